@@ -1,0 +1,1 @@
+"""Licensees, licenses, counties, population, partitions and eligibility."""

@@ -1,0 +1,3 @@
+from mvdds_ops.cli import main
+
+main()

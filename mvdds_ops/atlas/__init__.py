@@ -1,0 +1,1 @@
+"""Reference geography that works offline: counties, places and national borders."""

@@ -1,0 +1,1 @@
+"""What the apps share: records, actions, jobs, documents, deadlines, mail, tables, maps and PDFs."""

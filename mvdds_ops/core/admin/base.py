@@ -1,0 +1,154 @@
+"""The admin classes that every app builds on. They limit rows by licensee and show a record's offers."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.admin.options import BaseModelAdmin
+from django.db import models
+from django.http import Http404, HttpRequest, HttpResponseRedirect
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern, path
+from simple_history.admin import SimpleHistoryAdmin
+
+from mvdds_ops.core.access import visible
+from mvdds_ops.core.admin.offer_views import action_view, export_view, offer_url
+from mvdds_ops.core.offers import Action, Export, Panel, offers_of
+from mvdds_ops.errors import InputError, Refused
+
+
+class VisibleRelatedFilter(admin.RelatedFieldListFilter):
+    """The stock filter lists every related row, which would name other licensees' records."""
+
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+        rows = visible(field.related_model._default_manager.all(), request.user)
+        return [(row.pk, str(row)) for row in rows.select_related()]
+
+
+admin.FieldListFilter.register(lambda field: bool(field.remote_field), VisibleRelatedFilter, take_priority=True)
+
+
+class LimitedByLicensee(BaseModelAdmin):
+    formfield_overrides = {
+        models.DateField: {"widget": forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})},
+        models.TextField: {"widget": forms.Textarea(attrs={"rows": 3, "class": "vLargeTextField"})},
+    }
+
+    def get_queryset(self, request: HttpRequest) -> models.QuerySet:
+        return visible(super().get_queryset(request), request.user)
+
+    def get_field_queryset(self, db: Any, db_field: Any, request: Any) -> models.QuerySet:
+        rows = super().get_field_queryset(db, db_field, request)
+        return visible(db_field.related_model._default_manager.all() if rows is None else rows, request.user)
+
+
+class TabularInline(LimitedByLicensee, admin.TabularInline):
+    extra = 0
+
+
+class StackedInline(LimitedByLicensee, admin.StackedInline):
+    extra = 0
+
+
+class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
+    """`section` is the menu heading it stands under (None: no entry); `empty_help` is shown on an empty list."""
+
+    section: str | None = None
+    menu_order = 50
+    empty_help = ""
+    change_form_template = "core/change_form.html"
+    change_list_template = "core/change_list.html"
+    list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER
+    actions = None
+
+    def get_urls(self) -> list[URLPattern]:
+        prefix = f"{self.opts.app_label}_{self.opts.model_name}"
+        guard, extra = self.admin_site.admin_view, {"model_admin": self}
+        return [
+            path("<int:pk>/do/<slug:name>/", guard(action_view), extra, name=f"{prefix}_action"),
+            path("<int:pk>/get/<slug:name>/", guard(export_view), extra, name=f"{prefix}_export"),
+            *super().get_urls(),
+        ]
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        title = str(self.opts.verbose_name_plural)
+        return super().changelist_view(request, {"title": title[0].upper() + title[1:], **(extra_context or {})})
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return self._showing_refusals(super().changeform_view, request, *args, **kwargs)
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return self._showing_refusals(super().delete_view, request, *args, **kwargs)
+
+    def _showing_refusals(self, view: Any, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        """For a refusal that no form caught. The stock view's transaction has already rolled back."""
+        try:
+            return view(request, *args, **kwargs)
+        except (Refused, InputError) as error:
+            if request.method != "POST":
+                raise
+            messages.error(request, f"Nothing was saved. {error}")
+            return HttpResponseRedirect(request.get_full_path())
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> Any:
+        response = super().response_add(request, obj, post_url_continue)
+        # The next step is on the new record's own page.
+        if "_save" in request.POST and "_popup" not in request.POST and self.has_view_permission(request, obj):
+            return HttpResponseRedirect(obj.get_absolute_url())
+        return response
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        if (record := context.get("original")) and record.pk and not context.get("is_popup"):
+            context.update(
+                title=str(record),
+                subtitle=None,
+                buttons=self._buttons(request, record),
+                panels=self._panels(request, record),
+            )
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def _buttons(self, request: HttpRequest, record: Any) -> list[dict[str, Any]]:
+        offers: list[Action | Export] = [*offers_of(self.model, Action), *offers_of(self.model, Export)]
+        buttons = [
+            {"label": item.label, "url": offer_url(record, item), "primary": getattr(item, "primary", False)}
+            for item in offers
+            if item.label and item.allows(request.user, self.model) and item.offered(record)
+        ]
+        return sorted(buttons, key=lambda button: not button["primary"])
+
+    def _panels(self, request: HttpRequest, record: Any) -> list[str]:
+        return [
+            render_to_string(panel.template, {"record": record, **context}, request)
+            for panel in sorted(offers_of(self.model, Panel), key=lambda panel: panel.order)
+            if not panel.permission or request.user.has_perm(panel.permission)
+            if (context := panel.context(request, record)) is not None
+        ]
+
+
+class RecordAdmin(RowAdmin, SimpleHistoryAdmin):
+    """For a Record: adds the page of changes."""
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        # simple-history falls back to the history table, which is not limited by licensee.
+        if self.get_object(request, object_id) is None:
+            raise Http404
+        return super().history_view(request, object_id, extra_context)
+
+    def history_form_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
+        """The page of changes already shows each value before and after."""
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_history", object_id)
+
+
+class ReadOnlyAdmin(RowAdmin):
+    """For Evidence, and other rows that only actions write."""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

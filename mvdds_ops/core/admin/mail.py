@@ -1,0 +1,51 @@
+from django.contrib import admin
+
+from mvdds_ops.core.admin.base import ReadOnlyAdmin
+from mvdds_ops.core.mail import resend_mail
+from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.core.offers import Action, offer
+from mvdds_ops.core.templatetags.ui import badge
+
+TONES = {"sent": "pass", "failed": "fail", "no_server": "attention", "waiting": "neutral"}
+
+
+@admin.register(Mail)
+class MailAdmin(ReadOnlyAdmin):
+    section = "System"
+    list_display = ["subject", "recipients", "state", "created_at"]
+    list_filter = ["status"]
+    search_fields = ["subject", "to"]
+    fields = [
+        "state",
+        "recipients",
+        "subject",
+        "body",
+        "attachment",
+        "created_at",
+        "sent_at",
+        "attempts",
+        "error",
+    ]
+    empty_help = "Notices, reminders and messages to customers are listed here, with whether they were sent."
+
+    @admin.display(description="To")
+    def recipients(self, mail: Mail) -> str:
+        return ", ".join(mail.to)
+
+    @admin.display(ordering="status")
+    def state(self, mail: Mail) -> str:
+        if mail.status == Mail.Status.WAITING and mail.error:
+            return badge("attention", "Failed, will be tried again")
+        return badge(TONES[mail.status], mail.get_status_display())
+
+
+offer(
+    Mail,
+    Action(
+        "resend",
+        "Try sending again",
+        resend_mail,
+        done="The message is waiting to be sent.",
+        offered=lambda mail: mail.status != Mail.Status.SENT,
+    ),
+)

@@ -1,0 +1,118 @@
+"""The deadline registry. Apps derive dates and alerts from their records in a module or package `deadlines`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+
+from mvdds_ops.core.access import readable
+from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.rules.dates import filing_date, today_in
+
+M = TypeVar("M", bound=Model)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Whose agenda, and for which day. No user means every record; no `as_of` means each license's today."""
+
+    user: Any = None
+    as_of: date | None = None
+
+    def rows(self, rows: QuerySet[M]) -> QuerySet[M]:
+        return readable(rows, self.user)
+
+    def today(self, license: Any) -> date:
+        return self.as_of or today_in(str(license.time_zone))
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """An open duty. A `milestone` is a date that only passes, such as the earliest start: it is never overdue.
+
+    `url` leads to the action that clears it. `detail` tells apart duties that share a kind, site and date.
+    """
+
+    kind: str
+    title: str
+    license: Any
+    due_on: date
+    today: date
+    rule: str
+    url: str
+    site: str | None = None
+    detail: str = ""
+    fcc_filing: bool = False
+    milestone: bool = False
+
+    @property
+    def file_by(self) -> date:
+        return filing_date(self.due_on) if self.fcc_filing else self.due_on
+
+    @property
+    def overdue(self) -> bool:
+        return not self.milestone and self.today > self.file_by
+
+    @property
+    def days_left(self) -> int:
+        return (self.file_by - self.today).days
+
+    @property
+    def key(self) -> str:
+        return "|".join([self.kind, self.license.call_sign, self.site or "", self.detail, str(self.due_on)])
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "call_sign": self.license.call_sign,
+            "site": self.site,
+            "due_on": self.due_on.isoformat(),
+            "file_by": self.file_by.isoformat(),
+            "rule": self.rule,
+            "overdue": self.overdue,
+            "title": self.title,
+            "detail": self.detail,
+        }
+
+
+@dataclass(frozen=True)
+class Alert:
+    """Something blocked or wrong that has no date, such as "correct or cease"."""
+
+    title: str
+    url: str
+    subject: str = ""
+    rule: str = ""
+    urgent: bool = False
+
+
+DeadlineSource = Callable[[Scope], Iterable[Deadline]]
+AlertSource = Callable[[Scope], Iterable[Alert]]
+
+_deadline_sources: list[DeadlineSource] = []
+_alert_sources: list[AlertSource] = []
+
+
+def deadline_source(source: DeadlineSource) -> DeadlineSource:
+    _deadline_sources.append(source)
+    return source
+
+
+def alert_source(source: AlertSource) -> AlertSource:
+    _alert_sources.append(source)
+    return source
+
+
+def open_deadlines(scope: Scope) -> list[Deadline]:
+    """Every open duty, overdue ones included, and every milestone still ahead, soonest first."""
+    app_modules("deadlines")
+    found = (deadline for source in _deadline_sources for deadline in source(scope))
+    current = (deadline for deadline in found if not deadline.milestone or deadline.days_left >= 0)
+    return sorted(current, key=lambda deadline: (deadline.due_on, deadline.key))
+
+
+def open_alerts(scope: Scope) -> list[Alert]:
+    app_modules("deadlines")
+    return sorted((alert for source in _alert_sources for alert in source(scope)), key=lambda alert: not alert.urgent)

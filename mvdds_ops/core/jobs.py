@@ -1,0 +1,172 @@
+"""Background jobs and periodic duties. Apps declare theirs in a module or package named `tasks`."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.models.base import Row
+from mvdds_ops.core.models.jobs import Heartbeat, Job
+from mvdds_ops.errors import InputError, Refused
+
+logger = logging.getLogger(__name__)
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PULSE_S = 10
+LOST_AFTER = timedelta(seconds=90)
+MAX_ATTEMPTS = 3
+
+_kinds: dict[str, tuple[Callable[..., Row | None], str]] = {}
+_duties: dict[str, tuple[Callable[[], object], timedelta]] = {}
+
+
+def job(kind: str, *, queue: str = "long") -> Callable[[Function], Function]:
+    """Declare `function(run, **arguments)`, which must be safe to run twice. `queue` is "long" or "quick"."""
+
+    def register(function: Function) -> Function:
+        _kinds[kind] = (function, queue)
+        return function
+
+    return register
+
+
+def periodic(name: str, *, every: timedelta) -> Callable[[Function], Function]:
+    """Declare a short `function()` that runs this often, and once as soon as possible after downtime."""
+
+    def register(function: Function) -> Function:
+        _duties[name] = (function, every)
+        return function
+
+    return register
+
+
+@dataclass
+class Run:
+    """One attempt at a job, as its function sees it."""
+
+    job: Job
+
+    @property
+    def user(self) -> Any:
+        return self.job.created_by
+
+    def own_row(self) -> QuerySet[Job]:
+        """Empty once the sweep has given the job to a later attempt."""
+        return Job.objects.filter(pk=self.job.pk, attempts=self.job.attempts, status=Job.Status.RUNNING)
+
+    def progress(self, fraction: float, message: str) -> None:
+        self.own_row().update(progress=fraction, message=message, seen_at=timezone.now())
+
+    @contextmanager
+    def finishing(self) -> Iterator[None]:
+        """Store results inside this: they commit together with the job's end, so they exist once or not at all."""
+        with transaction.atomic():
+            if not self.own_row().update(status=Job.Status.DONE, progress=1, message="", seen_at=timezone.now()):
+                raise Refused("Another worker has taken over this job.")
+            yield
+
+
+def start_job(kind: str, *, title: str, user: Any = None, licensee_id: int | None = None, **arguments: Any) -> Job:
+    """Record a job with JSON `arguments`, and queue it when the transaction commits."""
+    row = Job.objects.create(
+        kind=kind, title=title[:300], created_by=user, licensee_id=licensee_id, arguments=arguments
+    )
+    transaction.on_commit(lambda: _queue(row))
+    return row
+
+
+def send_task(name: str, *arguments: Any, queue: str = "quick") -> None:
+    """Tell a worker. A broker that is down is no error, because the sweep finds the row later."""
+    from mvdds_ops.core import tasks
+
+    try:
+        getattr(tasks, name).apply_async(arguments, queue=queue)
+    except Exception as error:
+        logger.warning("The broker did not take %s%s: %s", name, arguments, error)
+
+
+def _queue(row: Job) -> None:
+    app_modules("tasks")
+    send_task("run_job", row.pk, queue=_kinds[row.kind][1] if row.kind in _kinds else "quick")
+
+
+@contextmanager
+def _pulsing(run: Run) -> Iterator[None]:
+    """Show that the worker is alive while the job computes."""
+    stop = threading.Event()
+
+    def pulse() -> None:
+        while not stop.wait(PULSE_S):
+            with suppress(DatabaseError):
+                run.own_row().update(seen_at=timezone.now())
+            connection.close()
+
+    if not connection.in_atomic_block:
+        threading.Thread(target=pulse, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+
+
+def run_job(job_id: int) -> None:
+    """Run a waiting job. A second message for the same job does nothing."""
+    waiting = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
+    with transaction.atomic():
+        if not waiting.update(status=Job.Status.RUNNING, attempts=F("attempts") + 1, seen_at=timezone.now()):
+            return
+        run = Run(Job.objects.get(pk=job_id))
+    app_modules("tasks")
+    try:
+        with _pulsing(run):
+            result = _kinds[run.job.kind][0](run, **run.job.arguments)
+    except (InputError, Refused) as error:
+        run.own_row().update(status=Job.Status.FAILED, message=str(error))
+    except Exception as error:
+        logger.exception("Job %s failed", job_id)
+        message = f"The job stopped on an internal error ({type(error).__name__}). The server log has the details."
+        run.own_row().update(status=Job.Status.FAILED, message=message)
+    else:
+        run.own_row().update(status=Job.Status.DONE, progress=1, message="", seen_at=timezone.now())
+        if result is not None:
+            Job.objects.filter(pk=job_id).update(result_url=result.get_absolute_url())
+
+
+def sweep_jobs() -> None:
+    """Queue again the jobs whose message or worker was lost."""
+    silent = Job.objects.filter(seen_at__lt=timezone.now() - LOST_AFTER)
+    silent.filter(status=Job.Status.RUNNING, attempts__gte=MAX_ATTEMPTS).update(
+        status=Job.Status.FAILED, message=f"The worker stopped during each of {MAX_ATTEMPTS} attempts."
+    )
+    lost = silent.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+    for row in lost:
+        if lost.filter(pk=row.pk).update(status=Job.Status.QUEUED, seen_at=timezone.now()):
+            _queue(row)
+
+
+def record_heartbeat(name: str) -> None:
+    Heartbeat.objects.update_or_create(name=name, defaults={"seen_at": timezone.now()})
+
+
+def run_due_duties() -> None:
+    """Run each periodic duty whose time has come. One that fails is tried again at the next tick."""
+    app_modules("tasks")
+    last_run = dict(Heartbeat.objects.values_list("name", "seen_at"))
+    for name, (function, every) in _duties.items():
+        if name in last_run and timezone.now() - last_run[name] < every:
+            continue
+        try:
+            function()
+        except Exception:
+            logger.exception("The periodic duty %s failed", name)
+        else:
+            record_heartbeat(name)

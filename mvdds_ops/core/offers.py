@@ -1,0 +1,117 @@
+"""What can be done with a record, declared once for the admin and the API.
+
+Any app may add to any model below it, from its `admin` package.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django import forms
+from django.db import transaction
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
+
+from mvdds_ops.core.access import permission_name, visible
+
+
+def _always(record: Any) -> bool:
+    return True
+
+
+class ActionForm(forms.Form):
+    """The inputs of an action. Each field becomes a keyword argument of the action's function."""
+
+    def __init__(self, *args: Any, record: Any, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.record = record
+        self.user = user
+        self.prepare()
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = visible(field.queryset, user)
+            if type(field.widget) is forms.DateInput:
+                field.widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def prepare(self) -> None:
+        """Set choices and initial values from `self.record`."""
+
+
+@dataclass(frozen=True)
+class Download:
+    filename: str
+    content: bytes
+    content_type: str = "application/pdf"
+    inline: bool = False
+
+    def response(self) -> HttpResponse:
+        disposition = content_disposition_header(not self.inline, self.filename) or "inline"
+        return HttpResponse(self.content, self.content_type, headers={"Content-Disposition": disposition})
+
+
+@dataclass(frozen=True)
+class Action:
+    """A change, made by `run(record, user=user, **form_data)` in one transaction.
+
+    `run` raises Refused or InputError, and may return the row (such as a job) to show next. `offered` only
+    decides whether the button is shown: `run` itself must refuse. `permission` defaults to changing the model.
+    """
+
+    name: str
+    label: str
+    run: Callable[..., Any]
+    form: type[ActionForm] = ActionForm
+    help: str = ""
+    done: str = ""
+    offered: Callable[[Any], bool] = _always
+    permission: str = ""
+    primary: bool = False
+
+    def allows(self, user: Any, model: type[Model]) -> bool:
+        return user.has_perm(self.permission or permission_name(model, "change"))
+
+    def perform(self, form: ActionForm) -> Any:
+        with transaction.atomic():
+            return self.run(form.record, user=form.user, **form.cleaned_data)
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file or data that changes nothing, made by `build(record, user=user, **form_data)` from a GET.
+
+    `permission` is needed on top of viewing the record. With no `label` it has no button.
+    """
+
+    name: str
+    label: str
+    build: Callable[..., Download]
+    form: type[ActionForm] = ActionForm
+    offered: Callable[[Any], bool] = _always
+    permission: str = ""
+
+    def allows(self, user: Any, model: type[Model]) -> bool:
+        return not self.permission or user.has_perm(self.permission)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A section of a record's page: `template` with `context(request, record)`, or nothing if that is None."""
+
+    template: str
+    context: Callable[[HttpRequest, Any], dict[str, Any] | None]
+    order: int = 50
+    permission: str = ""
+
+
+Offer = TypeVar("Offer", Action, Export, Panel)
+_offers: dict[type[Model], list[Action | Export | Panel]] = defaultdict(list)
+
+
+def offer(model: type[Model], *offers: Action | Export | Panel) -> None:
+    _offers[model].extend(offers)
+
+
+def offers_of(model: type[Model], kind: type[Offer]) -> list[Offer]:
+    return [item for item in _offers[model] if isinstance(item, kind)]

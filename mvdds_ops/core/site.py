@@ -1,0 +1,87 @@
+"""The staff site: the stock admin, with its menu arranged by job."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.urls import URLPattern, URLResolver, path, reverse
+
+from mvdds_ops.core.documents import serve_document
+
+SECTIONS = ["Sites", "Protection", "Complaints", "Filings", "Licenses", "Reference", "System"]
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class StaffPage:
+    route: str
+    name: str
+    view: Callable[..., Any]
+    permission: str
+    label: str
+    section: str
+    menu_order: int
+
+    def allows(self, request: HttpRequest) -> bool:
+        return not self.permission or request.user.has_perm(self.permission)
+
+    def guarded_view(self, request: HttpRequest, **kwargs: Any) -> Any:
+        if not self.allows(request):
+            raise PermissionDenied
+        return self.view(request, **kwargs)
+
+
+_pages: list[StaffPage] = []
+
+
+def staff_page(
+    route: str, name: str, *, permission: str, label: str = "", section: str = "", menu_order: int = 50
+) -> Callable[[View], View]:
+    """Serve a view at /admin/`route` as `admin:name`. An empty `permission` admits all staff."""
+
+    def register(view: View) -> View:
+        _pages.append(StaffPage(route, name, view, permission, label, section, menu_order))
+        return view
+
+    return register
+
+
+class StaffSite(admin.AdminSite):
+    site_header = site_title = "MVDDS Ops"
+    index_title = "Dashboard"
+    site_url = None
+
+    def get_urls(self) -> list[URLPattern | URLResolver]:
+        return [
+            path("files/<path:path>", self.admin_view(serve_document), name="file"),
+            *(path(page.route, self.admin_view(page.guarded_view), name=page.name) for page in _pages),
+            *super().get_urls(),
+        ]
+
+    def each_context(self, request: HttpRequest) -> dict[str, Any]:
+        context = super().each_context(request)
+        return {**context, "menu": self._menu(request, context["available_apps"])}
+
+    def _menu(self, request: HttpRequest, apps: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        entries = [
+            (page.section, page.menu_order, page.label, reverse(f"admin:{page.name}"))
+            for page in _pages
+            if page.label and page.allows(request)
+        ]
+        for model in (model for app in apps for model in app["models"] if model["admin_url"]):
+            model_admin = self.get_model_admin(model["model"])
+            section, order = getattr(model_admin, "section", "System"), getattr(model_admin, "menu_order", 80)
+            entries.append((section, order, str(model["name"]), model["admin_url"]))
+        menu = []
+        for section in SECTIONS:
+            links = [
+                {"label": label, "url": url, "current": request.path.startswith(url)}
+                for _, _, label, url in sorted(entry for entry in entries if entry[0] == section)
+            ]
+            if links:
+                menu.append({"name": section, "links": links})
+        return menu

@@ -1,0 +1,1 @@
+"""The one reader of tables and points, behind the admin, the API and the commands."""

@@ -1,0 +1,33 @@
+"""Small pieces that every page shares."""
+
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+register = template.Library()
+
+MARKS = {"pass": "✓", "fail": "✕", "attention": "!", "incomplete": "?", "neutral": "•"}
+
+
+@register.simple_tag
+def badge(tone: str, label: str = "") -> SafeString:
+    """A status as a mark and words, so that it never rests on color. `tone` is a key of MARKS."""
+    return format_html(
+        '<span class="badge badge-{}"><span aria-hidden="true">{}</span> {}</span>',
+        tone,
+        MARKS[tone],
+        label or tone.capitalize(),
+    )
+
+
+@register.simple_tag
+def action_url(record: Any, name: str) -> str:
+    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_action", args=[record.pk, name])
+
+
+@register.simple_tag
+def export_url(record: Any, name: str) -> str:
+    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_export", args=[record.pk, name])

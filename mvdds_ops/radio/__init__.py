@@ -1,0 +1,1 @@
+"""The radio model: arrays in, arrays out."""

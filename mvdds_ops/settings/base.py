@@ -1,0 +1,74 @@
+"""Apps, templates, static files and language."""
+
+from pathlib import Path
+
+import environ
+
+env = environ.Env()
+
+PACKAGE_DIR = Path(__file__).resolve().parent.parent
+PRODUCT_APPS = ["mvdds_ops.core", "licenses", "stations", "complaints", "reports"]
+
+INSTALLED_APPS = [
+    *PRODUCT_APPS,
+    "mvdds_ops.core.admin_config.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.humanize",
+    "django.contrib.gis",
+    "django.forms",
+    "leaflet",
+    "simple_history",
+]
+
+ROOT_URLCONF = "mvdds_ops.urls"
+WSGI_APPLICATION = "mvdds_ops.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # Inside the package in a wheel, beside it in a checkout.
+        "DIRS": [next(p for p in (PACKAGE_DIR / "templates", PACKAGE_DIR.parent / "templates") if p.exists())],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+# Served from the installed packages, so there is no collectstatic step to forget after an upgrade.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_AUTOREFRESH = False
+
+LANGUAGE_CODE = "en-us"
+LANGUAGES = [("en", "English"), ("es", "Español")]
+USE_TZ = True
+# For showing times that belong to no license. Legal dates use each license's own zone.
+TIME_ZONE = env.str("MVDDS_TIME_ZONE", "America/New_York")
+
+# An XYZ address such as https://tiles.example.com/{z}/{x}/{y}.png. Maps work without one.
+MVDDS_TILE_URL = env.str("MVDDS_TILE_URL", "")
+MVDDS_TILE_ATTRIBUTION = env.str("MVDDS_TILE_ATTRIBUTION", "")
+MVDDS_FCC_ADDRESS = env.str("MVDDS_FCC_ADDRESS", "45 L Street NE, Washington, DC 20554")
+
+SIMPLE_HISTORY_REVERT_DISABLED = True  # a revert would go round the actions
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": env.str("MVDDS_LOG_LEVEL", "WARNING")},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,74 @@
+"""Database, file storage, broker and mail. With nothing set, all of them live in the data folder."""
+
+from typing import Any
+
+import environ
+
+from mvdds_ops import system
+from mvdds_ops.home import make_home
+
+env = environ.Env()
+
+MVDDS_HOME = make_home()
+
+GDAL_LIBRARY_PATH = env.str("GDAL_LIBRARY_PATH", "") or system.library_path("gdal", "GDAL")
+GEOS_LIBRARY_PATH = env.str("GEOS_LIBRARY_PATH", "") or system.library_path("geos_c", "GEOS")
+
+DATABASES: dict[str, dict[str, Any]]
+if env.str("DATABASE_URL", ""):
+    DATABASES = {"default": env.db_url(engine="django.contrib.gis.db.backends.postgis")}
+    DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
+else:
+    system.use_sqlite_with_extensions()
+    SPATIALITE_LIBRARY_PATH = env.str("SPATIALITE_LIBRARY_PATH", "") or system.spatialite_path()
+    DATABASES = {
+        "default": {
+            "ENGINE": "mvdds_ops.spatialite",
+            "NAME": MVDDS_HOME / "database.sqlite3",
+            "CONN_MAX_AGE": 60,
+            "OPTIONS": {
+                # A deferred transaction that turns to writing fails at once instead of waiting its turn.
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 60,
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            },
+        }
+    }
+
+MEDIA_ROOT = env.str("MVDDS_FILES_DIR", "") or MVDDS_HOME / "files"
+MEDIA_URL = "/admin/files/"
+STORAGES = {
+    "default": env.json("MVDDS_STORAGE", {"BACKEND": "django.core.files.storage.FileSystemStorage"}),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+
+CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if CELERY_BROKER_URL == "filesystem://":
+    (MVDDS_HOME / "broker" / "messages").mkdir(parents=True, exist_ok=True)
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(MVDDS_HOME / "broker" / "messages"),
+        "data_folder_out": str(MVDDS_HOME / "broker" / "messages"),
+        "control_folder": str(MVDDS_HOME / "broker" / "control"),
+        "polling_interval": 0.25,
+    }
+else:
+    # A request must not wait on a broker that is down: the sweep queues the job later.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_DEFAULT_QUEUE = "quick"
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_IMPORTS = ["mvdds_ops.core.tasks"]
+CELERY_BEAT_SCHEDULE = {"tick": {"task": "mvdds_ops.core.tasks.tick", "schedule": 20, "options": {"expires": 60}}}
+
+# Such as smtp+tls://user:password@mail.example.com:587. Without it, mail stays in the outbox.
+MVDDS_MAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
+if MVDDS_MAIL_CONFIGURED:
+    globals().update(env.email_url())
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("MVDDS_FROM_EMAIL", "mvdds-ops@localhost")

@@ -1,0 +1,1 @@
+"""Service records, annual reports, and substantial-service and renewal packages."""

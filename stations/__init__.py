@@ -1,0 +1,1 @@
+"""Sites, antennas, receivers, studies, notices and the public register."""

@@ -1,0 +1,1 @@
+"""The site study itself. It needs no database, so the `study` command starts quickly."""
