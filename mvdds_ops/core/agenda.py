@@ -60,6 +60,15 @@ class Deadline:
         return (self.file_by - self.today).days
 
     @property
+    def subject(self) -> str:
+        return ", ".join(filter(None, [self.license.call_sign, self.site]))
+
+    @property
+    def when(self) -> str:
+        days = f"{abs(self.days_left):,} day{'' if abs(self.days_left) == 1 else 's'}"
+        return "today" if self.days_left == 0 else f"in {days}" if self.days_left > 0 else f"{days} late"
+
+    @property
     def key(self) -> str:
         return "|".join([self.kind, self.license.call_sign, self.site or "", self.detail, str(self.due_on)])
 

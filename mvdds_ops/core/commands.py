@@ -36,9 +36,12 @@ def run(argv: list[str]) -> None:
 def iso_date(text: str) -> date:
     """An argument type."""
     try:
-        return date.fromisoformat(text)
+        day = date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not a date such as 2026-03-04") from None
+    if not 1990 <= day.year <= 2200:
+        raise ArgumentTypeError(f"{text} is not between 1990 and 2200")
+    return day
 
 
 def write_file(path: str | Path, content: bytes) -> None:

@@ -2,13 +2,18 @@
 
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
+from django.apps import apps
+from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.errors import InputError
 from mvdds_ops.home import locked
 
 Step = TypeVar("Step", bound=Callable[[], object])
@@ -16,11 +21,36 @@ Step = TypeVar("Step", bound=Callable[[], object])
 _demo_steps: list[tuple[int, Callable[[], object]]] = []
 
 
+def open_database() -> MigrationExecutor:
+    try:
+        return MigrationExecutor(connection)
+    except DatabaseError as error:
+        raise InputError(f"Cannot open the database {connection.settings_dict['NAME']}: {error}") from None
+
+
+def refuse_newer_release(executor: MigrationExecutor, applied: set[tuple[str, str]], source: str) -> None:
+    if unknown := sorted(applied - set(executor.loader.disk_migrations)):
+        raise InputError(f"{source} was written by a newer release ({'.'.join(unknown[0])}). Upgrade MVDDS Ops.")
+
+
+def _copy_embedded_database() -> Path:
+    path = settings.MVDDS_HOME / "backups" / f"before-upgrade-{timezone.now():%Y%m%dT%H%M%S%fZ}.sqlite3"
+    path.parent.mkdir(exist_ok=True)
+    draft = path.with_suffix(".partial")
+    with connection.cursor() as cursor:
+        cursor.execute("VACUUM INTO %s", [str(draft)])
+    return draft.rename(path)
+
+
 def prepare_installation() -> None:
     """Migrate, then call each app's `first_start.prepare()`, which must be quick when it has nothing to do."""
     with locked("setup"):
-        executor = MigrationExecutor(connection)
+        executor = open_database()
+        applied = set(executor.loader.applied_migrations)
+        refuse_newer_release(executor, applied, "The database")
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if applied and connection.vendor == "sqlite":
+                print(f"The database was copied to {_copy_embedded_database()} before its upgrade.", file=sys.stderr)
             print("Setting up the database...", file=sys.stderr)
             call_command("migrate", interactive=False, verbosity=0)
         for module in app_modules("first_start"):
@@ -41,3 +71,13 @@ def load_demo() -> None:
     app_modules("demo")
     for _, step in sorted(_demo_steps, key=lambda entry: entry[0]):
         step()
+
+
+def load_demo_once() -> None:
+    """Load all of the demo or none of it, and never beside records that are already there."""
+    with locked("setup"), transaction.atomic():
+        if apps.get_model("licenses.Licensee").objects.exists():
+            print("The demo was not loaded again, because the installation has records.", file=sys.stderr)
+            return
+        print("Loading the fictional demo and studying its sites. This happens once.", file=sys.stderr)
+        load_demo()

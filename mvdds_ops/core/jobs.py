@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, TypeVar
 
-from django.db import DatabaseError, connection, transaction
+from django.db import Error, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -24,6 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 PULSE_S = 10
 LOST_AFTER = timedelta(seconds=90)
 MAX_ATTEMPTS = 3
+OPEN = [Job.Status.QUEUED, Job.Status.RUNNING]
 
 _kinds: dict[str, tuple[Callable[..., Row | None], str]] = {}
 _duties: dict[str, tuple[Callable[[], object], timedelta]] = {}
@@ -99,23 +100,20 @@ def _queue(row: Job) -> None:
     send_task("run_job", row.pk, queue=_kinds[row.kind][1] if row.kind in _kinds else "quick")
 
 
-@contextmanager
-def _pulsing(run: Run) -> Iterator[None]:
-    """Show that the worker is alive while the job computes."""
+def keep_pulsing(sign_of_life: Callable[[], object]) -> threading.Event:
+    """Call `sign_of_life` from a thread every few seconds, until the event that is returned is set."""
     stop = threading.Event()
 
     def pulse() -> None:
         while not stop.wait(PULSE_S):
-            with suppress(DatabaseError):
-                run.own_row().update(seen_at=timezone.now())
+            with suppress(Error):
+                sign_of_life()
             connection.close()
 
+    # The thread could not see rows of a transaction that is still open.
     if not connection.in_atomic_block:
         threading.Thread(target=pulse, daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()
+    return stop
 
 
 def run_job(job_id: int) -> None:
@@ -126,9 +124,9 @@ def run_job(job_id: int) -> None:
             return
         run = Run(Job.objects.get(pk=job_id))
     app_modules("tasks")
+    pulse = keep_pulsing(lambda: run.own_row().update(seen_at=timezone.now()))
     try:
-        with _pulsing(run):
-            result = _kinds[run.job.kind][0](run, **run.job.arguments)
+        result = _kinds[run.job.kind][0](run, **run.job.arguments)
     except (InputError, Refused) as error:
         run.own_row().update(status=Job.Status.FAILED, message=str(error))
     except Exception as error:
@@ -139,6 +137,8 @@ def run_job(job_id: int) -> None:
         run.own_row().update(status=Job.Status.DONE, progress=1, message="", seen_at=timezone.now())
         if result is not None:
             Job.objects.filter(pk=job_id).update(result_url=result.get_absolute_url())
+    finally:
+        pulse.set()
 
 
 def sweep_jobs() -> None:
@@ -147,10 +147,16 @@ def sweep_jobs() -> None:
     silent.filter(status=Job.Status.RUNNING, attempts__gte=MAX_ATTEMPTS).update(
         status=Job.Status.FAILED, message=f"The worker stopped during each of {MAX_ATTEMPTS} attempts."
     )
-    lost = silent.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+    lost = silent.filter(status__in=OPEN)
     for row in lost:
         if lost.filter(pk=row.pk).update(status=Job.Status.QUEUED, seen_at=timezone.now()):
             _queue(row)
+
+
+def recover_jobs() -> None:
+    """At the start of the only worker: whatever was open has been lost, so there is no need to wait."""
+    Job.objects.filter(status__in=OPEN).update(seen_at=timezone.now() - LOST_AFTER)
+    sweep_jobs()
 
 
 def record_heartbeat(name: str) -> None:

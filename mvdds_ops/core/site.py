@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
+from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver, path, reverse
 
 from mvdds_ops.core.documents import serve_document
@@ -50,6 +51,11 @@ def staff_page(
     return register
 
 
+def render_page(request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
+    """A staff page whose template extends core/page.html."""
+    return TemplateResponse(request, template, {**admin.site.each_context(request), "title": title, **context})
+
+
 class StaffSite(admin.AdminSite):
     site_header = site_title = "MVDDS Ops"
     index_title = "Dashboard"
@@ -61,6 +67,11 @@ class StaffSite(admin.AdminSite):
             *(path(page.route, self.admin_view(page.guarded_view), name=page.name) for page in _pages),
             *super().get_urls(),
         ]
+
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        from mvdds_ops.core.admin.dashboard import dashboard
+
+        return dashboard(request)
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)

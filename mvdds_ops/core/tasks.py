@@ -1,9 +1,14 @@
 """The only Celery tasks. All other background work is a job or a periodic duty."""
 
+from contextlib import suppress
 from datetime import timedelta
+from typing import Any
+
+from celery import signals
+from django.db import Error
 
 from mvdds_ops.celery import app
-from mvdds_ops.core import jobs, mail
+from mvdds_ops.core import jobs, mail, reminders
 
 
 @app.task
@@ -24,3 +29,21 @@ def tick() -> None:
 
 jobs.periodic("job sweep", every=timedelta(seconds=15))(jobs.sweep_jobs)
 jobs.periodic("outbox sweep", every=timedelta(seconds=15))(mail.sweep_outbox)
+# Hourly, so that each time zone's new day is seen early. A reminder's key keeps it from repeating.
+jobs.periodic("reminders", every=timedelta(hours=1))(reminders.send_reminders)
+
+
+@signals.beat_init.connect
+def tick_at_start(**kwargs: Any) -> None:
+    jobs.send_task("tick")
+
+
+@signals.worker_ready.connect
+def report_worker_alive(**kwargs: Any) -> None:
+    def report() -> None:
+        for queue in app.amqp.queues.consume_from:
+            jobs.record_heartbeat(f"worker:{queue}")
+
+    with suppress(Error):
+        report()
+    jobs.keep_pulsing(report)

@@ -1,7 +1,12 @@
 from django.urls import path
 from django.views.generic import RedirectView
 
+from mvdds_ops.core.calendar_feed import calendar_feed
+from mvdds_ops.core.health import healthz
+
 urlpatterns = [
+    path("healthz", healthz, name="healthz"),
+    path("calendar/<slug:token>.ics", calendar_feed, name="calendar_feed"),
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("favicon.ico", RedirectView.as_view(url="/static/core/icon.svg", permanent=True)),
 ]

@@ -61,6 +61,9 @@ MVDDS_TILE_URL = env.str("MVDDS_TILE_URL", "")
 MVDDS_TILE_ATTRIBUTION = env.str("MVDDS_TILE_ATTRIBUTION", "")
 MVDDS_FCC_ADDRESS = env.str("MVDDS_FCC_ADDRESS", "45 L Street NE, Washington, DC 20554")
 
+# Days before a date on which a reminder goes out.
+MVDDS_REMINDER_DAYS = env.list("MVDDS_REMINDER_DAYS", cast=int, default=[90, 30, 14, 7, 1, 0])
+
 SIMPLE_HISTORY_REVERT_DISABLED = True  # a revert would go round the actions
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 

@@ -1,0 +1,84 @@
+"""The home page and the calendar."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+
+from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.site import render_page, staff_page
+
+ROWS = 12
+SOON_DAYS = 30
+
+Context = Callable[[HttpRequest], dict[str, Any] | None]
+_panels: list[tuple[int, str, Context]] = []
+
+
+def dashboard_panel(template: str, *, order: int) -> Callable[[Context], Context]:
+    """Add `template` with `context(request)`, unless that is None. A negative order goes above the dates."""
+
+    def register(context: Context) -> Context:
+        _panels.append((order, template, context))
+        return context
+
+    return register
+
+
+def dashboard(request: HttpRequest) -> HttpResponse:
+    scope = Scope(request.user)
+    deadlines, alerts = open_deadlines(scope), open_alerts(scope)
+    overdue = [deadline for deadline in deadlines if deadline.overdue]
+    ahead = [deadline for deadline in deadlines if not deadline.overdue]
+    panels = [
+        (order, render_to_string(template, values, request))
+        for order, template, context in sorted(_panels, key=lambda panel: panel[0])
+        if (values := context(request)) is not None
+    ]
+    return render_page(
+        request,
+        "core/dashboard.html",
+        "Dashboard",
+        overdue=overdue[:ROWS],
+        overdue_count=len(overdue),
+        ahead=ahead[:ROWS],
+        soon_count=sum(deadline.days_left <= SOON_DAYS and not deadline.milestone for deadline in ahead),
+        soon_days=SOON_DAYS,
+        alerts=alerts[:ROWS],
+        alert_count=len(alerts),
+        panels_above=[html for order, html in panels if order < 0],
+        panels_below=[html for order, html in panels if order >= 0],
+    )
+
+
+class CalendarForm(forms.Form):
+    as_of = forms.DateField(
+        label="As of",
+        required=False,
+        validators=[MinValueValidator(date(1990, 1, 1)), MaxValueValidator(date(2200, 12, 31))],
+        widget=forms.DateInput(attrs={"type": "date"}),
+    )
+    about = forms.CharField(label="Call sign, site or duty", required=False)
+
+
+@staff_page("calendar/", "calendar", permission="")
+def calendar(request: HttpRequest) -> HttpResponse:
+    form = CalendarForm(request.GET)
+    deadlines = []
+    if form.is_valid():
+        about = form.cleaned_data["about"].casefold()
+        deadlines = open_deadlines(Scope(request.user, form.cleaned_data["as_of"]))
+        deadlines = [deadline for deadline in deadlines if about in f"{deadline.subject} {deadline.title}".casefold()]
+    page = Paginator(deadlines, 100).get_page(request.GET.get("page"))
+    return render_page(request, "core/calendar.html", "Calendar", form=form, page=page)
+
+
+@staff_page("attention/", "alerts", permission="")
+def alerts(request: HttpRequest) -> HttpResponse:
+    page = Paginator(open_alerts(Scope(request.user)), 100).get_page(request.GET.get("page"))
+    return render_page(request, "core/alerts.html", "Blocked or needing attention", page=page)

@@ -1,0 +1,40 @@
+"""One search box over every list that the user may view."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from mvdds_ops.core.site import SECTIONS, render_page, staff_page
+
+ROWS = 8
+SEARCHED_SECTIONS = SECTIONS[: SECTIONS.index("Reference")]
+
+
+def _matches(request: HttpRequest, text: str) -> list[dict[str, Any]]:
+    lists: list[Any] = [
+        model_admin
+        for model_admin in admin.site._registry.values()
+        if getattr(model_admin, "section", None) in SEARCHED_SECTIONS
+        and model_admin.search_fields
+        and model_admin.has_view_permission(request)
+    ]
+    groups = []
+    for model_admin in sorted(lists, key=lambda item: (SECTIONS.index(item.section), item.menu_order)):
+        rows, may_repeat = model_admin.get_search_results(request, model_admin.get_queryset(request), text)
+        if found := list((rows.distinct() if may_repeat else rows)[: ROWS + 1]):
+            opts = model_admin.opts
+            url = reverse(f"admin:{opts.app_label}_{opts.model_name}_changelist", query={"q": text})
+            groups.append({"name": opts.verbose_name_plural, "rows": found[:ROWS], "more": len(found) > ROWS and url})
+    return groups
+
+
+@staff_page("search/", "search", permission="")
+def search(request: HttpRequest) -> HttpResponse:
+    text = " ".join(request.GET.get("q", "").replace("\0", "").split()[:10])[:200]
+    groups = _matches(request, text) if text else []
+    if len(groups) == 1 and len(groups[0]["rows"]) == 1:
+        return redirect(groups[0]["rows"][0])
+    return render_page(request, "core/search.html", "Search", search_text=text, groups=groups)

@@ -1,0 +1,32 @@
+"""Alerts about the system itself: the things that would keep a reminder from arriving."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db.models import Q
+from django.urls import reverse
+
+from mvdds_ops.core.agenda import Alert, Scope, alert_source
+from mvdds_ops.core.health import alive
+from mvdds_ops.core.models.mail import Mail
+
+REMINDERS_STOPPED_AFTER = timedelta(hours=3)
+
+
+@alert_source
+def system_alerts(scope: Scope) -> Iterator[Alert]:
+    outbox = reverse("admin:core_mail_changelist")
+    if "reminders" not in alive(REMINDERS_STOPPED_AFTER):
+        title = "Reminders have stopped. Check that the scheduler and the workers are running."
+        yield Alert(title, reverse("healthz"), "System", urgent=True)
+    if not settings.MVDDS_MAIL_CONFIGURED:
+        yield Alert(
+            "No mail server is set, so nothing is being sent. Read the messages in the outbox.", outbox, "System"
+        )
+    elif not User.objects.filter(is_active=True, is_staff=True).exclude(email="").exists():
+        yield Alert("No staff member has an email address for reminders.", reverse("admin:preferences"), "System")
+    failing = Q(status=Mail.Status.FAILED) | Q(status=Mail.Status.WAITING, attempts__gt=0)
+    if count := scope.rows(Mail.objects.filter(failing)).count():
+        yield Alert(f"{count:,} message{'s' * (count != 1)} could not be sent.", outbox, "System", urgent=True)

@@ -1,0 +1,106 @@
+import os
+import secrets
+import socket
+import sys
+from argparse import ArgumentParser
+from http.client import HTTPConnection, HTTPException
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import connection
+
+from mvdds_ops.core import commands, jobs
+from mvdds_ops.core.installation import load_demo_once
+from mvdds_ops.core.supervisor import supervise
+from mvdds_ops.errors import InputError
+
+PARTS = ["web", "quick", "long", "scheduler"]
+# -P keeps the current folder off the import path, where it could hide an installed package.
+PYTHON = [sys.executable, "-P", "-m"]
+CELERY = [*PYTHON, "celery", "--quiet", "--app", "mvdds_ops.celery"]
+
+
+def _check_free(host: str, port: int) -> None:
+    if not 0 < port < 65536:
+        raise InputError(f"--port {port} is not between 1 and 65535.")
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error
+        raise InputError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from None
+
+
+def _answers(host: str, port: int) -> bool:
+    client = HTTPConnection(host, port, timeout=2)
+    try:
+        client.request("GET", "/favicon.ico", headers={"Host": "localhost"})
+        return bool(client.getresponse().status)
+    except (OSError, HTTPException):
+        return False
+    finally:
+        client.close()
+
+
+def _sign_in_lines() -> list[str]:
+    """Create the first administrator. Until that account is used, each start gives it a new password."""
+    administrators = User.objects.filter(is_superuser=True)
+    admin = administrators.filter(username="admin", last_login=None, first_name="Administrator").first()
+    if not admin and (administrators.exists() or User.objects.filter(username="admin").exists()):
+        return ["Sign in with your account. To reset a password: mvdds-ops changepassword USERNAME"]
+    admin = admin or User(username="admin", first_name="Administrator", is_staff=True, is_superuser=True)
+    marker = settings.MVDDS_HOME / ".generated-password-hash"
+    if admin.pk and not (marker.exists() and marker.read_text() == admin.password):
+        return ["Sign in as admin with the password that you set."]
+    password = secrets.token_urlsafe(12)
+    admin.set_password(password)
+    admin.save()
+    marker.write_text(admin.password)
+    return ["Username: admin", f"Password: {password}"]
+
+
+class Command(commands.Command):
+    help = "Run the web server, the Celery workers and the scheduler together."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--demo", action="store_true", help="fill an empty installation with fictional records")
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+        parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: 127.0.0.1")
+        parser.add_argument("--web-workers", type=int, default=2, metavar="N", help="gunicorn processes; default: 2")
+        parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="run only these parts")
+
+    def handle(self, *, demo: bool, host: str, port: int, only: list[str], web_workers: int, **options: Any) -> None:
+        netloc = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+        lines = [f"MVDDS Ops is running: {', '.join(only)}."]
+        if "web" in only:
+            _check_free(host, port)
+            address = os.environ.setdefault("MVDDS_BASE_URL", f"http://{netloc.replace('0.0.0.0', '127.0.0.1')}")
+            settings.MVDDS_BASE_URL = address = address.rstrip("/")
+        if demo:
+            load_demo_once()
+        if "web" in only:
+            lines = [f"MVDDS Ops is running at {address}/admin/", *_sign_in_lines()]
+        if only == PARTS and connection.vendor == "sqlite":
+            jobs.recover_jobs()
+        connection.close()
+
+        os.environ["PYTHONPATH"] = os.pathsep.join(
+            filter(None, [str(settings.PACKAGE_DIR.parent), os.environ.get("PYTHONPATH")])
+        )
+        worker = [*CELERY, "worker", "--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+        parts = {
+            "web": [
+                *PYTHON,
+                *("gunicorn", "mvdds_ops.wsgi", "--config=python:mvdds_ops.settings.gunicorn"),
+                *(f"--bind={netloc}", f"--workers={web_workers}"),
+            ],
+            "quick": [*worker, "--queues=quick", "--hostname=quick@%h"],
+            "long": [*worker, "--queues=long", "--hostname=long@%h"],
+            "scheduler": [*CELERY, "beat", "--scheduler=celery.beat:Scheduler"],
+        }
+        lines += [f"Data folder: {settings.MVDDS_HOME}", "Press Ctrl-C to stop."]
+        supervise(
+            {name: parts[name] for name in only},
+            is_ready=lambda: "web" not in only or _answers(host, port),
+            announce=lambda: print("\n" + "\n  ".join(lines), flush=True),
+        )
