@@ -22,9 +22,7 @@ def system_alerts(scope: Scope) -> Iterator[Alert]:
         title = "Reminders have stopped. Check that the scheduler and the workers are running."
         yield Alert(title, reverse("healthz"), "System", urgent=True)
     if not settings.MVDDS_MAIL_CONFIGURED:
-        yield Alert(
-            "No mail server is set, so nothing is being sent. Read the messages in the outbox.", outbox, "System"
-        )
+        yield Alert("No mail server is set, so nothing is sent. Read the messages in the outbox.", outbox, "System")
     elif not User.objects.filter(is_active=True, is_staff=True).exclude(email="").exists():
         yield Alert("No staff member has an email address for reminders.", reverse("admin:preferences"), "System")
     failing = Q(status=Mail.Status.FAILED) | Q(status=Mail.Status.WAITING, attempts__gt=0)

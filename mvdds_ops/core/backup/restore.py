@@ -1,0 +1,126 @@
+import hashlib
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from django.apps import apps
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from mvdds_ops.core.backup.tables import load_lines, tables_of
+from mvdds_ops.core.backup.write import FORMAT, MANIFEST
+from mvdds_ops.core.installation import open_database, prepare_installation, refuse_newer_release
+from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.home import locked
+
+# What setting up an empty folder writes by itself. Rows in any other table are somebody's work.
+SET_UP_TABLES = {
+    "auth_group",
+    "auth_group_permissions",
+    "auth_permission",
+    "core_heartbeat",
+    "django_content_type",
+    "licenses_county",
+}
+
+
+def _sha256(file: IO[bytes] | File) -> str:
+    digest = hashlib.sha256()
+    while chunk := file.read(2**20):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _verified_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
+    name = MANIFEST
+    try:
+        manifest = json.loads(archive.read(MANIFEST))
+        if manifest["format"] > FORMAT:
+            raise InputError(f"{path} was written by a newer release ({manifest['version']}). Upgrade MVDDS Ops.")
+        for name, expected in manifest["sha256"].items():
+            with archive.open(name) as member:
+                if _sha256(member) != expected or ".." in name.split("/"):
+                    raise InputError(f"{path} is damaged: {name} does not match its SHA-256. Nothing was restored.")
+        manifest["migrations"] = {(app, migration) for app, migration in manifest["migrations"]}
+    except (KeyError, TypeError, EOFError, json.JSONDecodeError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{path} is damaged or is not a backup: cannot read {name}. Nothing was restored.") from None
+    return manifest
+
+
+def _refuse_if_in_use() -> None:
+    present = set(connection.introspection.table_names())
+    for table, model in tables_of(apps).items():
+        if table in present - SET_UP_TABLES and model._base_manager.exists():
+            raise Refused(
+                f"This installation already has data ({model._meta.verbose_name_plural}), and restore never "
+                "overwrites any. Point MVDDS_HOME, and DATABASE_URL if you use it, at an empty one."
+            )
+
+
+def _restore_files(archive: zipfile.ZipFile, hashes: dict[str, str]) -> None:
+    for name, expected in hashes.items():
+        if (stored := name.removeprefix("files/")) == name:
+            continue
+        if default_storage.exists(stored):
+            with default_storage.open(stored) as file:
+                if _sha256(file) == expected:
+                    continue
+            # No row names it, so it is what an interrupted restore left.
+            default_storage.delete(stored)
+        with archive.open(name) as member:
+            content = File(member, stored)
+            content.size = archive.getinfo(name).file_size
+            default_storage.save(stored, content)
+
+
+def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
+    """Bring the empty database to the backup's release, and return that release's models."""
+    connection.prepare_database()
+    executor = MigrationExecutor(connection)
+    graph = executor.loader.graph
+    latest = [
+        key
+        for key in migrations
+        if not any(c[0] == key[0] and c.key in migrations for c in graph.node_map[key].children)
+    ]
+    executor.migrate(sorted(latest))
+    return executor.loader.project_state(latest).apps
+
+
+@transaction.atomic
+def _restore_tables(archive: zipfile.ZipFile, hashes: dict[str, str], registry: Any) -> None:
+    tables = tables_of(registry)
+    connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), list(tables), allow_cascade=True))
+    for table, model in tables.items():
+        if f"tables/{table}.jsonl" not in hashes:
+            raise InputError(f"The backup has no table {table}. Nothing was restored.")
+        with archive.open(f"tables/{table}.jsonl") as lines:
+            load_lines(model, lines)
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+            cursor.execute(statement)
+
+
+def restore_backup(path: Path) -> None:
+    try:
+        archive = zipfile.ZipFile(path)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except zipfile.BadZipFile:
+        raise InputError(f"{path} is damaged or is not a backup. Nothing was restored.") from None
+    with archive, locked("setup"):
+        manifest = _verified_manifest(archive, path)
+        refuse_newer_release(open_database(), manifest["migrations"], str(path))
+        _refuse_if_in_use()
+        _restore_files(archive, manifest["sha256"])
+        _restore_tables(archive, manifest["sha256"], _schema_of_backup(manifest["migrations"]))
+        if "secret_key" in manifest["sha256"]:
+            (key := settings.MVDDS_HOME / "secret_key").touch(mode=0o600)
+            key.write_bytes(archive.read("secret_key"))
+    prepare_installation()
