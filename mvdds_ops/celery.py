@@ -1,10 +1,12 @@
 import os
+import warnings
 
 from celery import Celery
+from celery.exceptions import SecurityWarning
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mvdds_ops.settings")
-# The file broker's folder is private to its owner, and root is common in containers.
-os.environ.setdefault("C_FORCE_ROOT", "1")
+# Celery's warning about root concerns pickled messages. These are JSON, and root is common in containers.
+warnings.filterwarnings("ignore", category=SecurityWarning)
 
 app = Celery("mvdds_ops")
 app.config_from_object("django.conf:settings", namespace="CELERY")

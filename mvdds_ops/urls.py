@@ -5,6 +5,8 @@ from django.contrib import admin
 from django.urls import include, path
 
 urlpatterns = [
+    # First, so that its sign-in page takes the place of the admin's.
+    path("", include("mvdds_ops.core.accounts.urls")),
     path("admin/", admin.site.urls),
     *(path("", include(f"{app}.urls")) for app in settings.PRODUCT_APPS if find_spec(f"{app}.urls")),
 ]

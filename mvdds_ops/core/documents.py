@@ -12,9 +12,11 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import models
 from django.db.models.fields.files import FieldFile
+from django.dispatch import receiver
 from django.http import FileResponse, Http404, HttpRequest
 from django.urls import reverse
 from django.utils.text import get_valid_filename
+from simple_history.signals import pre_create_historical_record
 
 from mvdds_ops.core.access import readable
 
@@ -78,6 +80,13 @@ class DocumentField(models.FileField):
         kwargs.setdefault("max_length", 255)
         super().__init__(*args, **kwargs)
 
+    def get_prep_value(self, value: Any) -> Any:
+        """Django stores `str(value)`, which for a Document is only the name that pages show."""
+        return super().get_prep_value((value.name or "") if isinstance(value, Document) else value)
+
+    def value_to_string(self, obj: models.Model) -> str:
+        return self.get_prep_value(self.value_from_object(obj))
+
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
         limit_mb = self.max_mb or settings.MVDDS_MAX_DOCUMENT_MB
@@ -91,6 +100,12 @@ def new_file(name: str, content: bytes) -> ContentFile:
 
 def document_fields(model: type[models.Model]) -> list[DocumentField]:
     return [field for field in model._meta.fields if isinstance(field, DocumentField)]
+
+
+@receiver(pre_create_historical_record)
+def _keep_whole_paths(instance: models.Model, history_instance: models.Model, **kwargs: Any) -> None:
+    for field in document_fields(type(instance)):
+        setattr(history_instance, field.attname, field.value_to_string(instance))
 
 
 def _may_download(user: Any, path: str) -> bool:

@@ -53,6 +53,7 @@ def prepare_installation() -> None:
                 print(f"The database was copied to {_copy_embedded_database()} before its upgrade.", file=sys.stderr)
             print("Setting up the database...", file=sys.stderr)
             call_command("migrate", interactive=False, verbosity=0)
+        call_command("createcachetable", verbosity=0)
         for module in app_modules("first_start"):
             module.prepare()
 

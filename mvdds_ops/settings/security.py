@@ -27,8 +27,68 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "mvdds_ops.core.accounts.middleware.require_second_factor",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
+
+if MVDDS_BASE_URL.startswith("https://"):
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^favicon.ico$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    if MVDDS_PROXY_COUNT:
+        SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+
+
+def _origins(name: str) -> list[str]:
+    address = urlsplit(env.str(name, "").replace("{s}", "*"))
+    return [f"{address.scheme}://{address.netloc}"] if address.netloc else []
+
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:", "blob:", *_origins("MVDDS_TILE_URL")],
+        "form-action": ["'self'", *_origins("MVDDS_OIDC_URL")],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+        "object-src": ["'none'"],
+    }
+}
+
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+SESSION_COOKIE_AGE = 12 * 3600
+ACCOUNT_ADAPTER = "mvdds_ops.core.accounts.adapters.AccountAdapter"
+ACCOUNT_FORMS = {"login": "mvdds_ops.core.accounts.adapters.SignInForm"}
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_SESSION_REMEMBER = True
+# The admin sends a signed-in user who is not staff to this page, which must not send them back.
+ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False
+ACCOUNT_RATE_LIMITS = {"login": "30/m/ip", "login_failed": "10/m/ip,5/300s/key"}
+
+MVDDS_REQUIRE_MFA = env.bool("MVDDS_REQUIRE_MFA", MVDDS_BASE_URL.startswith("https://"))
+MFA_TOTP_ISSUER = "MVDDS Ops"
+MFA_TOTP_TOLERANCE = 1
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+
+SOCIALACCOUNT_ADAPTER = "mvdds_ops.core.accounts.adapters.SingleSignOnAdapter"
+if env.str("MVDDS_OIDC_URL", ""):
+    SOCIALACCOUNT_PROVIDERS = {
+        "openid_connect": {
+            "OAUTH_PKCE_ENABLED": True,
+            "APPS": [
+                {
+                    "provider_id": "sso",
+                    "name": env.str("MVDDS_OIDC_NAME", "your company account"),
+                    "client_id": env.str("MVDDS_OIDC_CLIENT_ID", ""),
+                    "secret": env.str("MVDDS_OIDC_CLIENT_SECRET", ""),
+                    "settings": {"server_url": env.str("MVDDS_OIDC_URL")},
+                }
+            ],
+        }
+    }
 
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"

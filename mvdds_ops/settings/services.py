@@ -35,6 +35,15 @@ else:
         }
     }
 
+# Rate limits count here, so that every process and machine sees the same counts.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "rate_limits",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+
 MEDIA_ROOT = env.str("MVDDS_FILES_DIR", "") or MVDDS_HOME / "files"
 MEDIA_URL = "/admin/files/"
 STORAGES = {
@@ -46,6 +55,7 @@ CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if CELERY_BROKER_URL == "filesystem://":
     (MVDDS_HOME / "broker" / "messages").mkdir(parents=True, exist_ok=True)
+    CELERY_BROKER_TRANSPORT = "mvdds_ops.file_broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(MVDDS_HOME / "broker" / "messages"),
         "data_folder_out": str(MVDDS_HOME / "broker" / "messages"),

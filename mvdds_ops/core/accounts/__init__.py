@@ -1,0 +1,1 @@
+"""Signing in: passwords with limits, a second factor, and single sign-on."""

@@ -1,0 +1,50 @@
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.forms import LoginForm
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.http import HttpRequest
+from django.shortcuts import redirect
+
+from mvdds_ops.core.network import client_network
+
+
+class SignInForm(LoginForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["login"].widget.attrs.update(placeholder="", autofocus=True)
+        self.fields["password"].widget.attrs["placeholder"] = ""
+        self.fields["password"].help_text = ""
+
+    def add_prefix(self, field_name: str) -> str:
+        """Keep the field name of the stock admin's form, which this one replaces."""
+        return "username" if field_name == "login" else field_name
+
+
+class AccountAdapter(DefaultAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def get_client_ip(self, request: HttpRequest) -> str:
+        return client_network(request).partition("/")[0]
+
+    def add_message(self, request: HttpRequest, level: int, message_template: str = "", *args: Any, **kw: Any) -> None:
+        if not (message_template or "").endswith(("logged_in.txt", "logged_out.txt")):
+            super().add_message(request, level, message_template, *args, **kw)
+
+
+class SingleSignOnAdapter(DefaultSocialAccountAdapter):
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """Admit only a staff account that an administrator made, matched by an address the provider verified."""
+        if sociallogin.is_existing:
+            return
+        staff = User.objects.filter(is_active=True, is_staff=True)
+        verified = [address.email for address in sociallogin.email_addresses if address.verified]
+        matches = {user for email in verified for user in staff.filter(email__iexact=email)}
+        if len(matches) != 1:
+            messages.error(request, "No single staff account has that verified email address. Ask an administrator.")
+            raise ImmediateHttpResponse(redirect("account_login"))
+        sociallogin.connect(request, matches.pop())

@@ -1,0 +1,62 @@
+import smtplib
+
+import pytest
+from django.core.mail import EmailMessage
+from django.utils import timezone
+
+from mvdds_ops.core import mail
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.errors import Refused
+
+pytestmark = pytest.mark.django_db
+
+
+def queue(**fields):
+    return mail.queue_mail(**{"to": ["jo@example.com"], "subject": "Hi", "body": "Text", "licensee_id": None, **fields})
+
+
+def let_time_pass():
+    Mail.objects.update(next_attempt_at=timezone.now())
+    mail.sweep_outbox()
+
+
+def test_a_message_is_sent_once_with_its_attachment_and_a_one_line_subject(mailoutbox):
+    queue(subject="One\r\nBcc: x@example.com", attachment=new_file("notice.pdf", b"%PDF"), key="k")
+    queue(key="k")
+    let_time_pass()
+    let_time_pass()
+    (sent,) = mailoutbox
+    assert (sent.subject, sent.recipients()) == ("One Bcc: x@example.com", ["jo@example.com"])
+    assert list(sent.attachments[0]) == ["notice.pdf", b"%PDF", "application/pdf"]
+
+
+def test_a_failure_is_retried_then_shown_and_can_be_sent_again(monkeypatch, mailoutbox, admin_client):
+    def fail(message):
+        raise smtplib.SMTPServerDisconnected("Gone")
+
+    message = queue()
+    with monkeypatch.context() as patch:
+        patch.setattr(EmailMessage, "send", fail)
+        let_time_pass()
+        mail.sweep_outbox()
+        assert list(Mail.objects.values_list("status", "attempts", "error")) == [("waiting", 1, "Gone")]
+        assert "1 message could not be sent" in admin_client.get("/admin/").text
+        for _ in mail.RETRY_MINUTES:
+            let_time_pass()
+        assert Mail.objects.get().status == "failed"
+    admin_client.post(f"/admin/core/mail/{message.pk}/do/resend/")
+    let_time_pass()
+    assert (Mail.objects.get().status, len(mailoutbox)) == ("sent", 1)
+
+
+def test_with_no_server_staff_read_the_message_and_are_told_that_it_was_not_sent(settings, mailoutbox, admin_client):
+    settings.MVDDS_MAIL_CONFIGURED = False
+    message = queue(body="<b>Read me</b>")
+    let_time_pass()
+    page = admin_client.get(message.get_absolute_url()).text
+    assert "Not sent: no mail server is set" in page
+    assert "&lt;b&gt;Read me" in page
+    assert mailoutbox == []
+    with pytest.raises(Refused, match="EMAIL_URL"):
+        mail.resend_mail(message)
