@@ -1,8 +1,10 @@
 """The system libraries that GeoDjango loads: finding them, and saying how to install them."""
 
 import sys
+from ctypes import CDLL
 from ctypes.util import find_library
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from mvdds_ops.errors import InputError
@@ -38,6 +40,17 @@ def use_sqlite_with_extensions() -> None:
             "This Python's sqlite3 cannot load SpatiaLite. Use the Python from apt or Homebrew, or run:\n"
             f"  {sys.executable} -m pip install pysqlite3"
         ) from None
+
+
+def bind_bundled_libraries() -> None:
+    """Link the wheels that bundle PROJ and GEOS to their own copies, without the cost of importing them.
+
+    SQLite loads SpatiaLite with its symbols global. A wheel linked after that would mix two versions and crash.
+    """
+    for package in ("rasterio", "pyproj", "shapely"):
+        spec = find_spec(package)
+        for library in Path(spec.origin).parent.glob("*.so") if spec and spec.origin else []:
+            CDLL(str(library))
 
 
 def spatialite_path() -> str:

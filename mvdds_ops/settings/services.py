@@ -20,6 +20,7 @@ if env.str("DATABASE_URL", ""):
     DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
 else:
     system.use_sqlite_with_extensions()
+    system.bind_bundled_libraries()
     SPATIALITE_LIBRARY_PATH = env.str("SPATIALITE_LIBRARY_PATH", "") or system.spatialite_path()
     DATABASES = {
         "default": {
