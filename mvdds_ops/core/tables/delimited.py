@@ -1,0 +1,139 @@
+"""CSV and its relatives: any of the usual encodings, separators and line ends."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+
+from mvdds_ops.core.tables import limits
+from mvdds_ops.core.tables.census_batch import is_census_batch, read_census_batch
+from mvdds_ops.core.tables.faults import place
+from mvdds_ops.core.tables.header import Vocabulary
+from mvdds_ops.core.tables.sheet import Sheet, Source, collect
+from mvdds_ops.errors import InputError
+from mvdds_ops.text import LEGACY_ENCODING, marked_encoding, not_text
+
+DELIMITERS = ",;\t|"
+# Below this size, importing Arrow takes longer than it saves.
+FAST_PATH_BYTES = 1_000_000
+
+
+def _scan(source: Source, encoding: str) -> bool:
+    """Whether the whole file is text in this encoding. Refuses a file with too many lines on the way."""
+    source.file.seek(0)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line_feeds = returns = 0
+    try:
+        while chunk := source.file.read(limits.MB):
+            text = decoder.decode(chunk)
+            if "\0" in text:
+                return False
+            line_feeds += text.count("\n")
+            returns += 0 if line_feeds else text.count("\r")
+            limits.check_rows(source.name, max(line_feeds, returns) - limits.MAX_ROWS_ABOVE_HEADER - 1, source.max_rows)
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _encoding(source: Source) -> str:
+    source.file.seek(0)
+    marked = marked_encoding(source.file.read(200))
+    for encoding in [marked] if marked else ["utf-8", LEGACY_ENCODING]:
+        if _scan(source, encoding):
+            return encoding
+    raise not_text(source.name)
+
+
+class _Records:
+    """A file's rows. `lines` holds the text of the row that was given last."""
+
+    def __init__(self, text: io.TextIOWrapper, delimiter: str, name: str) -> None:
+        self._text, self._delimiter, self._name = text, delimiter, name
+        self.lines: list[str] = []
+        self.number = 0
+
+    def _fault(self, cause: str) -> InputError:
+        return InputError(f"{place(self._name, self.number + 1)}: {cause}")
+
+    def _read_lines(self) -> Iterator[str]:
+        length = 0
+        while line := self._text.readline(limits.MAX_LINE_CHARACTERS + 1):
+            length = len(line) + (length if self.lines else 0)
+            if length > limits.MAX_LINE_CHARACTERS:
+                raise self._fault(f"The row is longer than the limit of {limits.MAX_LINE_CHARACTERS:,} characters.")
+            self.lines.append(line)
+            yield line
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        try:
+            for row in csv.reader(self._read_lines(), delimiter=self._delimiter, skipinitialspace=True):
+                # A stray quote is harmless within a line, but one that runs on would swallow the rows below.
+                if len(self.lines) > 1 or (row and row[-1].endswith(("\n", "\r"))):
+                    list(csv.reader(self.lines, delimiter=self._delimiter, skipinitialspace=True, strict=True))
+                self.number += 1
+                yield self.number, row
+                self.lines.clear()
+        except csv.Error:
+            cause = f"A quotation mark is never closed, or a cell has more than {csv.field_size_limit():,} characters."
+            raise self._fault(cause) from None
+
+
+@contextmanager
+def _records(source: Source, encoding: str, delimiter: str) -> Iterator[_Records]:
+    source.file.seek(0)
+    text = io.TextIOWrapper(source.file, encoding, newline="")
+    try:
+        yield _Records(text, delimiter, source.name)
+    finally:
+        text.detach()
+
+
+def _first_rows(source: Source, encoding: str, delimiter: str) -> tuple[list[list[str]], list[str]]:
+    """The rows among which the header must be, and the text of each."""
+    rows, texts = [], []
+    with _records(source, encoding, delimiter) as records, suppress(InputError):
+        for _, row in islice(records, limits.MAX_ROWS_ABOVE_HEADER + 1):
+            rows.append(row[: limits.MAX_COLUMNS])
+            texts.append("".join(records.lines))
+    return rows, texts
+
+
+def _sniff(source: Source, encoding: str, vocabulary: Vocabulary) -> tuple[str, list[str], int, str]:
+    """The separator that gives the best header; that header, its row number, and the text up to its end."""
+    found = []
+    for delimiter in DELIMITERS:
+        rows, texts = _first_rows(source, encoding, delimiter)
+        if rows:
+            index = vocabulary.best_row(rows)
+            found.append((delimiter, rows[index], index + 1, "".join(texts[: index + 1])))
+    if not found:
+        with _records(source, encoding, ",") as records:
+            next(iter(records), None)  # raises what is wrong with the first row, if there is one
+        raise InputError(f"{source.name}: the file is empty. Even a list of none needs its header row.")
+    return max(found, key=lambda choice: (vocabulary.score(choice[1]), len(choice[1])))
+
+
+def read_delimited(source: Source, vocabulary: Vocabulary) -> Sheet:
+    limits.check_size(source.name, source.size, limits.MAX_TEXT_MB, "a text file")
+    encoding = _encoding(source)
+    delimiter, row, number, preamble = _sniff(source, encoding, vocabulary)
+    if is_census_batch(row):
+        with _records(source, encoding, delimiter) as records:
+            return read_census_batch(source, vocabulary, records)
+    header = vocabulary.match(row, source.name, number)
+    sheet = None
+    if source.size >= FAST_PATH_BYTES and encoding in ("utf-8", "utf-8-sig", LEGACY_ENCODING):
+        from mvdds_ops.core.tables.delimited_fast import read_regular
+
+        source.file.seek(len(preamble.encode(encoding)))
+        sheet = read_regular(source, header, number, encoding, delimiter)
+    if sheet is None:
+        with _records(source, encoding, delimiter) as records:
+            sheet = collect(source, header, islice(records, number, None))
+    if encoding == LEGACY_ENCODING:
+        sheet.notes.append("The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.")
+    return sheet

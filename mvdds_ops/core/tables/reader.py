@@ -1,0 +1,115 @@
+"""Reading a table from a file of any supported format, told by its content and not by its name."""
+
+import hashlib
+import io
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from mvdds_ops.core.tables import limits
+from mvdds_ops.core.tables.columns import Column
+from mvdds_ops.core.tables.convert import Conversion
+from mvdds_ops.core.tables.delimited import read_delimited
+from mvdds_ops.core.tables.header import Vocabulary
+from mvdds_ops.core.tables.sheet import Sheet, Source
+from mvdds_ops.core.tables.table import Table
+from mvdds_ops.errors import InputError
+from mvdds_ops.text import marked_encoding
+
+FORMATS = "CSV, xlsx, KML, KMZ or GeoJSON"
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one protected by a password",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed with gzip",
+}
+
+
+@contextmanager
+def open_source(source: Any, name: str | None = None, max_rows: int = limits.MAX_ROWS) -> Iterator[Source]:
+    """A path, bytes or an open binary file. A pipe is first copied to disk."""
+    with ExitStack() as stack:
+        file: IO[bytes]
+        if isinstance(source, str | os.PathLike):
+            name = name or Path(source).name or str(source)
+            try:
+                file = stack.enter_context(Path(source).open("rb"))
+            except OSError as error:
+                raise InputError(f"Cannot read {source}: {error.strerror}.") from None
+        else:
+            file = io.BytesIO(source) if isinstance(source, bytes) else source
+            name = name or Path(str(getattr(source, "name", None) or "file")).name
+        if not file.seekable():
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            while chunk := file.read(limits.MB):
+                copy.write(chunk)
+                limits.check_size(name, copy.tell(), limits.MAX_TEXT_MB, "a pipe")
+            file = copy
+        file.seek(0, os.SEEK_END)
+        size = file.tell()
+        file.seek(0)
+        yield Source(file, name, size, max_rows)
+
+
+def sha256_of(file: IO[bytes]) -> str:
+    file.seek(0)
+    digest = hashlib.sha256()
+    while chunk := file.read(limits.MB):
+        digest.update(chunk)
+    file.seek(0)
+    return digest.hexdigest()
+
+
+def _read_archive(source: Source, vocabulary: Vocabulary) -> Sheet:
+    limits.check_size(source.name, source.size, limits.MAX_WORKBOOK_MB, "a workbook or KMZ")
+    with limits.open_zip(source.file, source.name) as archive:
+        members = [member for member in archive.namelist() if not member.startswith("__MACOSX/")]
+        if "xl/workbook.xml" in members:
+            from mvdds_ops.core.tables.workbook import read_workbook
+
+            return read_workbook(source, archive, vocabulary)
+        documents = [member for member in members if member.lower().endswith(".kml")]
+        if len(documents) == 1:
+            from mvdds_ops.core.tables.points import read_kmz
+
+            return read_kmz(source, archive, documents[0], vocabulary)
+    raise InputError(f"{source.name}: the archive is not an xlsx workbook, or a KMZ with one KML file. Use {FORMATS}.")
+
+
+def _read_sheet(source: Source, vocabulary: Vocabulary) -> Sheet:
+    start = source.file.read(4096)
+    source.file.seek(0)
+    for signature, what in _OTHER_FORMATS.items():
+        if start.startswith(signature):
+            raise InputError(f"{source.name}: the file is {what}. Save it as {FORMATS}.")
+    if start.startswith(b"PK\x03\x04"):
+        return _read_archive(source, vocabulary)
+    text = start.decode(marked_encoding(start) or "utf-8", errors="replace").lstrip()
+    is_xml = re.match(r"<(\?xml|!|html|table|(\w+:)?kml)", text, re.IGNORECASE)
+    if is_xml or re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):
+        from mvdds_ops.core.tables.points import read_geojson, read_kml
+
+        return (read_kml if is_xml else read_geojson)(source, vocabulary)
+    return read_delimited(source, vocabulary)
+
+
+def read_table(
+    source: Any,
+    columns: Sequence[Column],
+    *,
+    name: str | None = None,
+    ignored: Iterable[str] = (),
+    max_rows: int = limits.MAX_ROWS,
+) -> Table:
+    """Read a path, bytes or a binary file. Raises InputError with a line for each fault."""
+    with open_source(source, name, max_rows) as opened:
+        sheet = _read_sheet(opened, Vocabulary(columns, ignored))
+        limits.check_rows(opened.name, len(sheet.row_numbers), max_rows)
+        conversion = Conversion(sheet, columns, opened.name)
+        values = conversion.run()
+        notes = [*sheet.header.notes, *sheet.notes, *conversion.notes]
+        headings = {column: match.heading for column, match in sheet.header.matches.items()}
+        return Table(opened.name, sha256_of(opened.file), values, headings, sheet.row_numbers, notes, sheet.row_word)
