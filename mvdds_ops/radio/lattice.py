@@ -55,6 +55,10 @@ class Box(NamedTuple):
             longitude_deg + half_width,
         )
 
+    def holds(self, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> NDArray[np.bool_]:
+        latitude, longitude = np.asarray(latitude_deg), unwrap_deg(longitude_deg, (self.west + self.east) / 2)
+        return (self.south <= latitude) & (latitude <= self.north) & (self.west <= longitude) & (longitude <= self.east)
+
     def turned_toward(self, other: "Box") -> "Box":
         """This box, moved by whole turns of longitude to lie nearest to `other`."""
         turn = 360 * round((other.west + other.east - self.west - self.east) / 720)

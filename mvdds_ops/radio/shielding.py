@@ -28,6 +28,7 @@ class ShieldingModel:
 
 
 DEFAULT_MODEL = ShieldingModel()
+SIGHT_MODEL = ShieldingModel(model_error_m=0)  # for line of sight, which takes the ground as it is
 
 
 def knife_edge_loss_db(v: ArrayLike) -> Floats:
