@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from mvdds_ops.core.tables.faults import MAX_LISTED, Faults, quoted
+from mvdds_ops.core.tables.faults import Faults, quoted
 from mvdds_ops.core.tables.header import Vocabulary
 from mvdds_ops.core.tables.sheet import Sheet, Source, collect
 
@@ -21,8 +21,6 @@ def read_census_batch(source: Source, vocabulary: Vocabulary, records: Iterable[
         for number, row in records:
             if len(row) >= 6 and row[2] == "Match" and row[5].count(",") == 1:
                 yield number, [row[0], row[1], *row[5].split(",")]
-            elif any(row) and faults.count >= MAX_LISTED:
-                faults.count += 1
             elif any(row):
                 cause = f"The Census geocoder found no position for {quoted(' '.join(row[1:2]))}."
                 faults.add(number, "", f"{cause} Correct the address, or survey it and use a list with coordinates.")

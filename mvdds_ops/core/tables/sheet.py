@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 
 from mvdds_ops.core.tables.cells import BLANKS, Cells, ListCells, clean
-from mvdds_ops.core.tables.faults import Faults
+from mvdds_ops.core.tables.faults import MAX_LISTED, Faults
 from mvdds_ops.core.tables.header import Header
 from mvdds_ops.core.tables.limits import check_rows
 
@@ -82,8 +82,8 @@ def collect(source: Source, header: Header, rows: Iterable[tuple[int, Sequence[s
         elif len(row) > width and "".join(row[width:]).strip(BLANKS):
             cause = f"The row has {len(row)} cells and the header has {width}. Put quotes around text with a separator."
             faults.add(number, "", cause)
-            if faults.count > 1000:
-                faults.stop()
+            if faults.count > MAX_LISTED:
+                faults.stop(unfinished=True)
         if first.heading in row[first.position] and repeats_header(row, header):
             continue
         numbers.append(number)

@@ -136,7 +136,7 @@ def _text(value: Any) -> str:
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
     if isinstance(value, datetime):
         # A day count in floating point lands a hair to either side of the second.
-        return (min(value, datetime.max - timedelta(seconds=1)) + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+        return (value + timedelta(seconds=0.5 * (value.year < 9999))).isoformat(" ", "seconds")
     if isinstance(value, timedelta):
         # Excel turns a typed 36:11:54 into a duration.
         minutes, seconds = divmod(round(abs(value).total_seconds(), 3), 60)

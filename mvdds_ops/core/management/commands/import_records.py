@@ -1,0 +1,44 @@
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import asdict
+from typing import Any
+
+from mvdds_ops.core import commands
+from mvdds_ops.core.records.actions import import_file
+from mvdds_ops.core.records.kinds import all_kinds
+
+
+def _option(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+    return name, value
+
+
+class Command(commands.Command):
+    help = "Import a file of records: all its rows or none. The same file twice changes nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", metavar="KIND", help=", ".join(kind.name for kind in all_kinds()))
+        parser.add_argument("file", metavar="FILE", help="CSV, xlsx, KML, KMZ or GeoJSON; - for standard input")
+        parser.add_argument(
+            "--set", type=_option, action="append", metavar="NAME=VALUE", help="an option of the kind, as in survey=3"
+        )
+        self.add_outcome_arguments(parser)
+
+    def add_outcome_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--dry-run", action="store_true", help="check every row and store nothing")
+        parser.add_argument("--json", action="store_true", help="print the counts and notes as JSON")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        self.run_import(options["kind"], dict(options["set"] or []), options)
+
+    def run_import(self, kind: str, kind_options: dict[str, Any], options: dict[str, Any]) -> None:
+        file, name = (sys.stdin.buffer, "standard input") if options["file"] == "-" else (options["file"], None)
+        outcome = import_file(kind, file, name=name, options=kind_options, dry_run=options["dry_run"])
+        for note in outcome.notes:
+            self.stderr.write(note, style_func=str)
+        if options["json"]:
+            self.write_json({"kind": kind, "dry_run": options["dry_run"], **asdict(outcome)})
+        else:
+            self.stdout.write(f"{kind}: {outcome}.{' This was a dry run: nothing was stored.' * options['dry_run']}")

@@ -1,0 +1,1 @@
+"""Importing and exporting records. Each app declares its kinds in its own `records` package."""

@@ -1,0 +1,106 @@
+"""The registry of record kinds."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from django import forms
+from django.conf import settings
+from django.db.models import Model
+
+from mvdds_ops.core.access import may_view, permission_name, visible
+from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.tables.columns import Column
+from mvdds_ops.core.tables.sheet import Source
+from mvdds_ops.errors import InputError
+
+if TYPE_CHECKING:
+    from mvdds_ops.core.records.batch import Batch
+
+
+class OptionsForm(forms.Form):
+    """What an import needs besides the file, such as the survey that it belongs to."""
+
+    def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+        self.prepare()
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = visible(field.queryset, user)
+            if type(field.widget) is forms.DateInput:
+                field.widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def prepare(self) -> None:
+        """Set choices and initial values from `self.user`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """A file of records that can be imported, and usually exported again.
+
+    `load(batch)` stores the rows. `dump(rows, user)` gives a mapping for each line of an export of the model's
+    `rows`. `permission` is needed on top of the model's own. A file that is not a table has its own
+    `read(source, options)`, whose result is `batch.content`.
+    """
+
+    name: str
+    label: str
+    model: type[Model]
+    load: Callable[["Batch"], None]
+    columns: Sequence[Column] = ()
+    dump: Callable[[Any, Any], Iterable[Mapping[str, Any]]] | None = None
+    export_only: Sequence[str] = ()
+    form: type[OptionsForm] = OptionsForm
+    help: str = ""
+    permission: str = ""
+    read: Callable[[Source, dict[str, Any]], Any] | None = None
+
+    @property
+    def header(self) -> list[str]:
+        return [*(column.name for column in self.columns), *self.export_only]
+
+    def _has_extra_permission(self, user: Any) -> bool:
+        return user is None or not self.permission or user.has_perm(self.permission)
+
+    def may_import(self, user: Any) -> bool:
+        needed = [permission_name(self.model, verb) for verb in ("add", "change")]
+        return (user is None or user.has_perms(needed)) and self._has_extra_permission(user)
+
+    def may_view(self, user: Any) -> bool:
+        return may_view(user, self.model) and self._has_extra_permission(user)
+
+    def may_export(self, user: Any) -> bool:
+        return self.dump is not None and self.may_view(user)
+
+
+_kinds: dict[str, Kind] = {}
+
+
+def register(kind: Kind) -> Kind:
+    _kinds[kind.name] = kind
+    return kind
+
+
+@cache
+def _discover() -> None:
+    app_modules("records")
+
+
+def all_kinds() -> list[Kind]:
+    """Lowest app first, which is near the order in which they depend on each other."""
+    _discover()
+    apps = [name.rpartition(".")[2] for name in settings.PRODUCT_APPS]
+    return sorted(_kinds.values(), key=lambda kind: (apps.index(kind.model._meta.app_label), kind.name))
+
+
+def find_kind(name: str) -> Kind | None:
+    _discover()
+    return _kinds.get(name)
+
+
+def get_kind(name: str) -> Kind:
+    if kind := find_kind(name):
+        return kind
+    raise InputError(f"There is no record kind {name!r}. The kinds are {', '.join(k.name for k in all_kinds())}.")
