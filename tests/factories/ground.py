@@ -1,5 +1,8 @@
 """Made-up ground whose answers can be worked out by hand."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import rasterio
 from pyproj import Geod
@@ -41,6 +44,15 @@ def write_geotiff(path, values, north, west, step=THREE_SECONDS, crs="EPSG:4269"
         if units:
             file.units = [units]
     return path
+
+
+def store_ground(height_of, latitude=36.0, longitude=-84.0, half_deg=0.25, step_deg=THREE_SECONDS):
+    """The same ground as a stored tile."""
+    from stations.actions.terrain import add_terrain
+
+    values, north, west = heights(height_of, latitude, longitude, half_deg, step_deg)
+    with tempfile.TemporaryDirectory() as folder:
+        return add_terrain([write_geotiff(Path(folder) / "ground.tif", values, north, west, step_deg)]).new[0]
 
 
 def write_hgt(path, values):

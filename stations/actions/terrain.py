@@ -1,0 +1,93 @@
+"""Adding terrain: all of the files given, or none."""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from django.conf import settings
+from django.core.files import File
+from django.db import transaction
+
+from mvdds_ops.errors import InputError
+from mvdds_ops.radio.tile_copies import plain_copies
+from mvdds_ops.radio.tile_uploads import MOST_CELLS, unpack
+from mvdds_ops.radio.tiles import Tile, find_tiles, open_raster
+from stations.models.terrain import TerrainTile
+
+HEIGHT_UNITS_M = {"": None, "m": 1.0, "ft": 0.3048}
+
+
+@dataclass(frozen=True)
+class Added:
+    new: list[TerrainTile]
+    already_stored: int
+
+    def __str__(self) -> str:
+        text = f"Added {len(self.new)} terrain tile{'' if len(self.new) == 1 else 's'}."
+        return f"{text} Already stored: {self.already_stored}." if self.already_stored else text
+
+
+def scratch_folder() -> "tempfile.TemporaryDirectory[str]":
+    """In the data folder, because the system's temporary folder is often too small for terrain."""
+    (parent := settings.MVDDS_HOME / "cache").mkdir(exist_ok=True)
+    return tempfile.TemporaryDirectory(prefix="adding-terrain-", dir=parent)
+
+
+def add_terrain(paths: Iterable[Path], *, user: Any = None, source: str = "", height_unit: str = "") -> Added:
+    """Files and folders on this machine. `height_unit` ("m" or "ft") is for files that do not state theirs."""
+    tiles = [tile for path in paths for tile in find_tiles(path, unstated_unit_m=HEIGHT_UNITS_M[height_unit])]
+    return _store(tiles, user, source)
+
+
+def upload_terrain(
+    uploads: Iterable[tuple[str, IO[bytes]]], *, user: Any = None, source: str = "", height_unit: str = ""
+) -> Added:
+    """Named files from outside, which are not trusted to refer to anything."""
+    with scratch_folder() as folder:
+        unpacked = unpack(uploads, Path(folder))
+        tiles = [Tile.open(path, unstated_unit_m=HEIGHT_UNITS_M[height_unit]) for path in unpacked.paths]
+        cells = 0
+        for path in unpacked.paths:
+            with open_raster(path) as dataset:
+                cells += dataset.width * dataset.height
+        if cells > MOST_CELLS:
+            raise InputError(f"One upload may hold {MOST_CELLS:,} cells. Add more with the add_terrain command.")
+        return _store(tiles, user, source, sorted(unpacked.voids))
+
+
+def _store(tiles: list[Tile], user: Any, source: str, voids: Sequence[float] = ()) -> Added:
+    """The slow copying comes first, so that the transaction is short. A stored file with no row is never read."""
+    records = []
+    for tile in tiles:
+        with scratch_folder() as folder:
+            pieces = [_record(*piece, source) for piece in plain_copies(tile, Path(folder), voids)]
+        if not pieces:
+            raise InputError(f"{tile.name}: every cell in it is void, or is not a height that land can have.")
+        records += pieces
+    new = []
+    with transaction.atomic():
+        for record in records:
+            if not TerrainTile.objects.filter(sha256=record.sha256).exists():
+                record._history_user = user  # type: ignore[attr-defined]
+                record.save()
+                new.append(record)
+    return Added(new, len(records) - len(new))
+
+
+def _record(path: Path, void_share: float, source: str) -> TerrainTile:
+    copy = Tile.open(path)
+    record = TerrainTile(
+        name=path.stem[:120],
+        source=source[:200],
+        sha256=copy.digest(),
+        rows=copy.grid.rows,
+        columns=copy.grid.columns,
+        in_degrees=copy.native,
+        void_percent=100 * void_share,
+        **copy.grid.box._asdict(),
+    )
+    with path.open("rb") as file:
+        record.file.save(path.name, File(file), save=False)
+    return record

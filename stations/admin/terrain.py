@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.shortcuts import redirect
+
+from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.site import render_page
+from mvdds_ops.errors import InputError
+from mvdds_ops.radio.lattice import meters_per_degree
+from stations.actions.terrain import upload_terrain
+from stations.forms.terrain import TerrainUploadForm
+from stations.models.terrain import TerrainTile
+from stations.queries.terrain import grid_of
+
+
+@admin.register(TerrainTile)
+class TerrainTileAdmin(RecordAdmin):
+    section = "Reference"
+    menu_order = 30
+    empty_help = (
+        "Without terrain, studies credit no shielding and take the ground as level. Upload files with “Add terrain "
+        "tile”, or choose “Download terrain” on a site's page."
+    )
+    list_display = ["name", "extent", "cell_size", "voids", "source", "added_at"]
+    search_fields = ["name", "source"]
+    fields = ["source", "extent", "cell_size", "voids", "file", "sha256", "added_at"]
+    readonly_fields = fields[1:]
+
+    @admin.display(description="Covers", ordering="north")
+    def extent(self, tile: TerrainTile) -> str:
+        south, north = (f"{abs(edge):.2f}° {'S' if edge < 0 else 'N'}" for edge in (tile.south, tile.north))
+        west, east = (f"{abs(edge):.2f}° {'W' if edge < 0 else 'E'}" for edge in (tile.west, tile.east))
+        return f"{south} to {north}, {west} to {east}"
+
+    @admin.display(description="Cell size")
+    def cell_size(self, tile: TerrainTile) -> str:
+        return f"{grid_of(tile).row_step_deg * meters_per_degree(tile.north)[0]:.0f} m"
+
+    @admin.display(description="Void cells", ordering="void_percent")
+    def voids(self, tile: TerrainTile) -> str:
+        return f"{max(tile.void_percent, 0.1):.1f}%" if tile.void_percent else "None"
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> Any:
+        """One upload can make many tiles, so this is not the stock form."""
+        if not self.has_add_permission(request):
+            raise PermissionDenied
+        form = TerrainUploadForm(request.POST, request.FILES) if request.method == "POST" else TerrainUploadForm()
+        if form.is_valid():
+            uploads = [(file.name, file) for file in form.cleaned_data.pop("files")]
+            try:
+                added = upload_terrain(uploads, user=request.user, **form.cleaned_data)
+            except InputError as error:
+                form.add_error("files", f"Nothing was added. {error}")
+            else:
+                messages.success(request, str(added))
+                return redirect("admin:stations_terraintile_changelist")
+        return render_page(request, "stations/terrain_upload.html", "Add terrain", form=form)
