@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, points_along, unwrap_deg
+from mvdds_ops.radio.geometry import Floats, destination, geodesic
+from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, unwrap_deg
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
 from mvdds_ops.radio.shielding import SIGHT_MODEL, diffraction_parameter
 from mvdds_ops.radio.terrain import Terrain
 
-Floats = NDArray[np.float64]
 _AREA_SAMPLES = 2000
 _GOLDEN_ANGLE_DEG = 137.50776405
 
@@ -47,8 +47,6 @@ class Audience:
         budget: LinkBudget = DEFAULT_BUDGET,
         max_eirp_dbm_per_24mhz: float = 14.0,
     ) -> None:
-        from pyproj import Geod
-
         self._terrain, self._site, self._ground_m = terrain, (latitude_deg, longitude_deg), ground_m
         self._budget = budget
         self._views: dict[float, View] = {}
@@ -57,15 +55,14 @@ class Audience:
         box = Box.around(latitude_deg, longitude_deg, range_m)
         latitude, longitude = np.asarray(people_latitude_deg, float), unwrap_deg(people_longitude_deg, longitude_deg)
         near = np.flatnonzero(box.holds(latitude, longitude))
-        site = np.full(len(near), float(longitude_deg)), np.full(len(near), float(latitude_deg))
-        azimuth, _, distance_m = Geod(ellps="GRS80").inv(*site, longitude[near], latitude[near])
+        azimuth, distance_m = geodesic(*self._site, latitude[near], longitude[near])
         homes = np.array([latitude[near], longitude[near], azimuth, distance_m, np.asarray(people)[near], 0 * near])
 
         index = np.arange(_AREA_SAMPLES)
         ring_m = range_m / _AREA_SAMPLES
         azimuth, radius_m = index * _GOLDEN_ANGLE_DEG, (index + 0.5) * ring_m
         ring_km2 = 2 * math.pi * radius_m * ring_m / 1e6
-        land = np.array([*points_along(*self._site, azimuth, radius_m), azimuth, radius_m, 0 * index, ring_km2])
+        land = np.array([*destination(*self._site, azimuth, radius_m), azimuth, radius_m, 0 * index, ring_km2])
 
         self._points = np.hstack([homes[:, distance_m <= range_m], land])
         level = np.full(self._points.shape[1], ground_m)

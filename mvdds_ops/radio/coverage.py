@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, Grid, meters_per_degree
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
 from mvdds_ops.radio.shapes import outline
 from mvdds_ops.radio.shielding import SIGHT_MODEL
 from mvdds_ops.radio.terrain import Terrain
 from mvdds_ops.radio.tiles import Heights
+from mvdds_ops.radio.transmit import Antenna
 
-Floats = NDArray[np.float64]
 States = NDArray[np.uint8]
 
 # Finer terrain is read at about this step. It would add to the outline's size and not to its truth.
@@ -34,6 +35,10 @@ class Beam:
 
     height_agl_m: float
     eirp_toward: Callable[[Floats, Floats], Any]
+
+    @classmethod
+    def of(cls, antenna: Antenna) -> "Beam":
+        return cls(antenna.height_agl_m, lambda *way: antenna.eirp_dbm_per_24mhz + antenna.gain_toward_db(*way))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from mvdds_ops.radio.lattice import meters_per_degree, points_along
+from mvdds_ops.radio.geometry import destination
+from mvdds_ops.radio.lattice import meters_per_degree
 from mvdds_ops.radio.terrain import Terrain, unknown_spans_km
 from mvdds_ops.rules.haat import POINTS_PER_RADIAL, RADIAL_END_KM, RADIAL_START_KM, RADIALS
 
@@ -54,7 +55,7 @@ def haat(terrain: Terrain, latitude_deg: float, longitude_deg: float, antenna_am
     points = max(POINTS_PER_RADIAL.value, math.ceil((end_m - start_m) / sample_spacing_m(terrain, latitude_deg)) + 1)
     distance_m = np.linspace(start_m, end_m, points)
     azimuths = np.arange(RADIALS.value) * 360 / RADIALS.value
-    profiles = terrain.elevations_m(*points_along(latitude_deg, longitude_deg, azimuths[:, None], distance_m))
+    profiles = terrain.elevations_m(*destination(latitude_deg, longitude_deg, azimuths[:, None], distance_m))
     radials = []
     for azimuth, ground_m in zip(azimuths.tolist(), profiles, strict=True):
         if spans := unknown_spans_km(distance_m, ground_m):

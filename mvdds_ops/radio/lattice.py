@@ -6,35 +6,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mvdds_ops.radio.geometry import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_M, Floats
+
 EARTH_RADIUS_M = 6_371_000.0
-_EQUATORIAL_RADIUS_M = 6_378_137.0
-_ECCENTRICITY_SQUARED = 0.00669438002290  # GRS80
 
 
-def meters_per_degree(latitude_deg: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def meters_per_degree(latitude_deg: ArrayLike) -> tuple[Floats, Floats]:
     """The length on GRS80 of a degree of latitude and of a degree of longitude."""
     latitude = np.radians(latitude_deg)
-    w = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    scale = _EQUATORIAL_RADIUS_M * math.pi / 180
-    return scale * (1 - _ECCENTRICITY_SQUARED) / w**1.5, scale * np.cos(latitude) / np.sqrt(w)
+    w = 1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
+    scale = EQUATORIAL_RADIUS_M * math.pi / 180
+    return scale * (1 - ECCENTRICITY_SQUARED) / w**1.5, scale * np.cos(latitude) / np.sqrt(w)
 
 
-def unwrap_deg(longitude_deg: ArrayLike, near_deg: float) -> NDArray[np.float64]:
+def unwrap_deg(longitude_deg: ArrayLike, near_deg: float) -> Floats:
     """The same longitudes, written within 180° of `near_deg`."""
     longitude = np.asarray(longitude_deg, dtype=float)
     return longitude - 360 * np.round((longitude - near_deg) / 360)
-
-
-def points_along(
-    latitude_deg: float, longitude_deg: float, azimuth_deg: ArrayLike, distance_m: ArrayLike
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Latitudes and longitudes at geodesic distances from a point. Azimuths and distances broadcast."""
-    from pyproj import Geod
-
-    azimuth, distance = (np.array(each, dtype=float) for each in np.broadcast_arrays(azimuth_deg, distance_m))
-    start = np.full(azimuth.shape, float(longitude_deg)), np.full(azimuth.shape, float(latitude_deg))
-    longitude, latitude, _ = Geod(ellps="GRS80").fwd(*start, azimuth, distance)
-    return np.asarray(latitude), np.asarray(longitude)
 
 
 class Box(NamedTuple):
@@ -82,16 +70,16 @@ class Grid(NamedTuple):
     rows: int = 1
     columns: int = 1
 
-    def row_of(self, latitude_deg: ArrayLike) -> NDArray[np.float64]:
+    def row_of(self, latitude_deg: ArrayLike) -> Floats:
         return (self.latitude_deg - np.asarray(latitude_deg)) / self.row_step_deg
 
-    def column_of(self, longitude_deg: ArrayLike) -> NDArray[np.float64]:
+    def column_of(self, longitude_deg: ArrayLike) -> Floats:
         return (np.asarray(longitude_deg) - self.longitude_deg) / self.column_step_deg
 
-    def latitude_of(self, row: ArrayLike) -> NDArray[np.float64]:
+    def latitude_of(self, row: ArrayLike) -> Floats:
         return self.latitude_deg - np.asarray(row) * self.row_step_deg
 
-    def longitude_of(self, column: ArrayLike) -> NDArray[np.float64]:
+    def longitude_of(self, column: ArrayLike) -> Floats:
         return self.longitude_deg + np.asarray(column) * self.column_step_deg
 
     @property

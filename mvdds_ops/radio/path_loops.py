@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvdds_ops.radio.compiled import compiled
+from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.tiles import Heights
-
-Floats = NDArray[np.float64]
 
 
 @compiled

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mvdds_ops.radio.geometry import Floats, destination, geodesic
 from mvdds_ops.radio.haat import sample_spacing_m
-from mvdds_ops.radio.lattice import EARTH_RADIUS_M, points_along
+from mvdds_ops.radio.lattice import EARTH_RADIUS_M
 from mvdds_ops.radio.shielding import DEFAULT_MODEL, ShieldingModel, diffraction_parameter, shielding_db
 from mvdds_ops.radio.terrain import Terrain, unknown_spans_km
 
@@ -23,8 +23,8 @@ _MOST_POINTS = 50_000
 class PathProfile:
     """Heights are above sea level. Shielding and line of sight are None if any of the ground is unknown."""
 
-    distance_m: NDArray[np.float64]
-    ground_m: NDArray[np.float64]
+    distance_m: Floats
+    ground_m: Floats
     antenna_amsl_m: float
     receiver_amsl_m: float
     shielding_db: float | None
@@ -36,7 +36,7 @@ class PathProfile:
         return unknown_spans_km(self.distance_m, self.ground_m)
 
     @property
-    def ray_m(self) -> NDArray[np.float64]:
+    def ray_m(self) -> Floats:
         """The direct ray's height above sea level, which sags by the Earth's bulge."""
         x, length_m = self.distance_m, self.distance_m[-1]
         bulge_m = x * (length_m - x) / (2 * self.model.k_factor * EARTH_RADIUS_M)
@@ -63,12 +63,10 @@ def path_profile(
     to_amsl_m: float,
     model: ShieldingModel = DEFAULT_MODEL,
 ) -> PathProfile:
-    from pyproj import Geod
-
-    azimuth, _, length_m = Geod(ellps="GRS80").inv(longitude_deg, latitude_deg, to_longitude_deg, to_latitude_deg)
+    azimuth, length_m = geodesic(latitude_deg, longitude_deg, to_latitude_deg, to_longitude_deg)
     points = min(math.ceil(length_m / sample_spacing_m(terrain, latitude_deg)) + 2, _MOST_POINTS)
     distance_m = np.linspace(0, length_m, points)
-    ground_m = terrain.elevations_m(*points_along(latitude_deg, longitude_deg, azimuth, distance_m))
+    ground_m = terrain.elevations_m(*destination(latitude_deg, longitude_deg, azimuth, distance_m))
     path = (terrain, latitude_deg, longitude_deg, antenna_amsl_m, to_latitude_deg, to_longitude_deg, to_amsl_m)
     loss_db = float(shielding_db(*path, model))
     if math.isnan(loss_db):

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from mvdds_ops.radio.geometry import ECCENTRICITY_SQUARED, EQUATORIAL_RADIUS_M, Floats
 from mvdds_ops.radio.lattice import Grid
 
 
@@ -17,9 +18,9 @@ def polygons_of(shape: Any) -> shapely.MultiPolygon:
 
 def area_km2(shape: Any) -> float:
     """On GRS80, by the cylindrical equal-area projection, in which edges along meridians and parallels are exact."""
-    radius_km, eccentricity = 6378.137, 0.0818191910428
+    radius_km, eccentricity = EQUATORIAL_RADIUS_M / 1000, ECCENTRICITY_SQUARED**0.5
 
-    def project(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def project(points: Floats) -> Floats:
         sine = np.sin(np.radians(points[:, 1]))
         q = sine / (1 - (eccentricity * sine) ** 2) + np.arctanh(eccentricity * sine) / eccentricity
         return np.column_stack([np.radians(points[:, 0]), q * (1 - eccentricity**2) / 2]) * radius_km

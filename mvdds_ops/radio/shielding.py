@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, meters_per_degree, unwrap_deg
 from mvdds_ops.radio.terrain import WINDOW_CELLS, Terrain
 
-Floats = NDArray[np.float64]
 _PATHS_AT_ONCE = 250_000
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mvdds_ops.radio.compiled import compiled
+from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.tiles import Heights
 
 OUT_OF_RANGE, HIDDEN, UNKNOWN, SERVED = range(4)
@@ -20,8 +21,8 @@ def sweep_quarter(
     antenna_m: float,
     dish_m: float,
     earth_radius_m: float,
-    azimuths_deg: NDArray[np.float64],
-    ranges_m: NDArray[np.float64],
+    azimuths_deg: Floats,
+    ranges_m: Floats,
 ) -> None:
     """Fill in `states` for the quarter that opens from `origin` toward higher rows, one row at a time.
 

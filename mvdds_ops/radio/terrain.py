@@ -8,8 +8,9 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.lattice import Box, Grid, unwrap_deg
 from mvdds_ops.radio.tiles import ArrayTile, Heights, Tile, find_tiles
 
@@ -108,7 +109,7 @@ class Terrain:
                 np.copyto(target, tile.read(grid.part(top, left, bottom - top, right - left)), where=unknown)
         return heights
 
-    def elevations_m(self, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> NDArray[np.float64]:
+    def elevations_m(self, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Floats:
         """Bilinear elevations. NaN where any cell that counts toward the value is void or missing."""
         latitude, longitude = np.broadcast_arrays(np.asarray(latitude_deg, float), np.asarray(longitude_deg, float))
         result = np.full(latitude.shape, np.nan)
@@ -118,7 +119,7 @@ class Terrain:
             result[placed] = self._elevations_m(latitude[placed], unwrap_deg(longitude, longitude[0]))
         return result
 
-    def _elevations_m(self, latitude: NDArray[np.float64], longitude: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _elevations_m(self, latitude: Floats, longitude: Floats) -> Floats:
         box = Box(latitude.min(), longitude.min(), latitude.max(), longitude.max())
         grid = self.grid_over(box)
         if grid is None:
@@ -137,7 +138,7 @@ def combined_digest(digests: Iterable[str]) -> str:
     return hashlib.sha256(" ".join(sorted(digests)).encode()).hexdigest()
 
 
-def bilinear(heights: Heights, row: NDArray[np.float64], column: NDArray[np.float64]) -> NDArray[np.float64]:
+def bilinear(heights: Heights, row: Floats, column: Floats) -> Floats:
     """A point on a line of cell centers does not read the next line, which may be past the edge of the data."""
     on_line = 1e-6
     top, left = (row + on_line).astype(np.intp), (column + on_line).astype(np.intp)
@@ -148,7 +149,7 @@ def bilinear(heights: Heights, row: NDArray[np.float64], column: NDArray[np.floa
     return upper + (lower - upper) * down
 
 
-def unknown_spans_km(distance_m: NDArray[np.float64], ground_m: NDArray[np.float64]) -> list[tuple[float, float]]:
+def unknown_spans_km(distance_m: Floats, ground_m: Floats) -> list[tuple[float, float]]:
     """The stretches of a profile, from and to, on which the ground is unknown."""
     edges = np.flatnonzero(np.diff(np.isnan(ground_m), prepend=False, append=False))
     return [(float(distance_m[start]) / 1000, float(distance_m[end - 1]) / 1000) for start, end in edges.reshape(-1, 2)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mvdds_ops.radio import shielding
-from mvdds_ops.radio.lattice import points_along
+from mvdds_ops.radio.geometry import destination
 from mvdds_ops.radio.profile import path_profile, profile_png
 from mvdds_ops.radio.shielding import ShieldingModel, knife_edge_loss_db, shielding_db
 from mvdds_ops.radio.terrain import Terrain
@@ -22,7 +22,7 @@ def plain_bullington_db(terrain, antenna_m, latitude, longitude, receiver_m):
     azimuth, _, d = GEOD.inv(-84, 36, longitude, latitude)
     steps = max(math.ceil(math.hypot(latitude - 36, longitude + 84) / THREE_SECONDS), 2)
     x = np.linspace(0, d, steps + 1)[1:-1]
-    h = terrain.elevations_m(*points_along(36, -84, azimuth, x)) - 5 + x * (d - x) / (2 * 4 / 3 * 6_371_000)
+    h = terrain.elevations_m(*destination(36, -84, azimuth, x)) - 5 + x * (d - x) / (2 * 4 / 3 * 6_371_000)
 
     def v(h, x):
         return (h - antenna_m - (receiver_m - antenna_m) * x / d) * np.sqrt(2 * d / (0.02408 * x * (d - x)))

@@ -1,0 +1,117 @@
+"""The carrier-to-interference ratio (C/I) at the receiver of a point-to-point link."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mvdds_ops.radio.geometry import geodesic, look_angles, wrap_deg
+from mvdds_ops.radio.link_budget import free_space_loss_db
+from mvdds_ops.radio.shielding import shielding_db
+from mvdds_ops.radio.terrain import Terrain
+from mvdds_ops.radio.transmit import Antenna
+from mvdds_ops.rules.incumbents import (
+    ADJACENT_CHANNEL_CI_DB,
+    CO_CHANNEL_CI_DB,
+    SUPPRESSION_DB_FROM_DEG,
+    WIDEST_BANDWIDTH_MHZ,
+)
+
+
+@dataclass(frozen=True)
+class Link:
+    """The receiving end of a link, and what is known of its far end. `received_level_dbm` is after the antenna."""
+
+    frequency_mhz: float
+    latitude: float
+    longitude: float
+    bandwidth_mhz: float | None = None
+    ground_elevation_m: float | None = None
+    height_agl_m: float | None = None
+    gain_dbi: float | None = None
+    received_level_dbm: float | None = None
+    transmitter_latitude: float | None = None
+    transmitter_longitude: float | None = None
+    transmitter_eirp_dbm: float | None = None
+
+
+@dataclass(frozen=True)
+class Interference:
+    """`ci_db` is None if the link's own carrier cannot be worked out."""
+
+    distance_m: float
+    co_channel: bool
+    suppression_db: float
+    shielding_db: float
+    ci_db: float | None
+
+    @property
+    def required_db(self) -> float:
+        return (CO_CHANNEL_CI_DB if self.co_channel else ADJACENT_CHANNEL_CI_DB).value
+
+    @property
+    def margin_db(self) -> float | None:
+        return None if self.ci_db is None else self.ci_db - self.required_db
+
+
+def suppression_db(off_axis_deg: float) -> float:
+    """The least that §101.115 requires. On the edge between two ranges, the lower of their values."""
+    return max((db for start, db in SUPPRESSION_DB_FROM_DEG.value.items() if off_axis_deg > start), default=0.0)
+
+
+def interference(
+    link: Link,
+    latitude_deg: float,
+    longitude_deg: float,
+    ground_m: float,
+    antennas: Sequence[Antenna],
+    band_mhz: tuple[float, float],
+    terrain: Terrain | None,
+) -> Interference:
+    """Whatever is unknown takes its worst value. Both signals are reckoned ahead of the link's antenna gain."""
+    width_mhz = link.bandwidth_mhz or WIDEST_BANDWIDTH_MHZ.value
+    co_channel = band_mhz[0] - width_mhz / 2 < link.frequency_mhz < band_mhz[1] + width_mhz / 2
+    toward_site_deg, distance_m = geodesic(link.latitude, link.longitude, latitude_deg, longitude_deg)
+
+    carrier_dbm, suppressed_db = None, 0.0
+    if link.transmitter_latitude is not None and link.transmitter_longitude is not None:
+        axis_deg, length_m = geodesic(
+            link.latitude, link.longitude, link.transmitter_latitude, link.transmitter_longitude
+        )
+        if length_m > 1:
+            suppressed_db = suppression_db(abs(float(wrap_deg(toward_site_deg - axis_deg))))
+            if link.transmitter_eirp_dbm is not None:
+                carrier_dbm = link.transmitter_eirp_dbm - float(free_space_loss_db(length_m, link.frequency_mhz))
+    if link.received_level_dbm is not None and link.gain_dbi is not None:
+        carrier_dbm = link.received_level_dbm - link.gain_dbi
+
+    amsl_m = _height_amsl_m(link, terrain)
+    arrivals = [
+        _arrival(link, amsl_m, (latitude_deg, longitude_deg, ground_m + antenna.height_agl_m), antenna, terrain)
+        for antenna in antennas
+    ]
+    total_dbm = 10 * math.log10(sum(10 ** (level / 10) for level, _ in arrivals) * max(width_mhz / 24, 1))
+    ci_db = None if carrier_dbm is None else carrier_dbm - (total_dbm - suppressed_db)
+    return Interference(float(distance_m), co_channel, suppressed_db, min(loss for _, loss in arrivals), ci_db)
+
+
+def _height_amsl_m(link: Link, terrain: Terrain | None) -> float:
+    ground_m = link.ground_elevation_m
+    if ground_m is None and terrain:
+        ground_m = float(terrain.elevations_m(link.latitude, link.longitude))
+    return math.nan if ground_m is None or link.height_agl_m is None else ground_m + link.height_agl_m
+
+
+def _arrival(
+    link: Link, amsl_m: float, start: tuple[float, float, float], antenna: Antenna, terrain: Terrain | None
+) -> tuple[float, float]:
+    """One 24 MHz channel's level in dBm at an isotropic antenna, and the shielding in it."""
+    known = not math.isnan(amsl_m)
+    azimuth, elevation, distance_m = look_angles(*start, link.latitude, link.longitude, amsl_m if known else start[2])
+    gain_db = np.max(antenna.gain_toward_db(azimuth, elevation if known else np.arange(-90, 90, 0.25)))
+    loss_db = (
+        float(np.nan_to_num(shielding_db(terrain, *start, link.latitude, link.longitude, amsl_m))) if terrain else 0.0
+    )
+    level_dbm = antenna.eirp_dbm_per_24mhz + gain_db - free_space_loss_db(distance_m, link.frequency_mhz) - loss_db
+    return float(level_dbm), loss_db
