@@ -50,13 +50,14 @@ def _draw(axes: Any, title: str, angle_deg: Any, gain_db: Any, labels: dict[int,
     axes.set_ylim(FLOOR_DB, 2)
     axes.spines["polar"].set_visible(False)
     axes.grid(color="#c9ced4", linewidth=0.6)
-    axes.set_title(title, fontsize=10, pad=12)
+    axes.set_title(title, fontsize=10, y=1.09)
 
 
 def pattern_figure(pattern: TwoCut) -> Any:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8.4, 4.2), layout="constrained")
+    figure = Figure(figsize=(8.4, 4.2))
+    figure.subplots_adjust(left=0.05, right=0.95, bottom=0.08, top=0.85, wspace=0.2)
     above, side = figure.subplots(1, 2, subplot_kw={"projection": "polar"})
     above.set_theta_zero_location("N")
     above.set_theta_direction(-1)

@@ -22,6 +22,7 @@ from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.records.actions import MAX_IMPORT_ROWS, export_rows
+from mvdds_ops.core.records.batch import Outcome
 from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
 from mvdds_ops.core.records.uploads import MAX_UPLOAD_MB, confirm_import, preview_upload
 from mvdds_ops.core.site import render_page, staff_page
@@ -147,6 +148,15 @@ def _page_of(value: Any) -> str:
     return value.get_absolute_url() if isinstance(value, Row) and admin.site.is_registered(type(value)) else ""
 
 
+def _next_url(request: HttpRequest, upload: RecordImport, kind: Kind) -> str | None:
+    """Only on the first visit after confirming, so that the import's own page stays in reach."""
+    if not kind.next_url or request.session.get("confirmed_import") != upload.pk:
+        return None
+    del request.session["confirmed_import"]
+    form = kind.form(upload.options, user=request.user)
+    return kind.next_url(form.cleaned_data) if form.is_valid() else None
+
+
 @admin.register(RecordImport)
 class RecordImportAdmin(ReadOnlyAdmin):
     list_display = ["file_name", "records", "state", "created_by", "created_at"]
@@ -172,7 +182,7 @@ class RecordImportAdmin(ReadOnlyAdmin):
             raise PermissionDenied
         if request.method == "POST":
             try:
-                confirm_import(upload, user=request.user)
+                request.session["confirmed_import"] = confirm_import(upload, user=request.user).pk
             except Refused as error:
                 messages.error(request, str(error))
             return redirect(upload)
@@ -182,6 +192,10 @@ class RecordImportAdmin(ReadOnlyAdmin):
         is_own = upload.created_by == request.user
         if unfinished and is_own and upload.job and upload.job.status != Job.Status.DONE:
             return redirect(upload.job)
+        if upload.status == Status.IMPORTED and (next_url := _next_url(request, upload, kind)):
+            counts = Outcome(*(upload.summary[count] for count in ("created", "updated", "unchanged")))
+            messages.success(request, f"Imported {upload.file_name}: {counts}.")
+            return redirect(next_url)
         has_list = admin.site.is_registered(kind.model)
         context = {
             "upload": upload,

@@ -62,7 +62,9 @@ def _prepared(target: Any, items: Sequence[Any], indices: Iterable[int], connect
     return map(prepare if isinstance(target, models.JSONField) else lru_cache(maxsize=65536)(prepare), chosen)
 
 
-def _insert(model: Any, columns: Columns, constants: Mapping[str, Any], indices: list[int], connection: Any) -> None:
+def insert_columns(
+    model: Any, columns: Columns, constants: Mapping[str, Any], indices: list[int], connection: Any
+) -> None:
     given = {model._meta.get_field(name): items for name, items in columns.items()}
     blank = model(**constants)
     targets = [target for target in model._meta.concrete_fields if target in given or not target.db_returning]
@@ -86,7 +88,7 @@ def _insert(model: Any, columns: Columns, constants: Mapping[str, Any], indices:
             cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(targets))})", rows)
 
 
-def _update(model: Any, values: Columns, indices: list[int], pks: list[Any], connection: Any) -> None:
+def update_columns(model: Any, values: Columns, indices: list[int], pks: list[Any], connection: Any) -> None:
     targets = [model._meta.get_field(name) for name in values]
     prepared = (_prepared(t, items, indices, connection) for t, items in zip(targets, values.values(), strict=True))
     quote = connection.ops.quote_name
@@ -114,7 +116,7 @@ def bulk_upsert(
             result.updated_pks.append(row[-1])
     result.created = len(new)
     if write and changed:
-        _update(model, values, changed, result.updated_pks, connection)
+        update_columns(model, values, changed, result.updated_pks, connection)
     if write and new:
-        _insert(model, {**key, **values}, on_create, list(new.values()), connection)
+        insert_columns(model, {**key, **values}, on_create, list(new.values()), connection)
     return result

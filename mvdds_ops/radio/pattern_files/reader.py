@@ -72,7 +72,7 @@ def _remarks(pattern: TwoCut, frequency_mhz: float | None) -> list[str]:
     if horizontal.at(0) < -_OFF_BORESIGHT_DB:
         peak_deg = horizontal.angle_deg[horizontal.level.argmax()] % 360
         notes.append(
-            f"The peak is {peak_deg:g}° clockwise from the file's 0°. An antenna's azimuth is where the file's 0° points."
+            f"The peak is {peak_deg:g}° clockwise from the file's 0°. An antenna's azimuth aims the file's 0°."
         )
     return notes
 
