@@ -25,7 +25,11 @@ INSTALLED_APPS = [
     "allauth.mfa",
     "allauth.socialaccount",
     "allauth.socialaccount.providers.openid_connect",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "leaflet",
+    "rest_framework",
     "simple_history",
 ]
 

@@ -28,6 +28,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "csp.middleware.CSPMiddleware",
+    "mvdds_ops.core.size_limit.limit_request_size",
     "allauth.account.middleware.AccountMiddleware",
     "mvdds_ops.core.accounts.middleware.require_second_factor",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -97,6 +98,8 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 
+MVDDS_MAX_UPLOAD_MB = env.int("MVDDS_MAX_UPLOAD_MB", 1024)
+MVDDS_MAX_PUBLIC_UPLOAD_MB = env.int("MVDDS_MAX_PUBLIC_UPLOAD_MB", 100)
 MVDDS_MAX_DOCUMENT_MB = env.int("MVDDS_MAX_DOCUMENT_MB", 50)
 
 # Old GDAL follows a file name or URL given as a spatial reference. No form here takes a geometry as text:

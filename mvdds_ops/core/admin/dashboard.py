@@ -10,7 +10,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
-from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.agenda import Deadline, Scope, open_alerts, open_deadlines
 from mvdds_ops.core.site import render_page, staff_page
 
 ROWS = 12
@@ -65,15 +65,16 @@ class CalendarForm(forms.Form):
     )
     about = forms.CharField(label="Call sign, site or duty", required=False)
 
+    def deadlines(self, user: Any) -> list[Deadline]:
+        about = self.cleaned_data["about"].casefold()
+        found = open_deadlines(Scope(user, self.cleaned_data["as_of"]))
+        return [deadline for deadline in found if about in f"{deadline.subject} {deadline.title}".casefold()]
+
 
 @staff_page("calendar/", "calendar", permission="")
 def calendar(request: HttpRequest) -> HttpResponse:
     form = CalendarForm(request.GET)
-    deadlines = []
-    if form.is_valid():
-        about = form.cleaned_data["about"].casefold()
-        deadlines = open_deadlines(Scope(request.user, form.cleaned_data["as_of"]))
-        deadlines = [deadline for deadline in deadlines if about in f"{deadline.subject} {deadline.title}".casefold()]
+    deadlines = form.deadlines(request.user) if form.is_valid() else []
     page = Paginator(deadlines, 100).get_page(request.GET.get("page"))
     return render_page(request, "core/calendar.html", "Calendar", form=form, page=page)
 
