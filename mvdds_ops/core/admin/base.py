@@ -73,8 +73,13 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
         ]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        from mvdds_ops.core.admin.imports import list_links
+
         title = str(self.opts.verbose_name_plural)
-        return super().changelist_view(request, {"title": title[0].upper() + title[1:], **(extra_context or {})})
+        links = [*list_links(request, self.model), *(extra_context or {}).get("list_links", [])]
+        return super().changelist_view(
+            request, {"title": title[0].upper() + title[1:], **(extra_context or {}), "list_links": links}
+        )
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return self._showing_refusals(super().changeform_view, request, *args, **kwargs)

@@ -1,0 +1,131 @@
+"""Staff accounts: their roles, and the licensees that they are limited to. Only administrators manage them."""
+
+from importlib import import_module
+from typing import Any
+
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
+from django import forms
+from django.contrib import admin
+from django.contrib.auth import admin as stock
+from django.contrib.auth.forms import AdminUserCreationForm, UserChangeForm
+from django.contrib.auth.models import Group, User
+from django.http import HttpRequest
+
+from licenses.models.licensees import Licensee
+from licenses.models.staff import LicenseeLimit
+from mvdds_ops.core.roles import ROLES
+
+# allauth's lists show authenticator secrets and providers' tokens.
+for app in ("account", "mfa", "socialaccount"):
+    import_module(f"allauth.{app}.admin")
+for model in (User, Group, EmailAddress, Authenticator, SocialAccount, SocialApp, SocialToken):
+    if admin.site.is_registered(model):
+        admin.site.unregister(model)
+
+
+class AccessForm(forms.ModelForm):
+    groups = forms.ModelMultipleChoiceField(
+        Group.objects.order_by("name"), label="Roles", required=False, widget=forms.CheckboxSelectMultiple
+    )
+    limited = forms.BooleanField(label="Limit to the licensees ticked below", required=False)
+    licensees = forms.ModelMultipleChoiceField(
+        Licensee.objects.all(), required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if limit := getattr(self.instance, "licensee_limit", None):
+            self.initial.update(limited=True, licensees=list(limit.licensees.all()))
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        data = self.cleaned_data
+        data["limited"] = bool(data.get("limited") or data.get("licensees"))
+        if data["limited"] and data.get("is_superuser"):
+            self.add_error("limited", "An administrator sees every licensee. Remove the limit or that right.")
+        return data
+
+
+class NewStaffForm(AccessForm, AdminUserCreationForm):
+    pass
+
+
+class StaffForm(AccessForm, UserChangeForm):
+    reset_second_factor = forms.BooleanField(
+        label="Remove the authenticator", required=False, help_text="For someone who has lost their phone."
+    )
+
+
+class AdministratorsOnly(admin.ModelAdmin):
+    """Whoever can edit accounts or roles can grant themselves anything, so no lesser permission opens them."""
+
+    section = "System"
+
+    def has_view_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_superuser
+
+    has_module_permission = has_add_permission = has_change_permission = has_view_permission
+    has_delete_permission = has_view_permission
+
+
+ACCESS = ("Access", {"fields": ["groups", "limited", "licensees", "is_superuser"]})
+
+
+@admin.register(User)
+class StaffAdmin(AdministratorsOnly, stock.UserAdmin):
+    form, add_form = StaffForm, NewStaffForm
+    list_display = ["username", "email", "roles", "is_active", "last_login"]
+    list_filter = ["is_active", "groups"]
+    actions = None
+    fieldsets = [
+        (
+            None,
+            {
+                "fields": [
+                    "username",
+                    "password",
+                    "reset_second_factor",
+                    "first_name",
+                    "last_name",
+                    "email",
+                    "is_active",
+                ]
+            },
+        ),
+        ACCESS,
+    ]
+    add_fieldsets = [(None, {"fields": ["username", "email", "usable_password", "password1", "password2"]}), ACCESS]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def has_delete_permission(self, request: Any, obj: Any = None) -> bool:
+        """History names its users, so an account is made inactive instead."""
+        return False
+
+    def roles(self, user: User) -> str:
+        return "Administrator" if user.is_superuser else ", ".join(group.name for group in user.groups.all())
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.is_staff = True
+        obj.save()
+        if form.cleaned_data["limited"]:
+            LicenseeLimit.objects.get_or_create(user=obj)[0].licensees.set(form.cleaned_data["licensees"])
+        else:
+            LicenseeLimit.objects.filter(user=obj).delete()
+        if form.cleaned_data.get("reset_second_factor"):
+            Authenticator.objects.filter(user=obj).delete()
+
+
+@admin.register(Group)
+class RoleAdmin(AdministratorsOnly, stock.GroupAdmin):
+    """The ready-made roles follow the release, so they are shown but not edited. Add a group for anything else."""
+
+    actions = None
+
+    def has_change_permission(self, request: Any, obj: Any = None) -> bool:
+        return request.user.is_superuser and (obj is None or obj.name not in ROLES)
+
+    has_delete_permission = has_change_permission

@@ -1,0 +1,57 @@
+"""The ready-made roles, as patterns over permission names such as `stations.change_site`."""
+
+from fnmatch import fnmatchcase
+
+from django.conf import settings
+from django.contrib.auth.models import Group, Permission
+from django.db import transaction
+
+# §25.139(a): for spacing only, so only those who study sites get it.
+NGSO_DATA = ["!stations.*_ngsoreceiver"]
+VIEW_RECORDS = [f"{app}.view_*" for app in ("licenses", "stations", "complaints", "reports")]
+VIEW_SYSTEM = ["core.view_job", "core.view_mail", "core.view_recordimport"]
+
+# A pattern that starts with "!" takes permissions away.
+ROLES = {
+    "Engineer": [
+        "stations.*",
+        *(f"licenses.view_{name}" for name in ("licensee", "license", "county", "fccorder")),
+        "licenses.*_borderline",
+        "complaints.view_*",
+        "core.view_job",
+    ],
+    "Compliance": [
+        *VIEW_RECORDS,
+        *VIEW_SYSTEM,
+        "core.change_mail",
+        "licenses.*",
+        "reports.*",
+        *(f"stations.*_{name}" for name in ("notice", "delivery", "reply", "operator", "waiver", "spacingagreement")),
+        "stations.*_coordinationagreement",
+        "stations.change_site",
+        *NGSO_DATA,
+    ],
+    "Support": [
+        "complaints.*",
+        "licenses.view_license",
+        *(f"stations.view_{name}" for name in ("site", "antenna", "dbsreceiver", "waiver", "operator")),
+    ],
+    "Auditor": [*VIEW_RECORDS, *VIEW_SYSTEM, *NGSO_DATA],
+}
+
+
+def _grants(patterns: list[str], name: str) -> bool:
+    matched = [pattern for pattern in patterns if fnmatchcase(name, pattern.removeprefix("!"))]
+    return bool(matched) and not any(pattern.startswith("!") for pattern in matched)
+
+
+def sync_roles() -> None:
+    """Give each role the permissions of this release. It writes nothing when they are already right."""
+    labels = [app.rpartition(".")[2] for app in settings.PRODUCT_APPS]
+    ours = Permission.objects.filter(content_type__app_label__in=labels)
+    names = {pk: f"{app}.{code}" for pk, app, code in ours.values_list("pk", "content_type__app_label", "codename")}
+    for role, patterns in ROLES.items():
+        wanted = {pk for pk, name in names.items() if _grants(patterns, name)}
+        if wanted != set(Permission.objects.filter(group__name=role).values_list("pk", flat=True)):
+            with transaction.atomic():
+                Group.objects.get_or_create(name=role)[0].permissions.set(wanted)
