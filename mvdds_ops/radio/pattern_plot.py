@@ -28,7 +28,10 @@ class Beam:
 
 def _peak_and_width(angle_deg: tuple[float, ...], gain_db: tuple[float, ...]) -> tuple[float, float | None]:
     peak_deg = min((angle for angle, gain in zip(angle_deg, gain_db, strict=True) if gain == 0), key=abs)
-    below = np.interp(peak_deg + np.arange(0, 360, _STEP_DEG), angle_deg, gain_db, period=360) < HALF_POWER_DB
+    around_db = np.interp(peak_deg + np.arange(0, 360, _STEP_DEG), angle_deg, gain_db, period=360)
+    off_peak, below = around_db < -1e-9, around_db < HALF_POWER_DB
+    # Rounded values leave a flat top, whose middle is the peak.
+    peak_deg += round(float(off_peak[1:].argmax() - off_peak[::-1].argmax()) * _STEP_DEG / 2, 2)
     return peak_deg, float((below.argmax() + below[::-1].argmax()) * _STEP_DEG) if below.any() else None
 
 

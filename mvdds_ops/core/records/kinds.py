@@ -42,7 +42,8 @@ class Kind:
 
     `load(batch)` stores the rows. `dump(rows, user)` gives a mapping for each line of an export of the model's
     `rows`. `permission` is needed on top of the model's own. A file that is not a table has its own
-    `read(source, options)`, whose result is `batch.content`. `next_url(options)` may name the page that follows an upload.
+    `read(source, options)`, whose result is `batch.content`. `next_url(options)` may name the page that follows
+    an upload.
     """
 
     name: str

@@ -203,7 +203,7 @@ class NumberList(Number):
 
     def read(self, text: str, style: Style) -> tuple[float, ...]:
         if self.name.endswith("_west"):
-            text = re.sub(r"(?<=[0-9]) ?°? ?[Ww]?(?![0-9.])", " ", text)
+            text = re.sub(r"°|(?<=[0-9° ])[Ww]\b", " ", text)
         # Only a comma before a single last digit is a decimal one, as in 61,5 101.
         items = re.split(r"[\s;/|,]+", re.sub(r"(?<=[0-9]),(?=[0-9](?![0-9.]))", ".", text).strip("[]() ,;"))
         found = tuple(numbers.parse_number(item, decimal_mark=".") for item in items)

@@ -22,6 +22,7 @@ from mvdds_ops.text import decode
 Properties = dict[str, str]
 
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _DEGREE_SYSTEMS = re.compile(r"CRS84|CRS83|\b(4326|4269|4979|6318)\b")
 _KML_SHAPES = {"LineString", "LinearRing", "Polygon", "Track", "Model"}
 _LABEL = "\0label"
@@ -46,13 +47,13 @@ def _sheet(source: Source, vocabulary: Vocabulary, points: list[Properties], row
 
 
 def _check_json_shape(text: str, name: str) -> None:
-    bare = np.frombuffer(_JSON_STRING.sub("", text).encode(), np.uint8)
-    opens = (bare == ord("[")) | (bare == ord("{"))
-    steps = np.where(opens, np.int8(1), np.int8(-1))[opens | (bare == ord("]")) | (bare == ord("}"))]
-    if np.cumsum(steps, dtype=np.int32).max(initial=0) > limits.MAX_NESTING:
-        raise limits.too_deep(name)
-    if np.count_nonzero(opens) + np.count_nonzero(bare == ord(",")) > limits.MAX_POINTS_ITEMS:
+    """Parsed JSON can take fifty times its size, and deep nesting overflows the stack."""
+    if sum(map(text.count, "[{,")) > limits.MAX_POINTS_ITEMS or text.count('"') > 4 * limits.MAX_POINTS_ITEMS:
         raise _too_many_items(name)
+    brackets = np.frombuffer(_JSON_STRING.sub("", text).encode().translate(None, _NOT_BRACKETS), np.uint8)
+    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
+    if np.cumsum(steps[: 2 * limits.MAX_POINTS_ITEMS], dtype=np.int32).max(initial=0) > limits.MAX_NESTING:
+        raise limits.too_deep(name)
 
 
 def _too_many_items(name: str) -> InputError:

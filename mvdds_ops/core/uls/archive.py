@@ -1,0 +1,144 @@
+"""Streaming one table's records out of a zip."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Container, Iterator
+from dataclasses import dataclass
+from datetime import date
+from pathlib import PurePosixPath
+from typing import TypeVar
+
+from mvdds_ops.core.tables.coordinates import parse_point
+from mvdds_ops.core.tables.dates import parse_date
+from mvdds_ops.core.tables.numbers import parse_number
+from mvdds_ops.errors import InputError
+
+Value = TypeVar("Value")
+
+MAX_EXPANDED_MB = 10_240
+MAX_RECORD_CHARACTERS = 20_000
+MAX_KEPT_RECORDS = 1_000_000
+
+# The number of fields in 2015 and today. The FCC adds fields only at the end.
+FIELD_COUNTS = {
+    "HD": (50, 59),
+    "EN": (27, 30),
+    "MK": (20, 23),
+    "LO": (51, 51),
+    "AN": (36, 38),
+    "FR": (29, 30),
+    "PA": (22, 24),
+    "EM": (16, 16),
+    "SG": (15, 15),
+}
+
+
+class UnusableRecord(InputError):
+    """A fault in one license's data, which need not stop the others."""
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One record. Fields count from 0, which is the table's name."""
+
+    where: str
+    fields: list[str]
+    shifted: bool = False
+
+    @property
+    def system_id(self) -> str:
+        return self.fields[1]
+
+    def text(self, position: int) -> str:
+        if self.shifted:
+            raise UnusableRecord(
+                f"{self.where}: The record has more fields than the others, so they cannot be told apart."
+            )
+        return " ".join(self.fields[position].split())
+
+    def _parsed(self, parse: Callable[..., Value], *texts: str) -> Value:
+        try:
+            return parse(*texts)
+        except InputError as error:
+            raise UnusableRecord(f"{self.where}: {error}") from None
+
+    def number(self, position: int) -> float | None:
+        text = self.text(position)
+        return self._parsed(parse_number, text) if text else None
+
+    def day(self, position: int) -> date | None:
+        text = self.text(position)
+        return self._parsed(parse_date, text) if text else None
+
+    def point(self, position: int) -> tuple[float, float] | None:
+        """From eight fields: degrees, minutes, seconds and hemisphere of the latitude, then of the longitude."""
+        parts = [self.text(position + offset) for offset in range(8)]
+        if not all(parts):
+            return None
+        parts = [f"0{part}" if part.startswith(".") else part for part in parts]
+        return self._parsed(parse_point, " ".join(parts[:4]), " ".join(parts[4:]))
+
+
+class UlsArchive:
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self.name = name
+        self._archive = archive
+        self._members = {
+            PurePosixPath(member).name.upper(): member for member in archive.namelist() if "__MACOSX" not in member
+        }
+        if not self.has("HD"):
+            raise InputError(f"{name}: the zip has no HD.dat, so it is not a ULS public-access file of licenses.")
+        if self.has("AD"):
+            raise InputError(f"{name}: the zip holds applications. Use a file of licenses, whose name begins with l_.")
+
+    def has(self, table: str) -> bool:
+        return f"{table}.DAT" in self._members
+
+    def _texts(self, table: str) -> Iterator[tuple[int, str]]:
+        """Each record with its first line's number. A line break typed into a field spreads it over lines."""
+        starts_record = re.compile(rf"{table}\|[0-9]+\|").match
+        first, text = 0, ""
+        with self._archive.open(self._members[f"{table}.DAT"]) as member:
+            lines = io.TextIOWrapper(member, "cp1252", errors="replace")
+            for number, line in enumerate(iter(lambda: lines.readline(MAX_RECORD_CHARACTERS), ""), start=1):
+                if number == 1:
+                    line = line.removeprefix("ï»¿")
+                if starts_record(line):
+                    if text:
+                        yield first, text
+                    first, text = number, line
+                elif text:
+                    text += line
+                elif line.strip():
+                    raise InputError(f"{self.name}, {table}.dat, line {number}: This is not a ULS {table} record.")
+                if len(text) >= MAX_RECORD_CHARACTERS:
+                    raise InputError(
+                        f"{self.name}, {table}.dat, line {first}: "
+                        f"The record is longer than the limit of {MAX_RECORD_CHARACTERS:,} characters."
+                    )
+        if text:
+            yield first, text
+
+    def entries(self, table: str, system_ids: Container[str] | None = None) -> Iterator[Entry]:
+        """All of a table's records, or those of some licenses."""
+        if not self.has(table) or (system_ids is not None and not system_ids):
+            return
+        usual, kept = set(FIELD_COUNTS[table]), 0
+        for index, (number, text) in enumerate(self._texts(table)):
+            if index == 0:
+                usual.add(text.count("|") + 1)
+            if system_ids is not None:
+                if text[3 : text.index("|", 3)] not in system_ids:
+                    continue
+                if (kept := kept + 1) > MAX_KEPT_RECORDS:
+                    raise InputError(
+                        f"{self.name}: more than the limit of {MAX_KEPT_RECORDS:,} records match. Narrow the band."
+                    )
+            where, fields = f"{self.name}, {table}.dat, line {number}", text.replace("\0", "").split("|")
+            if len(fields) < min(FIELD_COUNTS[table]):
+                raise InputError(
+                    f"{where}: The record has {len(fields)} fields and needs {min(FIELD_COUNTS[table])}. "
+                    "The file may be cut short."
+                )
+            yield Entry(where, fields, shifted=len(fields) not in usual)
