@@ -1,0 +1,66 @@
+"""Signed consents that let a site exceed a limit."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from mvdds_ops.core.documents import DocumentField
+from mvdds_ops.core.models.base import Record
+from stations.models.operators import Operator, Service
+from stations.models.places import between
+from stations.models.receivers import DbsReceiver
+from stations.models.sites import Site
+
+
+def _check_signed(consent: "Waiver | SpacingAgreement") -> None:
+    if consent.site_id and consent.signed_on and consent.signed_on > consent.site.today():
+        raise ValidationError({"signed_on": "This date is in the future. Record it once it has been signed."})
+
+
+class Waiver(Record):
+    """A DBS customer's written agreement to one site's signal, up to a stated level (§101.1440(a))."""
+
+    licensee_path = "site__license__licensee"
+
+    site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="waivers")
+    receiver = models.ForeignKey(DbsReceiver, verbose_name="dish", on_delete=models.PROTECT, related_name="waivers")
+    customer_name = models.CharField("signed by", max_length=200)
+    signed_on = models.DateField("date signed")
+    agreed_epfd_dbw_m2_4khz = models.FloatField(
+        "agreed level (dBW/m² per 4 kHz)",
+        validators=between(-200, -50),
+        help_text="The EPFD that the signed letter states. The waiver does not hold above it.",
+    )
+    document = DocumentField("signed letter")
+
+    class Meta:
+        verbose_name = "customer waiver"
+        ordering = ["-signed_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"Waiver by {self.customer_name}"
+
+    def clean(self) -> None:
+        _check_signed(self)
+
+
+class SpacingAgreement(Record):
+    """An NGSO operator's agreement to one site closer than 10 km to its receivers (§101.129(b))."""
+
+    licensee_path = "site__license__licensee"
+
+    site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="spacing_agreements")
+    operator = models.ForeignKey(
+        Operator, on_delete=models.PROTECT, related_name="spacing_agreements", limit_choices_to={"kind": Service.NGSO}
+    )
+    signed_on = models.DateField("date signed")
+    document = DocumentField("signed agreement")
+
+    class Meta:
+        verbose_name = "short-spacing agreement"
+        ordering = ["-signed_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"Short-spacing agreement with {self.operator}"
+
+    def clean(self) -> None:
+        _check_signed(self)

@@ -1,0 +1,165 @@
+"""The satellite receivers that a site must protect. All licensees share them, so no study misses a known one."""
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import connection, models
+from django.utils import timezone
+
+from mvdds_ops.core.models.base import Record
+from stations.models.operators import Operator, Service
+from stations.models.places import Place, PlaceQuerySet, between, validate_satellites
+from stations.models.surveys import Survey
+
+STAMP_BITS = 31
+CHUNK = 900
+
+
+def new_stamp() -> int:
+    return random.SystemRandom().getrandbits(STAMP_BITS)
+
+
+class ReceiverQuerySet(PlaceQuerySet):
+    def update(self, **values: Any) -> int:
+        return super().update(**{"stamp": new_stamp(), **values})
+
+
+class Receiver(Place, Record):
+    """`stamp` is drawn anew at each write, so that one sum tells whether any receiver in an area has changed."""
+
+    licensee_path = None
+
+    identifier = models.CharField("ID", max_length=200, blank=True)
+    survey = models.ForeignKey(
+        Survey, verbose_name="first listed in", null=True, editable=False, on_delete=models.PROTECT, related_name="+"
+    )
+    stamp = models.IntegerField(default=new_stamp, editable=False)
+
+    objects = ReceiverQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+        indexes = [models.Index(fields=["latitude", "longitude", "stamp"], name="%(class)s_position")]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk:
+            self.keep_first_states([self.pk])
+        self.stamp = new_stamp()
+        if kwargs.get("update_fields"):
+            kwargs["update_fields"] = [*kwargs["update_fields"], "stamp"]
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self.keep_first_states([self.pk])
+        return super().delete(*args, **kwargs)
+
+    @classmethod
+    def keep_first_states(cls, pks: Sequence[int]) -> None:
+        """Call before a change. An import writes no history for a new receiver, whose survey is its record."""
+        history, surveys = cls.history.model._meta.db_table, Survey._meta.db_table
+        cls._copy_to_history(
+            pks,
+            f"'+', COALESCE((SELECT created_at FROM {surveys} s WHERE s.id = r.survey_id), %s), 'As imported', NULL",
+            [],
+            f"AND NOT EXISTS (SELECT 1 FROM {history} h WHERE h.id = r.id)",
+        )
+
+    @classmethod
+    def keep_changes(cls, pks: Sequence[int], user: Any, reason: str) -> None:
+        """Call after changing rows in bulk."""
+        cls._copy_to_history(pks, "'~', %s, %s, %s", [reason[:100], user.pk if user else None], "")
+
+    @classmethod
+    def _copy_to_history(cls, pks: Sequence[int], entry: str, parameters: list[Any], condition: str) -> None:
+        columns = ", ".join(connection.ops.quote_name(field.column) for field in cls._meta.concrete_fields)
+        now = connection.ops.adapt_datetimefield_value(timezone.now())
+        with connection.cursor() as cursor:
+            for start in range(0, len(pks), CHUNK):
+                chunk = pks[start : start + CHUNK]
+                cursor.execute(
+                    f"INSERT INTO {cls.history.model._meta.db_table}"
+                    f" ({columns}, history_type, history_date, history_change_reason, history_user_id)"
+                    f" SELECT {columns}, {entry} FROM {cls._meta.db_table} r"
+                    f" WHERE r.id IN ({', '.join(['%s'] * len(chunk))}) {condition}",
+                    [now, *parameters, *chunk],
+                )
+
+    @property
+    def label(self) -> str:
+        return self.identifier or f"#{self.pk}"
+
+
+class DbsReceiver(Receiver):
+    """A satellite television customer's dish."""
+
+    operator = models.ForeignKey(
+        Operator,
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="+",
+        limit_choices_to={"kind": Service.DBS},
+        db_index=False,
+    )
+    address = models.CharField(max_length=300, blank=True)
+    installed_on = models.DateField(
+        "installed", null=True, blank=True, help_text="With no date, the customer counts as one of record."
+    )
+    height_agl_m = models.FloatField("height above ground (m)", null=True, blank=True, validators=between(0, 1000))
+    ground_elevation_m = models.FloatField(
+        "ground elevation (m)", null=True, blank=True, validators=between(-100, 6200)
+    )
+    satellites_deg_west = models.CharField(
+        "satellites (° west)", max_length=200, blank=True, validators=[validate_satellites]
+    )
+    shielding_db = models.FloatField(
+        "building shielding (dB)", null=True, blank=True, validators=between(0, 100), help_text="As surveyed."
+    )
+    waiver_signed_on = models.DateField(
+        "general waiver signed",
+        null=True,
+        blank=True,
+        help_text="Only for a waiver that holds for every site and level. Record any other from the site's page.",
+    )
+
+    class Meta(Receiver.Meta):
+        verbose_name = "DBS dish"
+        verbose_name_plural = "DBS dishes"
+
+    def __str__(self) -> str:
+        return f"Dish {self.label}" + (f", {self.address}" if self.address else "")
+
+
+class NgsoReceiver(Receiver):
+    """An NGSO earth station. Its position and ID are for spacing only (§25.139(a))."""
+
+    class Use(models.TextChoices):
+        SUBSCRIBER = "subscriber", "Subscriber"
+        TEST = "test", "Test"
+        MONITORING = "monitoring", "Monitoring"
+
+    operator = models.ForeignKey(
+        Operator,
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="+",
+        limit_choices_to={"kind": Service.NGSO},
+        db_index=False,
+    )
+    use = models.CharField(max_length=10, choices=Use, blank=True, help_text="If unknown, it counts as a subscriber.")
+    construction_started_on = models.DateField("construction started", null=True, blank=True)
+    in_service_on = models.DateField("in service", null=True, blank=True)
+    agreement_signed_on = models.DateField(
+        "general agreement signed",
+        null=True,
+        blank=True,
+        help_text="Only for an agreement that holds for every site. Record any other from the site's page.",
+    )
+
+    class Meta(Receiver.Meta):
+        verbose_name = "NGSO receiver"
+
+    def __str__(self) -> str:
+        return f"NGSO receiver {self.label}"

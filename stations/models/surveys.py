@@ -1,0 +1,51 @@
+"""Where each list of receivers came from, and the area for which it is complete."""
+
+from django.contrib.gis.db import models
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from mvdds_ops.core.models.base import NAD83, Record
+from stations.models.operators import Operator, Service
+
+
+class Survey(Record):
+    """A dish survey or an NGSO operator's list. One with no receivers records that there are none.
+
+    A list with no area adds its receivers and vouches for nowhere, unless it is an operator's whole list.
+    """
+
+    Kind = Service
+    licensee_path = None
+
+    kind = models.CharField("service", max_length=4, choices=Service, editable=False)
+    operator = models.ForeignKey(
+        Operator,
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="surveys",
+        help_text="Empty if it covers every operator's receivers.",
+    )
+    surveyed_on = models.DateField("date")
+    author = models.CharField("made by", max_length=200, blank=True)
+    area = models.MultiPolygonField(srid=NAD83, null=True, blank=True, editable=False)
+    everywhere = models.BooleanField("whole list", default=False, editable=False)
+    area_description = models.CharField("area covered", max_length=300, blank=True, editable=False)
+    receiver_count = models.PositiveIntegerField("receivers listed", default=0, editable=False)
+    file_name = models.CharField(max_length=255, blank=True, editable=False)
+    file_sha256 = models.CharField("SHA-256 of the file", max_length=64, blank=True, editable=False, db_index=True)
+    created_at = models.DateTimeField("uploaded", default=timezone.now, editable=False)
+
+    class Meta:
+        verbose_name = "survey or list"
+        verbose_name_plural = "surveys and lists"
+        ordering = ["-surveyed_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{'Dish survey' if self.kind == Service.DBS else 'NGSO list'} of {self.surveyed_on}"
+
+    def clean(self) -> None:
+        if not self.kind:
+            raise ValidationError("A survey is recorded by uploading its list of receivers.")
+        if self.operator and self.operator.kind != self.kind:
+            raise ValidationError({"operator": f"{self.operator} is an operator in the other service."})
