@@ -33,6 +33,8 @@ class StationDesign:
     latitude: float
     longitude: float
     ground_elevation_m: float | None
+    lowest_mhz: float
+    highest_mhz: float
     antennas: tuple[AntennaDesign, ...]
 
     @classmethod
@@ -65,6 +67,8 @@ def major_changes(baseline: StationDesign, proposed: StationDesign) -> list[str]
         ground_rise_m = 0.0
         if (baseline.latitude, baseline.longitude) != (proposed.latitude, proposed.longitude):
             reasons.append("The site moves and a ground elevation is unknown, so its height above sea level may rise.")
+    if _exceeds(baseline.lowest_mhz, proposed.lowest_mhz) or _exceeds(proposed.highest_mhz, baseline.highest_mhz):
+        reasons.append("The station uses frequencies that it did not use before.")
     unmatched = {antenna.name: antenna for antenna in baseline.antennas}
     for antenna in proposed.antennas:
         if before := unmatched.pop(antenna.name, None):

@@ -5,11 +5,11 @@ import pytest
 from mvdds_ops.rules.modification import AntennaDesign, StationDesign, major_changes
 
 ANTENNA = AntennaDesign("1", 60.1, 7.1, 359.5, 24, 90, 12, 0.005, "G7W", "vertical")
-STATION = StationDesign(36.3, -84.2, 400.2, (ANTENNA,))
+STATION = StationDesign(36.3, -84.2, 400.2, 12_300, 12_600, (ANTENNA,))
 
 
 def changed(**values):
-    site = {name: values.pop(name) for name in ("latitude", "longitude", "ground_elevation_m") if name in values}
+    site = {name: values.pop(name) for name in vars(STATION) if name in values}
     return replace(STATION, antennas=(replace(ANTENNA, **values),), **site)
 
 
@@ -23,6 +23,8 @@ def changed(**values):
         ("ground_elevation_m", 403.2, 403.21, "rises 3.01 m"),
         ("azimuth_deg", 0.5, 0.51, "turns 1.01°"),
         ("azimuth_deg", 358.5, None, "omnidirectional"),
+        ("lowest_mhz", 12_301, 12_299, "frequencies"),
+        ("highest_mhz", 12_599, 12_601, "frequencies"),
         ("bandwidth_mhz", 20, 24.1, "bandwidth rises"),
         ("beamwidth_az_deg", 60, 91, "horizontal beamwidth rises"),
         ("beamwidth_el_deg", 11, 13, "vertical beamwidth rises"),

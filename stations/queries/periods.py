@@ -1,0 +1,45 @@
+"""When sites were on the air, and their status on a past day. Each function makes one query."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from stations.models.events import SiteEvent
+from stations.models.sites import Site
+
+
+@dataclass(frozen=True)
+class Period:
+    """In UTC. No `end` means that it still runs. `note` is what was recorded at its start."""
+
+    start: datetime
+    end: datetime | None
+    note: str
+
+
+def _periods_in(status: str, sites: Iterable[Site]) -> dict[int, list[Period]]:
+    periods: dict[int, list[Period]] = {site.pk: [] for site in sites}
+    events = SiteEvent.objects.filter(site__in=list(periods))
+    for site_id, after, at, note in events.values_list("site", "status", "at", "note"):
+        found = periods[site_id]
+        running = bool(found) and found[-1].end is None
+        if after == status and not running:
+            found.append(Period(at, None, note))
+        elif after != status and running:
+            found[-1] = replace(found[-1], end=at)
+    return periods
+
+
+def on_air_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
+    return _periods_in(Site.Status.OPERATING, sites)
+
+
+def suspended_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
+    return _periods_in(Site.Status.SUSPENDED, sites)
+
+
+def statuses_on(sites: Iterable[Site], day: date) -> dict[int, str]:
+    """At the end of `day` in each license's time zone."""
+    statuses = {site.pk: Site.Status.PROPOSED.value for site in sites}
+    statuses.update(SiteEvent.objects.filter(site__in=list(statuses), on__lte=day).values_list("site", "status"))
+    return statuses

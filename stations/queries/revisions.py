@@ -1,0 +1,55 @@
+"""A site's design as plain data, and what is known about a proposed change to it."""
+
+import hashlib
+import json
+from typing import Any
+
+from stations.models.assessments import Assessment
+from stations.models.sites import Antenna, Site
+
+BEFORE_OPERATION = [Site.Status.PROPOSED, Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
+REVISABLE = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION, Site.Status.OPERATING, Site.Status.SUSPENDED]
+
+
+def antenna_values(antenna: Antenna) -> dict[str, Any]:
+    fields = [field for field in Antenna._meta.concrete_fields if field.name not in ("id", "site")]
+    return {field.attname: getattr(antenna, field.attname) for field in fields}
+
+
+def _sha256(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _design(site: Site, *antenna_fields: str) -> list[Any]:
+    """As it is stored, so that an unsaved change or a whole number typed for a float makes no difference."""
+    antennas = Antenna.objects.filter(site=site).order_by("name")
+    return [
+        Site.objects.values_list(*Site.FROZEN_FIELDS).get(pk=site.pk),
+        list(antennas.values_list("name", "catalog_pattern__sha256", *Antenna.RADIO_FIELDS, *antenna_fields)),
+    ]
+
+
+def design_sha256(site: Site) -> str:
+    """Of what radiates. Descriptions are left out, since they can be filled in after a first notice."""
+    return _sha256(_design(site))
+
+
+def assessment_sha256(revision: Site) -> str:
+    fields = ["emission_designator", "polarization", "frequency_tolerance_percent"]
+    return _sha256([_design(revision, *fields), _design(revision.original, *fields)])
+
+
+def open_revision(site: Site) -> Site | None:
+    return site.revisions.filter(status__in=BEFORE_OPERATION).first()
+
+
+def current_assessment(revision: Site) -> Assessment | None:
+    """None unless the latest assessment is of the two designs as they are now."""
+    latest = revision.assessments.first()
+    return latest if latest and latest.inputs_sha256 == assessment_sha256(revision) else None
+
+
+def keeps_notices(revision: Site) -> bool:
+    """Whether an open revision has been shown to restart nothing."""
+    assessment = current_assessment(revision) if revision.status == Site.Status.PROPOSED else None
+    return assessment is not None and not assessment.restarts
