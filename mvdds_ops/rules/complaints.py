@@ -17,11 +17,16 @@ DUTIES = (MUST_RESOLVE, NEEDS_REVIEW)
 
 @dataclass(frozen=True)
 class Year:
-    """A site's complaint year, both days included. With no DBS notice on record there is no `cutoff_on`."""
+    """A site's complaint year, both days included.
+
+    With no notice to the customer's provider there is no `cutoff_on`. If the provider is unknown, `cutoff_on` is the
+    latest cut-off of any provider and `earliest_cutoff_on` the earliest.
+    """
 
     opens_on: date
     closes_on: date
     cutoff_on: date | None
+    earliest_cutoff_on: date | None = None
 
 
 @dataclass(frozen=True)
@@ -49,23 +54,26 @@ class Finding:
     year: Year | None = None
 
 
-def _standing(cutoff_on: date | None, stated: Installed | None, surveyed: Installed | None) -> tuple[str, str]:
+def _standing(year: Year, stated: Installed | None, surveyed: Installed | None) -> tuple[str, str]:
     """Whether the customer is of record, as the class of a complaint received inside the year."""
-    if cutoff_on is None:
+    first_on, last_on = year.earliest_cutoff_on or year.cutoff_on, year.cutoff_on or date.max
+    if first_on is None:
         return MUST_RESOLVE, "No DBS notice is on record, so there is no cut-off and the customer counts."
     accounts = [account for account in (stated, surveyed) if account]
     if not accounts:
-        return NEEDS_REVIEW, f"The install date is unknown. The customer counts unless it was after {cutoff_on}."
+        return NEEDS_REVIEW, f"The install date is unknown. The customer counts unless it was after {first_on}."
     told = "The dish was installed " + accounts[0].words
     if surveyed:
         told += f" by the customer's account and {surveyed.words} by the survey" if stated else " by the survey"
     if stated and surveyed and stated.earliest_on <= surveyed.earliest_on <= stated.latest_on:
         accounts = [surveyed]  # the two agree, and the survey is the more exact
-    if all(account.latest_on <= cutoff_on for account in accounts):
-        return MUST_RESOLVE, f"{told}, on or before the cut-off of {cutoff_on}."
-    if all(account.earliest_on > cutoff_on for account in accounts):
-        return NOT_OF_RECORD, f"{told}, after the cut-off of {cutoff_on}."
-    return NEEDS_REVIEW, f"{told}, which may be either side of the cut-off of {cutoff_on}."
+    if all(account.latest_on <= first_on for account in accounts):
+        return MUST_RESOLVE, f"{told}, on or before the cut-off of {first_on}."
+    if all(account.earliest_on > last_on for account in accounts):
+        return NOT_OF_RECORD, f"{told}, after the cut-off of {last_on}."
+    if first_on != last_on:
+        return NEEDS_REVIEW, f"{told}. The cut-off is {first_on} or later, depending on the provider, which is unknown."
+    return NEEDS_REVIEW, f"{told}, which may be either side of the cut-off of {first_on}."
 
 
 def classify(
@@ -74,11 +82,13 @@ def classify(
     """A finding for each of a site's complaint years. `received_on` is in the time zone of the site's license."""
     if not years:
         return [Finding(NEEDS_REVIEW, "No start of operation is on record for this site, so it has no complaint year.")]
+    if stated and stated.earliest_on > received_on:
+        stated = None  # no dish is complained of before it is installed, so the date is a mistake
     findings = []
     for year in years:
         span = f"the complaint year of {year.opens_on} through {year.closes_on}"
         if year.opens_on <= received_on <= year.closes_on:
-            classification, standing = _standing(year.cutoff_on, stated, surveyed)
+            classification, standing = _standing(year, stated, surveyed)
             findings.append(Finding(classification, f"Received on {received_on}, inside {span}. {standing}", year))
         else:
             side = "before" if received_on < year.opens_on else "after"

@@ -72,3 +72,16 @@ def test_a_restart_gives_a_later_customer_the_right_to_complain():
 )
 def test_a_duty_at_any_candidate_site_keeps_a_complaint_a_duty(sites, expected):
     assert across_sites(sites) == expected
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"),
+    [("2024-03-01", "must_resolve"), ("2024-03-02", "needs_review"), ("2024-03-21", "not_of_record")],
+)
+def test_a_date_between_two_providers_cutoffs_needs_review_while_the_provider_is_unknown(day, expected):
+    year = Year(YEAR.opens_on, YEAR.closes_on, date(2024, 3, 20), earliest_cutoff_on=date(2024, 3, 1))
+    assert classify(INSIDE, [year], installed(day))[0].classification == expected
+
+
+def test_an_install_date_after_the_complaint_is_not_believed():
+    assert classify(INSIDE, [YEAR], installed("2024-09-02"))[0].classification == "needs_review"

@@ -1,0 +1,58 @@
+"""The forms behind the eligibility page. Each leads back to it."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseRedirect
+from django.urls import reverse
+
+from licenses.models.cable import CableOverlap, CableWaiver, Divestiture
+from licenses.models.licenses import License
+from licenses.models.ownership import GrossRevenue, Interest, OwnershipReview, Party
+from mvdds_ops.core.admin.base import ReadOnlyAdmin, RecordAdmin
+
+EMPTY_LABELS = {
+    "holder": "The licensee itself",
+    "subject": "The licensee itself",
+    (GrossRevenue, "party"): "The licensee itself",
+    (CableWaiver, "party"): "Everyone",
+}
+
+
+def _licensee_id(record: Any) -> int:
+    return record.license.licensee_id if hasattr(record, "license") else record.licensee_id
+
+
+@admin.register(Party, Interest, GrossRevenue, CableOverlap, CableWaiver, Divestiture)
+class EligibilityRecordAdmin(RecordAdmin):
+    list_select_related = True
+    empty_help = "These are entered from a licensee's Eligibility page."
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """Offer only the parties and licenses of the licensee whose page this was reached from."""
+        form = super().get_form(request, obj, change, **kwargs)
+        asked = request.GET.get("licensee", "")
+        licensee_id = _licensee_id(obj) if obj else int(asked) if asked.isdecimal() and len(asked) < 18 else None
+        for name, field in form.base_fields.items():
+            if hasattr(field, "queryset"):
+                field.empty_label = EMPTY_LABELS.get(name) or EMPTY_LABELS.get((self.model, name), field.empty_label)
+                if licensee_id and field.queryset.model in (Party, License):
+                    field.queryset = field.queryset.filter(licensee=licensee_id)
+        return form
+
+    def _back(self, request: HttpRequest, record: Any, response: Any) -> Any:
+        if "_save" in request.POST and "_popup" not in request.POST:
+            return HttpResponseRedirect(reverse("admin:eligibility_of", args=[_licensee_id(record)]))
+        return response
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> Any:
+        if "_addanother" in request.POST:
+            super().response_add(request, obj, post_url_continue)
+            return HttpResponseRedirect(f"{request.path}?licensee={_licensee_id(obj)}")
+        return self._back(request, obj, super().response_add(request, obj, post_url_continue))
+
+    def response_change(self, request: HttpRequest, obj: Any) -> Any:
+        return self._back(request, obj, super().response_change(request, obj))
+
+
+admin.site.register(OwnershipReview, ReadOnlyAdmin)
