@@ -171,7 +171,7 @@ class Site(Place, Record):
 
     @property
     def is_deletable(self) -> bool:
-        return not self.is_frozen and not self.studies.exists()
+        return not (self.is_frozen or self.studies.exists() or self.design_searches.exists())
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         if not self.is_deletable:

@@ -17,12 +17,12 @@ class Verdict(models.TextChoices):
 
 
 class Study(Evidence):
-    """One study of a site. Only `ngso_document` holds NGSO subscribers' positions or IDs."""
+    """One study of a site. Only `ngso_result` holds NGSO subscribers' positions or IDs."""
 
     licensee_path = "site__license__licensee"
     document_permissions = {
         "receivers_file": "stations.view_dbsreceiver",
-        "ngso_document": "stations.view_ngsoreceiver",
+        "ngso_result": "stations.view_ngsoreceiver",
     }
 
     site = models.ForeignKey(Site, on_delete=models.PROTECT, related_name="studies")
@@ -33,10 +33,10 @@ class Study(Evidence):
     result = models.JSONField(encoder=DjangoJSONEncoder)
     inputs = models.JSONField(encoder=DjangoJSONEncoder)
     coverage = models.JSONField("served area, as GeoJSON", null=True)
-    sha256 = models.CharField("SHA-256", max_length=64)
+    sha256 = models.CharField("SHA-256 of the PDF", max_length=64)
     document = DocumentField("PDF")
     receivers_file = DocumentField("result for each dish")
-    ngso_document = DocumentField("NGSO receivers", blank=True)
+    ngso_result = models.JSONField("NGSO receivers", encoder=DjangoJSONEncoder, default=dict)
 
     class Meta:
         verbose_name_plural = "studies"
@@ -48,6 +48,18 @@ class Study(Evidence):
     @property
     def checks(self) -> dict[str, dict[str, Any]]:
         return self.result["checks"]
+
+    def result_for(self, user: Any) -> dict[str, Any]:
+        """With the NGSO receivers and their distances put back, for those who may see them (§25.139(a))."""
+        if not self.ngso_result or not (user is None or user.has_perm(self.document_permissions["ngso_result"])):
+            return self.result
+        checks = {**self.checks, "ngso_spacing": self.ngso_result["check"]}
+        return {
+            **self.result,
+            "checks": checks,
+            "ngso_receivers": self.ngso_result["receivers"],
+            "ngso_withheld": False,
+        }
 
     @property
     def contour_m(self) -> list[float]:

@@ -1,0 +1,97 @@
+"""Recording where a list of receivers came from, and the area that it covers."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.gis.geos import MultiPolygon, Polygon
+from django.db import transaction
+from django.utils import timezone
+
+from mvdds_ops.core.models.base import NAD83
+from mvdds_ops.core.records.batch import Batch
+from mvdds_ops.errors import InputError, Refused
+from stations.models.operators import Service
+from stations.models.surveys import Survey
+
+
+def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]:
+    """A survey's area fields. The polygon's corners lie on the circle, so it claims no more than the radius."""
+    from stations.engine.contour import contour_ring
+
+    ring = contour_ring(*center, [radius_km * 1000] * 360)
+    return {
+        "area": MultiPolygon(Polygon([tuple(corner) for corner in ring]), srid=NAD83),
+        "area_description": f"Within {radius_km:g} km of {center[0]:.5f}, {center[1]:.5f}",
+        "everywhere": False,
+    }
+
+
+def _claimed_area(options: dict[str, Any], service: str) -> dict[str, Any]:
+    if options.get("partial"):
+        return {}
+    if options.get("radius_km"):
+        return circle_area(options["center"], options["radius_km"])
+    return {"everywhere": True, "area_description": "Everywhere"} if service == Service.NGSO else {}
+
+
+def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Survey | None:
+    """The survey that an import of receivers stands for. None if the import says nothing new."""
+    options = batch.options
+    surveyed_on = options.get("surveyed_on")
+    if surveyed_on and surveyed_on > timezone.localdate() + timedelta(days=1):
+        raise InputError(f"The date of the list, {surveyed_on}, is in the future.")
+    area = _claimed_area(options, service)
+    stated = {name: options[name] for name in ("surveyed_on", "author") if options.get(name)}
+    if area:
+        batch.note(f"This list is recorded as complete. Area covered: {area['area_description'].lower()}.")
+    elif service == Service.DBS:
+        batch.note("No area was given, so this list does not count as a survey until its area is set on its page.")
+    alike = Survey.objects.filter(kind=service, operator=options.get("operator"), **stated)
+    if area:
+        alike = alike.filter(area_description=area["area_description"])
+    if not changes_receivers and (alike.exists() or not (area or stated)):
+        return None
+    survey = Survey(
+        kind=service,
+        operator=options.get("operator"),
+        receiver_count=len(batch.table),
+        file_name=batch.file_name[:255],
+        file_sha256=batch.table.sha256,
+        **{"surveyed_on": timezone.localdate(), **stated, **area},
+    )
+    _save(survey, batch.user, f"Imported from {batch.file_name}")
+    if not changes_receivers:
+        batch.mark_created(survey)
+        batch.note("The one new record is the list itself. No receiver is added or changed.")
+    return survey
+
+
+def _save(survey: Any, user: Any, reason: str) -> None:
+    survey._history_user, survey._change_reason = user, reason[:100]
+    survey.save()
+
+
+@transaction.atomic
+def set_survey_area(
+    survey: Survey,
+    *,
+    user: Any = None,
+    center: tuple[float, float] | None = None,
+    radius_km: float | None = None,
+    file: Any = None,
+) -> None:
+    """Say where the list is complete, as a circle or as the polygons of a file."""
+    from stations.records.outlines import read_outline
+
+    survey.lock()
+    if bool(file) == bool(radius_km and center):
+        raise Refused("Give either a radius with its center, or a file.")
+    if center and radius_km:
+        fields = circle_area(center, radius_km)
+    else:
+        polygons = [Polygon(*rings) for rings in read_outline(file)]
+        description = f"The outline in {file.name}"[:300]
+        fields = {"area": MultiPolygon(polygons, srid=NAD83), "area_description": description, "everywhere": False}
+    for name, value in fields.items():
+        setattr(survey, name, value)
+    _save(survey, user, "Area set")

@@ -1,0 +1,161 @@
+"""The list of sites, and a site's form with its antennas."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.views.main import ChangeList
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from licenses.models.licenses import License
+from mvdds_ops.core.access import may_view, visible
+from mvdds_ops.core.admin.base import RecordAdmin, StackedInline
+from mvdds_ops.core.templatetags.ui import badge
+from stations.forms.sites import AntennaFormSet, SiteForm
+from stations.models.sites import CLOSED, Antenna, Site
+from stations.models.studies import Study, Verdict
+from stations.queries.studies import standings
+
+STATUS_TONES = {"operating": "pass", "suspended": "attention"}
+
+
+class AntennaInline(StackedInline):
+    model = Antenna
+    formset = AntennaFormSet
+    min_num = 1
+    fields = [
+        ("name", "model"),
+        ("height_agl_m", "eirp_dbm_per_24mhz"),
+        ("pattern", "catalog_pattern"),
+        ("azimuth_deg", "downtilt_deg"),
+        ("beamwidth_az_deg", "beamwidth_el_deg"),
+        ("occupied_bandwidth_mhz", "emission_designator"),
+        ("polarization", "frequency_tolerance_percent"),
+    ]
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        return super().get_formset(request, obj, validate_min=True, **kwargs)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if not (obj and obj.is_frozen):
+            return []
+        return ["name", "frequency_tolerance_percent", *(name.removesuffix("_id") for name in Antenna.RADIO_FIELDS)]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.is_frozen) and super().has_add_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.is_frozen) and super().has_delete_permission(request, obj)
+
+
+class VerdictFilter(admin.SimpleListFilter):
+    title = "latest study"
+    parameter_name = "study"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [*Verdict.choices, ("none", "Not studied")] if may_view(request.user, Study) else []
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() == "none":
+            return queryset.filter(latest=None)
+        return queryset.filter(latest__study__verdict=self.value()) if self.value() else queryset
+
+
+class SiteList(ChangeList):
+    def get_queryset(self, request: HttpRequest, exclude_parameters: Any = None) -> QuerySet:
+        """A revision is reached from its site's page."""
+        self.root_queryset = self.root_queryset.filter(revision_of=None)
+        return super().get_queryset(request, exclude_parameters)
+
+    def get_results(self, request: HttpRequest) -> None:
+        super().get_results(request)
+        found = standings(self.result_list)
+        for site in self.result_list:
+            site.standing = found.get(site.pk)
+
+
+@admin.register(Site)
+class SiteAdmin(RecordAdmin):
+    section = "Sites"
+    menu_order = 10
+    form = SiteForm
+    inlines = [AntennaInline]
+    list_filter = ["status", VerdictFilter, "license"]
+    list_select_related = ["license"]
+    search_fields = ["name", "license__call_sign"]
+    empty_help = "Add a site to learn whether it is lawful, or import the sites that you already have."
+
+    class Media:
+        css = {"all": ["stations/stations.css"]}
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
+        return SiteList
+
+    def get_list_display(self, request: HttpRequest) -> list[str]:
+        study = ["verdict"] if may_view(request.user, Study) else []
+        return ["name", "call_sign", "stage", *study, "planned_start_on", "commenced_on"]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        editable = obj is None or (not obj.is_frozen and self.has_change_permission(request, obj))
+        place = [("latitude", "longitude"), *(["place"] if editable and "place" in SiteForm.declared_fields else [])]
+        frozen = "The design is fixed now that the site is past the proposal stage. To change it, propose a revision."
+        assumptions = [("dish_pattern", "dish_diameter_m"), "satellites_deg_west", "interference_factor_db"]
+        return [
+            (
+                "Site",
+                {
+                    "fields": ["license", "name", *place, "ground_elevation_m"],
+                    "description": frozen if obj and obj.is_frozen else None,
+                },
+            ),
+            (
+                "For the notices",
+                {
+                    "fields": [
+                        "planned_start_on",
+                        "service_area_description",
+                        ("lowest_frequency_mhz", "highest_frequency_mhz"),
+                        ("haat_m", "haat_source"),
+                    ]
+                },
+            ),
+            ("Assumptions of the study", {"fields": assumptions, "classes": ["collapse"]}),
+            ("Notes", {"fields": ["notes"], "classes": [] if obj and obj.notes else ["collapse"]}),
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if obj and obj.is_frozen:
+            return ["license", *Site.FROZEN_FIELDS]
+        return ["license"] if obj and obj.revision_of_id else []
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        licenses = list(visible(License.objects.all(), request.user).values_list("pk", flat=True)[:2])
+        return {
+            **({"license": licenses[0]} if len(licenses) == 1 else {}),
+            **super().get_changeform_initial_data(request),
+        }
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_delete_permission(request, obj) and (obj is None or obj.is_deletable)
+
+    @admin.display(description="License", ordering="license__call_sign")
+    def call_sign(self, site: Site) -> str:
+        return site.license.call_sign
+
+    @admin.display(description="Status", ordering="status")
+    def stage(self, site: Site) -> str:
+        label = site.get_status_display() + (" (imported)" if site.imported else "")
+        return badge(STATUS_TONES.get(site.status, "neutral"), label)
+
+    @admin.display(description="Latest study", ordering="latest__study__verdict")
+    def verdict(self, site: Any) -> str:
+        if not (standing := site.standing):
+            return "Not studied"
+        label = Verdict(standing.verdict).label
+        stale = standing.stale and site.status not in CLOSED
+        mark = badge("attention", f"Out of date (was: {label.lower()})") if stale else badge(standing.verdict, label)
+        return format_html(
+            '<a href="{}">{}</a>', reverse("admin:stations_study_change", args=[standing.study_id]), mark
+        )

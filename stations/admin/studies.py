@@ -1,0 +1,41 @@
+"""The list of studies, a study's page, and the page of one dish in it."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path
+
+from mvdds_ops.core.admin.base import ReadOnlyAdmin
+from mvdds_ops.core.templatetags.ui import badge
+from stations.models.studies import Study
+
+
+@admin.register(Study)
+class StudyAdmin(ReadOnlyAdmin):
+    section = "Sites"
+    menu_order = 20
+    list_display = ["__str__", "outcome", "as_of", "max_eirp_dbm_per_24mhz", "created_by"]
+    list_filter = ["verdict"]
+    list_select_related = ["site", "created_by"]
+    search_fields = ["site__name", "sha256"]
+    empty_help = "Every study is kept here. Run one from a site's page."
+
+    class Media:
+        css = {"all": ["stations/stations.css"]}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).defer("result", "ngso_result", "inputs", "coverage")
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list:
+        return []
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list:
+        return []
+
+    @admin.display(description="Verdict", ordering="verdict")
+    def outcome(self, study: Study) -> str:
+        return badge(study.verdict, study.get_verdict_display())

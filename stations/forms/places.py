@@ -1,0 +1,29 @@
+"""Coordinates as people type them."""
+
+from typing import Any
+
+from django import forms
+
+from mvdds_ops.core.tables.coordinates import parse_latitude, parse_longitude
+from mvdds_ops.errors import InputError
+
+
+class CoordinateField(forms.FloatField):
+    """Decimal degrees, or degrees, minutes and seconds."""
+
+    widget = forms.TextInput
+
+    def __init__(self, parse: Any, **kwargs: Any) -> None:
+        self.parse = parse
+        super().__init__(**kwargs)
+
+    def to_python(self, value: Any) -> float | None:
+        try:
+            return None if value is None or not str(value).strip() else self.parse(value)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class PlaceForm(forms.ModelForm):
+    latitude = CoordinateField(parse_latitude, help_text="NAD83, as 36.1983 or 36 11 54 N.")
+    longitude = CoordinateField(parse_longitude, help_text="As -84.2306 or 84 13 50 W.")

@@ -1,0 +1,97 @@
+"""A site's newest study, and whether it still describes the site."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+from mvdds_ops.errors import Refused
+from stations.models.receivers import DbsReceiver
+from stations.models.sites import CLOSED, Site
+from stations.models.studies import LatestStudy, Study
+from stations.queries.clocks import study_dates_of
+from stations.queries.digests import digest
+
+if TYPE_CHECKING:
+    from stations.engine.receiver_results import ReceiverResults
+
+
+@dataclass(frozen=True)
+class Standing:
+    study_id: int
+    verdict: str
+    stale: bool
+
+
+@dataclass(frozen=True)
+class OverLimit:
+    receiver_id: int
+    label: str
+    address: str
+    operator_id: int | None
+    latitude: float
+    longitude: float
+    distance_m: float
+    epfd_dbw_m2_4khz: float
+    limit_dbw_m2_4khz: float
+    status: str
+
+
+def current_study(site: Site) -> Study | None:
+    """The newest, whether or not it is stale."""
+    return Study.objects.filter(site=site).first()
+
+
+def changed_inputs(site_id: int, inputs: dict) -> list[str]:
+    """The names of the inputs that are now different, read afresh from the database."""
+    from stations.queries.study_inputs import Surroundings
+
+    try:
+        now = Surroundings(site_id).snapshot()
+    except Refused:
+        return ["the antennas"]
+    return [name for name in {**now, **inputs} if now.get(name) != inputs.get(name)]
+
+
+def what_changed(study: Study) -> list[str]:
+    """Empty if the study is up to date. Gates rely on this, and never on the mark that lists show."""
+    return changed_inputs(study.site_id, study.inputs)
+
+
+def is_stale(study: Study) -> bool:
+    return bool(what_changed(study))
+
+
+def standings(sites: Iterable[Site]) -> dict[int, Standing]:
+    """For lists, in a fixed number of queries. A study may show as stale for a minute after a harmless change."""
+    sites = list(sites)
+    rows = LatestStudy.objects.filter(site__in=[site.pk for site in sites])
+    latest = {row[0]: row[1:] for row in rows.values_list("site", "study", "study__verdict", "stale", "dates_sha256")}
+    dates = study_dates_of([site for site in sites if site.pk in latest and site.status not in CLOSED])
+    return {
+        pk: Standing(study_id, verdict, stale or (pk in dates and digest(dates[pk].as_json()) != dates_sha256))
+        for pk, (study_id, verdict, stale, dates_sha256) in latest.items()
+    }
+
+
+def receiver_results(study: Study) -> "ReceiverResults":
+    from stations.engine.receiver_results import ReceiverResults
+
+    return ReceiverResults.from_bytes(study.receivers_file.read_bytes())
+
+
+def over_limit(study: Study) -> list[OverLimit]:
+    """The customers of record above the limit, with or without a waiver, worst first."""
+    results = receiver_results(study)
+    rows = results.rows(results.worst(len(results), statuses=("exceeds", "waived")))
+    dishes = DbsReceiver.objects.only("operator").in_bulk([row["key"] for row in rows])
+    copied = [field.name for field in fields(OverLimit)[4:]]
+    return [
+        OverLimit(
+            receiver_id=row["key"],
+            label=row["id"],
+            address=row["address"],
+            operator_id=dishes[row["key"]].operator_id if row["key"] in dishes else None,
+            **{name: row[name] for name in copied},
+        )
+        for row in rows
+    ]

@@ -1,0 +1,58 @@
+"""Where the lists of receivers around a site are known to be complete."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.gis.geos import Polygon
+from django.db.models import Q
+
+from mvdds_ops.core.models.base import NAD83
+from stations.models.operators import Operator
+from stations.models.sites import Site
+from stations.models.surveys import Survey
+
+# Half a degree each way. Leaving out a survey beyond it can only make a study incomplete.
+NEARBY_DEG = 0.5
+EVERY_OPERATOR = "All operators"
+
+
+def surveys_near(site: Site, service: str) -> list[Survey]:
+    """Those that vouch for an area near the site, newest first."""
+    x, y = site.longitude, site.latitude
+    box = Polygon.from_bbox((x - NEARBY_DEG, y - NEARBY_DEG, x + NEARBY_DEG, y + NEARBY_DEG))
+    box.srid = NAD83
+    rows = Survey.objects.filter(Q(everywhere=True) | Q(area__bboverlaps=box), kind=service)
+    return list(rows.select_related("operator"))
+
+
+@dataclass(frozen=True)
+class Lists:
+    """One service's surveys near a site, and whose receivers they must account for."""
+
+    surveys: list[Survey]
+    operators: list[Operator]
+
+    @classmethod
+    def near(cls, site: Site, service: str) -> "Lists":
+        surveys = surveys_near(site, service)
+        # One operator's list says nothing of another's receivers.
+        named = [survey.operator_id for survey in surveys if survey.operator_id]
+        operators = Operator.objects.filter(Q(active=True) | Q(pk__in=named), kind=service) if named else []
+        return cls(surveys, list(operators))
+
+    def areas(self) -> dict[str, Any]:
+        """For each operator, a shapely area or None. Empty with no survey at all."""
+        if not self.surveys:
+            return {}
+        owners = {operator.name: operator.pk for operator in self.operators} or {EVERY_OPERATOR: None}
+        return {name: self._area(pk) for name, pk in owners.items()}
+
+    def _area(self, operator_id: int | None) -> Any:
+        import shapely
+
+        parts = [
+            shapely.from_wkb(bytes(survey.area.wkb)) if survey.area else shapely.box(-360, -90, 360, 90)
+            for survey in self.surveys
+            if survey.operator_id in (None, operator_id)
+        ]
+        return shapely.union_all(parts) if parts else None
