@@ -103,7 +103,7 @@ def _walk(terrain: Terrain, start: tuple[float, float, float], ends: Floats, mod
     sag_m = -(distance_m**2) / (2 * model.k_factor * EARTH_RADIUS_M)  # the ray's, which stands for the Earth's bulge
     bows = (-north_bow_deg / grid.row_step_deg, east_bow_deg / grid.column_step_deg, sag_m)
     paths = np.column_stack([rows, columns, rise_m, *bows])
-    steps = np.maximum(np.ceil(np.hypot(rows, columns)), 2).astype(np.int64)
+    steps = np.maximum(np.ceil(np.hypot(rows, columns) - 1e-6), 2).astype(np.int64)
     found = np.tile([-np.inf, -np.inf, np.inf, 0.0], (len(paths), 1))
     origin = (float(grid.row_of(latitude)), float(grid.column_of(longitude)), height_m)
     for top, left in product(range(0, grid.rows - 1, WINDOW_CELLS), range(0, grid.columns - 1, WINDOW_CELLS)):

@@ -1,0 +1,58 @@
+"""Point-to-point stations that were licensed in the band before MVDDS (§101.1409)."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from mvdds_ops.core.models.base import Record
+from mvdds_ops.core.tables.coordinates import check_point
+from mvdds_ops.errors import InputError
+from stations.models.places import Place, PlaceQuerySet, between
+
+
+def _optional(label: str, low: float, high: float, help_text: str = "") -> models.FloatField:
+    return models.FloatField(label, null=True, blank=True, validators=between(low, high), help_text=help_text)
+
+
+class Incumbent(Record, Place):
+    """The receiving end of one path on one frequency. Shared by all licensees."""
+
+    licensee_path = None
+
+    call_sign = models.CharField(max_length=12)
+    path_number = models.PositiveSmallIntegerField(default=1)
+    licensee_name = models.CharField("licensee", max_length=200, blank=True)
+    public_safety = models.BooleanField(default=True, help_text="Only public-safety stations must be protected.")
+    frequency_mhz = models.FloatField("center frequency (MHz)", validators=between(1, 300_000))
+    bandwidth_mhz = _optional("bandwidth (MHz)", 0.001, 5000, "If it is unknown, 20 MHz is assumed.")
+    ground_elevation_m = _optional("ground elevation (m)", -100, 6200, "Leave it empty to use the terrain's.")
+    height_agl_m = _optional("height above ground (m)", 0, 1000, "Without it, no shielding is credited.")
+    gain_dbi = _optional("antenna gain (dBi)", 0, 80)
+    received_level_dbm = _optional(
+        "received level (dBm)", -150, 20, "With the antenna gain, it is used in place of the transmitter's EIRP."
+    )
+    transmitter_latitude = _optional("transmitter latitude", -90, 90, "Shows which way the receiving antenna points.")
+    transmitter_longitude = _optional("transmitter longitude", -180, 180)
+    transmitter_eirp_dbm = _optional("transmitter EIRP (dBm)", -30, 100)
+
+    objects = PlaceQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "point-to-point incumbent"
+        ordering = ["call_sign", "path_number", "frequency_mhz"]
+        constraints = [
+            models.UniqueConstraint(fields=["call_sign", "path_number", "frequency_mhz"], name="incumbent_path_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.call_sign} path {self.path_number}, {self.frequency_mhz:,g} MHz"
+
+    def clean(self) -> None:
+        self.call_sign = self.call_sign.upper()
+        latitude, longitude = self.transmitter_latitude, self.transmitter_longitude
+        if (latitude is None) != (longitude is None):
+            raise ValidationError("Give both the transmitter's latitude and its longitude, or neither.")
+        if latitude is not None and longitude is not None:
+            try:
+                check_point(latitude, longitude)
+            except InputError as error:
+                raise ValidationError({"transmitter_longitude": str(error)}) from error
