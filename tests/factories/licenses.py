@@ -2,9 +2,17 @@ from datetime import date
 
 import factory
 
+from licenses.actions.counties import load_counties
+from licenses.models.counties import County, CountyHolding
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.orders import FccOrder
+
+
+def counties(*codes):
+    """The test database holds only the counties that are asked for."""
+    load_counties(codes)
+    return list(County.objects.filter(fips__in=codes))
 
 
 class LicenseeFactory(factory.django.DjangoModelFactory):
@@ -30,7 +38,8 @@ class LicenseFactory(factory.django.DjangoModelFactory):
 
     @factory.post_generation
     def counties(self, create, codes):
-        pass
+        for county in counties(*(["47093"] if codes is None else codes)):
+            CountyHolding.objects.create(license=self, county=county)
 
 
 class FccOrderFactory(factory.django.DjangoModelFactory):

@@ -1,0 +1,56 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+
+from licenses.actions.changes import credit
+from licenses.actions.counties import load_counties
+from licenses.models.counties import County, CountyHolding
+from licenses.models.licenses import License
+from licenses.models.partitions import Partition
+from mvdds_ops.errors import Refused
+
+
+def _names(counties: Iterable[County]) -> str:
+    return "; ".join(map(str, counties))
+
+
+def area_faults(license: License, codes: set[str]) -> list[str]:
+    """Why a stored license cannot have this area."""
+    faults = []
+    gone = County.objects.filter(holdings__in=license.holdings.exclude(ends_on=None), fips__in=codes)
+    if gone:
+        faults.append(f"{_names(gone)} left this license in a partition, and cannot be added again.")
+    pending = license.partitions.filter(status__in=Partition.PENDING)
+    claimed = County.objects.filter(partitions__in=pending)
+    if dropped := claimed.exclude(fips__in=codes):
+        faults.append(f"A pending partition claims {_names(dropped)}. Change or withdraw it first.")
+    elif claimed and not codes - {county.fips for county in claimed}:
+        faults.append("Pending partitions would leave this license with no county.")
+    if license.partitioned_on and codes != set(license.county_codes()):
+        faults.append("This license's area was set by the partition that made it, and cannot be changed.")
+    return faults
+
+
+@transaction.atomic
+def set_counties(license: License, *, user: Any = None, counties: Iterable[str]) -> bool:
+    """Correct the record of a license's area, for all dates. A sale of counties is a partition instead."""
+    from mvdds_ops.atlas.county_names import find_counties
+
+    codes, held = find_counties(counties).codes, set(license.lock().county_codes())
+    if codes == held:
+        return False
+    if faults := area_faults(license, codes):
+        raise Refused(*faults)
+    load_counties(codes)
+    for holding in license.holdings.filter(county__in=held - codes):
+        credit(holding, user, "Removed from the area").delete()
+    for code in sorted(codes - held):
+        credit(CountyHolding(license=license, county_id=code), user, "Added to the area").save()
+    changes = [
+        f"{verb} {' '.join(sorted(some))}"
+        for verb, some in [("added", codes - held), ("removed", held - codes)]
+        if some
+    ]
+    credit(license, user, f"Counties {', '.join(changes)}").save()
+    return True

@@ -1,0 +1,51 @@
+"""A license's area, now or on an earlier day."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from django.db.models import QuerySet
+
+from licenses.models.counties import County, CountyHolding
+from licenses.models.licenses import License
+
+if TYPE_CHECKING:
+    import shapely
+
+AREA_COLOR = "#1a5a96"
+
+
+def counties_of(license: License, on: date | None = None) -> QuerySet[County]:
+    return County.objects.filter(holdings__in=CountyHolding.objects.on(on).filter(license=license))
+
+
+def area_of(license: License, on: date | None = None) -> "shapely.MultiPolygon":
+    """In longitude and latitude. Empty for a license with no counties."""
+    from mvdds_ops.atlas.counties import outline_of
+
+    return outline_of(license.county_codes(on))
+
+
+def counties_at(latitude: float, longitude: float) -> QuerySet[County]:
+    from mvdds_ops.atlas.counties import county_at
+
+    return County.objects.filter(fips=str(county_at(latitude, longitude)[0]))
+
+
+def licenses_at(latitude: float, longitude: float, on: date | None = None) -> QuerySet[License]:
+    holdings = CountyHolding.objects.on(on).filter(county__in=counties_at(latitude, longitude))
+    return License.objects.filter(holdings__in=holdings)
+
+
+def outline_feature(codes: Iterable[str], **properties: Any) -> dict[str, Any]:
+    """Counties as one GeoJSON feature for a map, to about 30 m."""
+    from mvdds_ops.atlas.counties import outline_of
+    from mvdds_ops.atlas.web_map import rounded_geometry
+
+    return {"type": "Feature", "geometry": rounded_geometry(outline_of(codes), 0.0003), "properties": properties}
+
+
+def area_geojson(license: License, on: date | None = None) -> dict[str, Any]:
+    codes = license.county_codes(on)
+    features = [outline_feature(codes, color=AREA_COLOR, fill=0.06, legend="Licensed area")] if codes else []
+    return {"type": "FeatureCollection", "features": features}

@@ -1,0 +1,119 @@
+"""Reading an official border line: KML, KMZ or a zipped shapefile."""
+
+import io
+import struct
+import zipfile
+import zlib
+from itertools import pairwise
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+import shapefile
+import shapely
+from defusedxml import DefusedXmlException, ElementTree
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from mvdds_ops.atlas.borders import BorderLine, Borders
+from mvdds_ops.errors import InputError
+
+MAX_MB = 30
+MAX_BYTES = MAX_MB * 2**20
+# An official line may stray this far beyond the built-in line's own error.
+TOLERANCE_KM = 2
+STRAY_KM = 30
+MAX_LENGTH_DEG = 500
+
+_KM_PER_DEG = 111.2
+_DAMAGED = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, struct.error, LookupError),
+    *(ParseError, DefusedXmlException, shapefile.ShapefileException, ProjError, ValueError),
+)
+
+
+def _kml_lines(content: bytes) -> list[np.ndarray]:
+    found = ElementTree.fromstring(content).iterfind(".//{*}LineString/{*}coordinates")
+    return [np.array([point.split(",")[:2] for point in (item.text or "").split()], float) for item in found]
+
+
+def _shapefile_lines(shapes: bytes, projection: bytes | None) -> list[np.ndarray]:
+    if projection is None:
+        raise InputError("the archive has no .prj file to say what its coordinates are")
+    to_nad83 = Transformer.from_crs(CRS.from_wkt(projection.decode()), "EPSG:4269", always_xy=True)
+    return [
+        np.column_stack(to_nad83.transform(*np.array(shape.points[start:end])[:, :2].T))
+        for shape in shapefile.Reader(shp=io.BytesIO(shapes)).iterShapes()
+        if shape.shapeTypeName.startswith("POLYLINE")
+        for start, end in pairwise([*shape.parts, len(shape.points)])
+    ]
+
+
+def _archive_lines(content: bytes) -> list[np.ndarray]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = {item.filename.lower(): item for item in archive.infolist() if "__MACOSX" not in item.filename}
+        if sum(item.file_size for item in members.values()) > MAX_BYTES:
+            raise InputError(f"the archive expands to more than the limit of {MAX_MB} MB")
+        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for item in members.values()):
+            raise InputError("the archive uses an unusual compression method")
+        lines = []
+        for name, item in members.items():
+            if name.endswith(".kml"):
+                lines += _kml_lines(archive.read(item))
+            elif name.endswith(".shp"):
+                projection = members.get(name.removesuffix(".shp") + ".prj")
+                lines += _shapefile_lines(archive.read(item), archive.read(projection) if projection else None)
+        return lines
+
+
+def read_lines(name: str, content: bytes) -> list[np.ndarray]:
+    """Each line in the file, as rows of longitude and latitude."""
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{name}: the file is larger than the limit of {MAX_MB} MB.")
+    try:
+        lines = _archive_lines(content) if content.startswith(b"PK") else _kml_lines(content)
+    except InputError as error:
+        raise InputError(f"{name}: {error}.") from None
+    except _DAMAGED as error:
+        raise InputError(f"{name}: the file is not a readable KML, KMZ or zipped shapefile ({error}).") from None
+    lines = [line for line in lines if len(line) > 1]
+    if not lines:
+        raise InputError(f"{name}: the file holds no lines.")
+    if not all(line.shape[1] == 2 and (np.abs(line) <= [180, 90]).all() for line in lines):
+        raise InputError(f"{name}: the file holds a point that is not a longitude and latitude.")
+    if sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in lines) > MAX_LENGTH_DEG:
+        raise InputError(f"{name}: the file's lines are far longer than the US borders.")
+    return lines
+
+
+def gaps_km(points: np.ndarray, lines: list[np.ndarray]) -> np.ndarray:
+    """About how far each point is from the nearest of the lines, never less than the truth by more than 1%."""
+    segments = shapely.linestrings(np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines]))
+    spots = shapely.points(points)
+    nearest = shapely.shortest_line(spots, segments[shapely.STRtree(segments).nearest(spots)])
+    east, north = (shapely.get_coordinates(nearest)[1::2] - points).T
+    return np.hypot(east * np.cos(np.radians(points[:, 1])), north) * _KM_PER_DEG
+
+
+def official_lines(name: str, content: bytes) -> tuple[list[BorderLine], list[BorderLine]]:
+    """A file's lines, and the built-in ones that they replace.
+
+    A file must follow a whole border. With a stretch missing, a site beside that stretch would pass.
+    """
+    built_in = Borders.built_in().lines
+    official, replaced = [], []
+    matched: dict[BorderLine, list[np.ndarray]] = {}
+    lines = read_lines(name, content)
+    middles = np.array([line[len(line) // 2] for line in lines])
+    for line, gaps in zip(lines, np.array([gaps_km(middles, [known.points]) for known in built_in]).T, strict=True):
+        if gaps.min() > STRAY_KM:
+            raise InputError(f"{name}: the line from {line[0, 1]:.4f}, {line[0, 0]:.4f} is not on a US border.")
+        matched.setdefault(built_in[gaps.argmin()], []).append(line)
+    for known, parts in matched.items():
+        found = [BorderLine(known.country, part, f"the imported line {name}") for part in parts]
+        excess_km = gaps_km(known.points, [line.points for line in found]) - known.error_km
+        if excess_km.max() > TOLERANCE_KM:
+            east, north = known.points[excess_km.argmax()]
+            raise InputError(f"{name}: the border with {known.country} is missing near {north:.3f}, {east:.3f}.")
+        official += found
+        replaced.append(known)
+    return official, replaced
