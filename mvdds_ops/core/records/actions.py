@@ -74,6 +74,27 @@ def new_import(kind: Kind, source: Source, user: Any, options: Mapping[str, Any]
     )
 
 
+def import_together(
+    kinds: Mapping[str, Mapping[str, Any]],
+    file: Any,
+    *,
+    user: Any = None,
+    name: str | None = None,
+    dry_run: bool = False,
+) -> list[Outcome]:
+    """Import one file as each of some kinds, given with their options, in one transaction."""
+    chosen = [(get_kind(kind_name), options) for kind_name, options in kinds.items()]
+    with open_source(file, name) as source:
+        batches = [read_batch(kind, source, user, options, dry_run) for kind, options in chosen]
+        with transaction.atomic():
+            outcomes = [store_batch(batch) for batch in batches]
+            for (kind, options), outcome in zip(chosen, outcomes, strict=True):
+                if not dry_run and (outcome.created or outcome.updated):
+                    done = {"status": RecordImport.Status.IMPORTED, "imported_at": timezone.now()}
+                    new_import(kind, source, user, options, summary=asdict(outcome), **done)
+    return outcomes
+
+
 def import_file(
     kind_name: str,
     file: Any,
@@ -84,16 +105,8 @@ def import_file(
     dry_run: bool = False,
 ) -> Outcome:
     """Import a path, bytes or a binary file. An import that changes something is kept, with its file."""
-    kind = get_kind(kind_name)
     options = {key: value.pk if isinstance(value, Model) else value for key, value in (options or {}).items()}
-    with open_source(file, name) as source:
-        batch = read_batch(kind, source, user, options, dry_run)
-        with transaction.atomic():
-            outcome = store_batch(batch)
-            if not dry_run and (outcome.created or outcome.updated):
-                done = {"status": RecordImport.Status.IMPORTED, "imported_at": timezone.now()}
-                new_import(kind, source, user, options, summary=asdict(outcome), **done)
-    return outcome
+    return import_together({kind_name: options}, file, user=user, name=name, dry_run=dry_run)[0]
 
 
 def export_rows(kind: Kind, user: Any = None) -> Iterator[list[Any]]:

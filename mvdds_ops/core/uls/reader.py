@@ -1,7 +1,7 @@
 """What an MVDDS licensee needs from a ULS zip. Only the records that matter are held in memory."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -22,6 +22,7 @@ class UlsExtract:
     links: list[Link] = field(default_factory=list)
     ended: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    license_count: int = 0
 
 
 def _limit(kept: Collection, name: str) -> None:
@@ -53,38 +54,51 @@ def _links(
     return list(links.values())
 
 
-def read_uls(
-    file: IO[bytes], name: str, *, band_mhz: tuple[float, float] = BAND.value, watched: Collection[str] = ()
-) -> UlsExtract:
-    """The active MVDDS licenses, and the active point-to-point paths that touch the band."""
+def _active_headers(archive: UlsArchive, extract: UlsExtract, watched: Collection[str]) -> Iterator[Entry]:
+    active = set()
+    for header in archive.entries("HD"):
+        extract.license_count += 1
+        is_active = authorizations.is_active(header)
+        if (call_sign := authorizations.call_sign(header)) in watched:
+            (active if is_active else extract.ended).add(call_sign)
+        if is_active and not authorizations.is_lease(header):
+            yield header
+    extract.ended -= active
+
+
+def read_mvdds_licenses(file: IO[bytes], name: str, *, watched: Collection[str] = ()) -> UlsExtract:
     extract = UlsExtract()
     with open_zip(file, name, MAX_EXPANDED_MB) as zipped:
-        archive = UlsArchive(zipped, name)
-        frequencies = []
+        archive, headers = UlsArchive(zipped, name), {}
+        for header in _active_headers(archive, extract, watched):
+            if authorizations.service(header) == MVDDS_SERVICE:
+                headers[header.system_id] = header
+                _limit(headers, name)
+        extract.licenses = authorizations.market_licenses(archive, headers, extract.notes)
+    extract.notes.insert(0, f"Active MVDDS (DV) licenses: {len(headers):,} of the file's {extract.license_count:,}.")
+    return extract
+
+
+def read_links(
+    file: IO[bytes], name: str, *, band_mhz: tuple[float, float] = BAND.value, watched: Collection[str] = ()
+) -> UlsExtract:
+    """The active point-to-point paths that touch the band."""
+    extract = UlsExtract()
+    with open_zip(file, name, MAX_EXPANDED_MB) as zipped:
+        archive, frequencies = UlsArchive(zipped, name), []
         for frequency in frequencies_near(archive, band_mhz):
             frequencies.append(frequency)
             _limit(frequencies, name)
         near_band = {frequency.system_id for frequency in frequencies}
-        ours, theirs, active, count = {}, {}, set(), 0
-        for header in archive.entries("HD"):
-            count += 1
-            if (call_sign := authorizations.call_sign(header)) in watched:
-                (active if authorizations.is_active(header) else extract.ended).add(call_sign)
-            if not authorizations.is_active(header) or authorizations.is_lease(header):
-                continue
-            if authorizations.service(header) == MVDDS_SERVICE:
-                ours[header.system_id] = header
-                _limit(ours, name)
-            elif header.system_id in near_band:
-                theirs[header.system_id] = header
-        extract.ended -= active
-        extract.licenses = authorizations.market_licenses(archive, ours, extract.notes)
-        extract.links = _links(archive, theirs, frequencies, band_mhz, extract.notes)
-    extract.notes.insert(
-        0,
-        f"The file has {count:,} licenses. Active MVDDS (DV) licenses: {len(extract.licenses):,}. "
-        f"Path frequencies between {band_mhz[0]:,g} and {band_mhz[1]:,g} MHz: {len(extract.links):,}.",
-    )
+        headers = {
+            header.system_id: header
+            for header in _active_headers(archive, extract, watched)
+            if header.system_id in near_band and authorizations.service(header) != MVDDS_SERVICE
+        }
+        extract.links = _links(archive, headers, frequencies, band_mhz, extract.notes)
+    safety = sum(link.public_safety for link in extract.links)
+    found = f"{len(extract.links):,}, of which {safety:,} are public safety"
+    extract.notes.insert(0, f"Path frequencies from {band_mhz[0]:,g} to {band_mhz[1]:,g} MHz: {found}.")
     if not archive.has("FR"):
         extract.notes.append("The file has no frequencies, so it says nothing about point-to-point incumbents.")
     return extract

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvdds_ops.core.uls.links import bandwidth_mhz
-from mvdds_ops.core.uls.reader import read_uls
+from mvdds_ops.core.uls.reader import read_links, read_mvdds_licenses
 from mvdds_ops.errors import InputError
 from tests.factories.uls import (
     NEW_COUNTS,
@@ -22,8 +22,11 @@ from tests.factories.uls import (
 )
 
 
-def read(content, **options):
-    return read_uls(io.BytesIO(content), "l_test.zip", **options)
+def read(content, watched=(), **options):
+    extract = read_mvdds_licenses(io.BytesIO(content), "l_test.zip", watched=watched)
+    paths = read_links(io.BytesIO(content), "l_test.zip", **options)
+    extract.links, extract.notes = paths.links, [*extract.notes[1:], *paths.notes[1:]]
+    return extract
 
 
 @pytest.mark.parametrize("counts", [OLD_COUNTS, NEW_COUNTS, NEW_COUNTS | {"HD": 55, "EN": 33}])
@@ -105,13 +108,13 @@ def test_a_line_break_inside_a_field_does_not_split_the_record():
 def test_a_pipe_inside_a_field_is_reported_and_not_misread():
     extract = read(uls_zip(mvdds_license(name="A|B")))
     assert extract.licenses == []
-    assert "WQZZ901 was left out. l_test.zip, EN.dat, line 2: The record has more fields" in extract.notes[1]
+    assert "WQZZ901 was left out. l_test.zip, EN.dat, line 2: The record has more fields" in extract.notes[0]
 
 
 def test_a_path_with_no_receiver_position_is_named():
     records = [record for record in microwave_path() if not (record[0] == "LO" and record[1][9] == 2)]
     note = "A frequency in the band was left out for WZZ902. Its receiver has no fixed position."
-    assert read(uls_zip(records)).notes[1] == note
+    assert read(uls_zip(records)).notes[0] == note
 
 
 @pytest.mark.parametrize(

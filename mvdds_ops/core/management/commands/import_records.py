@@ -24,16 +24,11 @@ class Command(commands.Command):
         parser.add_argument(
             "--set", type=_option, action="append", metavar="NAME=VALUE", help="an option of the kind, as in survey=3"
         )
-        self.add_outcome_arguments(parser)
-
-    def add_outcome_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--dry-run", action="store_true", help="check every row and store nothing")
         parser.add_argument("--json", action="store_true", help="print the counts and notes as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.run_import(options["kind"], dict(options["set"] or []), options)
-
-    def run_import(self, kind: str, kind_options: dict[str, Any], options: dict[str, Any]) -> None:
+        kind, kind_options = options["kind"], dict(options["set"] or [])
         file, name = (sys.stdin.buffer, "standard input") if options["file"] == "-" else (options["file"], None)
         outcome = import_file(kind, file, name=name, options=kind_options, dry_run=options["dry_run"])
         for note in outcome.notes:
