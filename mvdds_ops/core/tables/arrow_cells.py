@@ -24,6 +24,12 @@ def byte_lengths(array: pa.Array) -> np.ndarray:
     return np.diff(_view(array, np.int32, extra=1))
 
 
+def joined_bytes(array: pa.Array) -> bytes:
+    """The cells end to end, for checks that are quicker on the whole than cell by cell."""
+    offsets, data = _view(array, np.int32, extra=1), array.buffers()[2]
+    return data[int(offsets[0]) : int(offsets[-1])].to_pybytes() if data else b""
+
+
 def arrow_indices(indices: np.ndarray) -> pa.Array:
     return pa.Array.from_buffers(pa.int64(), len(indices), [None, pa.py_buffer(indices.astype(np.int64))])
 
@@ -84,3 +90,6 @@ class ArrowCells:
 
     def search(self, pattern: str) -> bool:
         return any(pc.match_substring_regex(chunk, pattern).true_count for chunk in self._chunks)
+
+    def has_comma(self) -> bool:
+        return any(b"," in joined_bytes(chunk) for chunk in self._chunks)

@@ -51,6 +51,8 @@ class Cells(Protocol):
 
     def search(self, pattern: str) -> bool: ...
 
+    def has_comma(self) -> bool: ...
+
 
 def factorize(items: Sequence) -> tuple[list, np.ndarray]:
     positions: dict = {}
@@ -84,3 +86,6 @@ class ListCells:
 
     def search(self, pattern: str) -> bool:
         return any(map(re.compile(pattern).search, self._texts))
+
+    def has_comma(self) -> bool:
+        return "," in "".join(self._texts)

@@ -61,11 +61,9 @@ class Conversion:
     def _decimal_mark(self) -> str | None:
         """The mark that the file's numbers show, looked for only if a comma could matter. "?" means both."""
         numeric = [c for c in self.present if isinstance(c, Number) and not isinstance(c, NumberList)]
-        if not any(self.sheet.cells[c.name].search(",") for c in numeric if not isinstance(c, Coordinate)):
-            others = [self.sheet.cells[c.name] for c in numeric if not isinstance(c, Coordinate)]
-            if self.sheet.typed or not any(cells.search(r"\.[0-9]{3}([^0-9]|$)") for cells in others):
-                return None
         cells = [self.sheet.cells[column.name] for column in numeric]
+        if not any(column.has_comma() for column in cells):
+            return None
         comma = any(column.search(numbers.SHOWS_DECIMAL_COMMA) for column in cells)
         if self.sheet.typed:
             # Stored numbers have points whatever the habit of the person who typed the text cells.

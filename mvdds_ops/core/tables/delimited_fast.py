@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from mvdds_ops.core.tables.arrow_cells import ArrowCells, arrow_indices, byte_lengths
+from mvdds_ops.core.tables.arrow_cells import ArrowCells, arrow_indices, byte_lengths, joined_bytes
 from mvdds_ops.core.tables.cells import BLANKS
 from mvdds_ops.core.tables.header import Header
 from mvdds_ops.core.tables.limits import MAX_LINE_CHARACTERS, MB
@@ -42,7 +42,9 @@ def _quotes_are_regular(file: IO[bytes], delimiter: str) -> bool:
 def _filled_rows(columns: list[pa.Array]) -> np.ndarray:
     filled = np.zeros(len(columns[0]), dtype=bool)
     for column in columns:
-        filled |= byte_lengths(pc.utf8_trim(column, BLANKS)) > 0
+        text = np.frombuffer(joined_bytes(column), np.uint8)
+        may_be_blank = len(text) and (text.min() <= ord(" ") or text.max() > ord("~"))
+        filled |= byte_lengths(pc.utf8_trim(column, BLANKS) if may_be_blank else column) > 0
         if filled.all():
             break
     return filled
@@ -55,17 +57,18 @@ def read_regular(source: Source, header: Header, header_row: int, encoding: str,
         return None
     source.file.seek(start)
     names = [str(position) for position in range(len(header.cells))]
-    first = next(iter(header.matches.values()))
+    first_words = {match.position: match.heading.split()[0].encode() for match in header.matches.values()}
+    order = [*first_words, *(position for position in range(len(names)) if position not in first_words)]
     chunks: dict[str, list[pa.Array]] = {name: [] for name in header.matches}
     numbers, next_number = [np.empty(0, np.int32)], header_row + 1
     try:
         for batch in _batches(source.file, names, encoding, delimiter):
             columns = batch.columns
-            if pc.match_substring(columns[first.position], first.heading).true_count:
+            if all(word in joined_bytes(columns[position]) for position, word in first_words.items()):
                 return None  # perhaps the header again
             if any(byte_lengths(column).max() > csv.field_size_limit() for column in columns):
                 return None
-            kept = np.flatnonzero(_filled_rows(columns))
+            kept = np.flatnonzero(_filled_rows([columns[position] for position in order]))
             for name, match in header.matches.items():
                 column = columns[match.position]
                 chunks[name].append(column if len(kept) == len(column) else column.take(arrow_indices(kept)))
