@@ -13,7 +13,9 @@ pytestmark = pytest.mark.django_db
 
 def add(client, name="", **files):
     uploads = {field: SimpleUploadedFile(file_name, text.encode()) for field, (file_name, text) in files.items()}
-    return client.post(reverse("admin:stations_antennapattern_add"), {"name": name, **uploads}, follow=True)
+    return client.post(
+        reverse("admin:stations_antennapattern_add"), {"name": name, "_save": "", **uploads}, follow=True
+    )
 
 
 def test_an_upload_is_named_from_the_file_and_shown_with_its_plot(admin_client):

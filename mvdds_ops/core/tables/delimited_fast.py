@@ -16,7 +16,7 @@ from mvdds_ops.core.tables.limits import MAX_LINE_CHARACTERS, MB
 from mvdds_ops.core.tables.sheet import Sheet, Source
 from mvdds_ops.text import LEGACY_ENCODING
 
-BLOCK_BYTES = 4 * MB
+BLOCK_BYTES = 2 * MB
 _QUOTE = ord('"')
 
 
@@ -99,7 +99,7 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _batches(file: IO[bytes], names: list[str], encoding: str, delimiter: str) -> Iterator[pa.RecordBatch]:
-    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * BLOCK_BYTES + 4 * MB)
+    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=16 * MB)
     parsing = arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False)
     converting = arrow_csv.ConvertOptions(
         column_types=dict.fromkeys(names, pa.string()), null_values=[""], strings_can_be_null=True, check_utf8=False
