@@ -121,3 +121,19 @@ def destination(
     shape, flat = _flat(longitude_deg, latitude_deg, azimuth_deg, distance_m)
     longitude, latitude, _ = _ellipsoid().fwd(*flat)
     return np.reshape(latitude, shape), np.reshape(longitude, shape)
+
+
+def radial_points(
+    latitude_deg: float, longitude_deg: float, azimuth_deg: ArrayLike, distance_m: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Like `destination`, but quicker for a grid. It is within a centimeter at 20 km, and 20 m at 300 km."""
+    azimuth, latitude = np.radians(azimuth_deg), np.radians(latitude_deg)
+    normal_m = EQUATORIAL_RADIUS_M / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
+    oblateness = ECCENTRICITY_SQUARED / (1 - ECCENTRICITY_SQUARED) * np.cos(latitude) ** 2
+    radius_m = normal_m / (1 + oblateness * np.cos(azimuth) ** 2)
+    arc = np.asarray(distance_m) / radius_m
+    out_m = radius_m * np.sin(arc)
+    local = np.array([out_m * np.sin(azimuth), out_m * np.cos(azimuth), -out_m * np.tan(arc / 2)])
+    start = position_and_up(latitude_deg, longitude_deg, 0.0)[0]
+    x, y, z = (rotate(local_axes(latitude_deg, longitude_deg).T, local).T + start).T
+    return np.degrees(np.arctan(z / (1 - ECCENTRICITY_SQUARED) / np.sqrt(x * x + y * y))), np.degrees(np.arctan2(y, x))

@@ -1,0 +1,85 @@
+"""The checks against areas: the license, the surveys and the radio quiet zones."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mvdds_ops.radio.geometry import geodesic
+from mvdds_ops.rules.siting import QUIET_ZONE_LATITUDES, in_national_quiet_zone
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
+from stations.engine.contour import contour_polygon
+from stations.engine.inputs import SiteSpec, StudyInputs
+from stations.engine.limits import Limits
+from stations.engine.regions import states_near
+
+
+def licensed_area_check(site: SiteSpec, area: Any) -> Check:
+    import shapely
+
+    check = partial(Check, "licensed_area", "Inside the licensed area", rule="§101.1401")
+    if area.is_empty:
+        return check(INCOMPLETE, summary="The license has no area on record.", remedy="Pick the license's counties.")
+    point = shapely.Point(site.longitude, site.latitude)
+    if area.covers(point):
+        return check(PASS, summary="The site is inside the license's counties.")
+    longitude, latitude = shapely.shortest_line(point, area).coords[1]
+    outside_km = float(geodesic(site.latitude, site.longitude, latitude, longitude)[1]) / 1000
+    summary = f"The site is about {outside_km:,.1f} km outside the license's counties."
+    if outside_km < 0.5:
+        summary += " The county outlines are generalized, so a surveyed line may differ."
+    remedy = "Move the site into the licensed area, or correct its coordinates or the license's counties."
+    return check(FAIL, summary=summary, remedy=remedy)
+
+
+def _uncovered_percent(needed: Any, area: Any) -> float:
+    import shapely
+    from shapely.affinity import translate
+
+    if area is None or area.is_empty:
+        return 100.0
+    area = shapely.make_valid(area)
+    left = needed.difference(area)
+    # What lies past the 180th meridian is a turn of the globe away from the areas that cover it.
+    for turn_deg in (-360, 360) if max(map(abs, needed.bounds)) > 180 else ():
+        left = left.difference(translate(area, turn_deg))
+    return 100 * left.area / needed.area
+
+
+def _gaps(needed: Any, what: str, kind: str, areas: Mapping[str, Any]) -> list[str]:
+    if not areas:
+        return [f"No {kind} is on record."]
+    percents = {label: _uncovered_percent(needed, area) for label, area in areas.items()}
+    return [
+        f"{label}: {f'{percent:.0f}%' if percent >= 1 else 'under 1%'} of {what} is outside the {kind}."
+        for label, percent in percents.items()
+        if percent > 1e-6
+    ]
+
+
+def survey_check(inputs: StudyInputs, contour_m: Sequence[float]) -> Check:
+    """An area that was not surveyed may hold a customer, so a gap leaves the study incomplete."""
+    check = partial(Check, "survey", "The survey covers the EPFD contour", rule="§101.1440(b)")
+    place, farthest_km = (inputs.site.latitude, inputs.site.longitude), float(np.max(contour_m)) / 1000
+    gaps = _gaps(contour_polygon(*place, contour_m), "the contour", "DBS survey", inputs.dbs_surveyed or {})
+    if inputs.ngso_surveyed is not None:
+        spacing_km = Limits(inputs.orders).value("ngso_spacing")
+        ring = contour_polygon(*place, [spacing_km * 1000] * 360)
+        gaps += _gaps(ring, f"the {spacing_km:g} km ring", "NGSO list", inputs.ngso_surveyed)
+    reach = f"The contour reaches {farthest_km:,.2f} km."
+    if gaps:
+        remedy = "Survey the rest and record the area that was covered, or lower the power to shrink the contour."
+        return check(INCOMPLETE, summary=f"{reach} {' '.join(gaps)}", remedy=remedy)
+    return check(PASS, summary=f"{reach} All of it was surveyed.")
+
+
+def quiet_zone_check(site: SiteSpec) -> Check:
+    check = partial(Check, "quiet_zone", "Radio quiet zones", rule=QUIET_ZONE_LATITUDES.citation)
+    if in_national_quiet_zone(site.latitude, site.longitude):
+        remedy = "Notify the National Radio Astronomy Observatory at Green Bank and get its consent before operating."
+        return check(ATTENTION, summary="The site is inside the National Radio Quiet Zone.", remedy=remedy)
+    if "PR" in states_near(site.latitude, site.longitude):
+        remedy = "Notify the Arecibo Observatory and get its consent before operating."
+        return check(ATTENTION, summary="The site is in Puerto Rico, the Arecibo coordination zone.", remedy=remedy)
+    return check(PASS, summary="The site is outside the National Radio Quiet Zone and Puerto Rico.")

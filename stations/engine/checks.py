@@ -1,0 +1,59 @@
+"""One finding of a study, and the verdict that findings add up to."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+PASS, FAIL, ATTENTION, INCOMPLETE = "pass", "fail", "attention", "incomplete"
+NO_VALUE = "—"
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def floored(value: float, places: int = 2) -> float:
+    """Rounded down, so that a margin or an allowed power is never overstated."""
+    return math.floor(round(value * 10**places, 6)) / 10**places
+
+
+def _quantity(value: float | None, unit: str, sign: str = "") -> str:
+    return NO_VALUE if value is None else f"{value:{sign},.{3 if unit == 'km' else 2}f} {unit}".strip()
+
+
+@dataclass(frozen=True)
+class Check:
+    """A positive `margin` is on the lawful side. ATTENTION is lawful with a duty, which `remedy` names."""
+
+    name: str
+    title: str
+    status: str
+    rule: str
+    summary: str
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    margin: float | None = None
+    margin_unit: str = ""
+    remedy: str = ""
+    details: tuple[str, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        numbers = {"value": self.value, "limit": self.limit, "margin": self.margin}
+        margin = None if self.margin is None else floored(self.margin, 3 if self.margin_unit == "km" else 2)
+        return {
+            **asdict(self),
+            **{name: None if number is None else round(float(number), 4) for name, number in numbers.items()},
+            "details": list(self.details),
+            "value_text": _quantity(self.value, self.unit),
+            "limit_text": _quantity(self.limit, self.unit),
+            "margin_text": _quantity(margin, self.margin_unit, "+"),
+        }
+
+
+def verdict_of(checks: Iterable[Check]) -> str:
+    statuses = {check.status for check in checks}
+    if FAIL in statuses:
+        return FAIL
+    return PASS if statuses <= {PASS, ATTENTION} else INCOMPLETE

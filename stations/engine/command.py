@@ -1,0 +1,137 @@
+"""The `study` command, which needs no database and stores nothing."""
+
+import json
+import sys
+import tempfile
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from mvdds_ops.core.tables.reader import read_table
+from mvdds_ops.core.tables.writers import write_csv
+from mvdds_ops.errors import InputError
+from mvdds_ops.rules.notices import spacing_test_date
+from stations.engine.checks import FAIL, INCOMPLETE, PASS
+from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
+from stations.engine.inputs import OperatorDates, StudyInputs
+from stations.engine.plain_text import study_text
+from stations.engine.receivers import DbsReceivers, NgsoReceivers
+from stations.engine.site_file import read_site_file
+from stations.engine.study import run_study
+
+DESCRIPTION = "Study a site from files, and store nothing. Exits 0 for pass, 1 fail, 2 bad input and 3 incomplete."
+EXIT_STATUS = {PASS: 0, FAIL: 1, INCOMPLETE: 3}
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date such as 2026-03-04") from None
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("site", metavar="SITE.toml", help="the site and its antennas")
+    add("--dbs", metavar="FILE", action="append", help="the DBS dishes (CSV, xlsx, KML, KMZ or GeoJSON)")
+    add("--ngso", metavar="FILE", action="append", help="the NGSO receivers, in the same formats")
+    add("--terrain", metavar="PATH", action="append", help="a .hgt, GeoTIFF or VRT file, or a folder; may be repeated")
+    add("--as-of", metavar="DATE", type=_day, help="the day for which to study (default: today)")
+    add("--json", action="store_true", help="print the study as JSON")
+    add("--receivers-out", metavar="FILE.csv", type=Path, help="write a row for each DBS receiver")
+    add("--pdf", metavar="FILE", type=Path, help="write the study as a PDF")
+    add("--withhold-ngso", action="store_true", help="leave NGSO subscribers' locations out of the PDF")
+
+
+def _check_paths(options: Namespace) -> None:
+    for flag, paths in (("--dbs", options.dbs), ("--ngso", options.ngso)):
+        if paths and len(paths) > 1:
+            raise InputError(f"{flag} takes one file. Join the lists, so that none of them is left out.")
+    taken = [options.site, *(options.dbs or ()), *(options.ngso or ()), *(options.terrain or ())]
+    for path in filter(None, (options.receivers_out, options.pdf)):
+        if path.resolve() in (Path(other).resolve() for other in taken):
+            raise InputError(f"Cannot write {path}: the study uses that file for something else.")
+        taken.append(path)
+
+
+def _inputs(options: Namespace) -> StudyInputs:
+    file, as_of = read_site_file(options.site), options.as_of or datetime.now(UTC).astimezone().date()
+    dbs = read_table(options.dbs[0], DBS_COLUMNS) if options.dbs else None
+    ngso = read_table(options.ngso[0], NGSO_COLUMNS) if options.ngso else None
+    notes = [
+        *file.notes,
+        *(f"{table.name}: {note}" for table in (dbs, ngso) if table is not None for note in table.notes),
+    ]
+    test_on = file.ngso_notified_on and spacing_test_date(file.ngso_notified_on, min(as_of, file.commenced_on or as_of))
+    if test_on != file.ngso_notified_on:
+        notes.append(f"The site was not operating a year after its NGSO notice, so spacing is judged for {test_on}.")
+    terrain = None
+    if options.terrain:
+        from mvdds_ops.radio.terrain import Terrain
+
+        terrain = Terrain.open(*options.terrain)
+    return StudyInputs(
+        file.site,
+        as_of,
+        dbs=None if dbs is None else DbsReceivers.from_table(dbs),
+        ngso=None if ngso is None else NgsoReceivers.from_table(ngso),
+        dbs_notified_on=OperatorDates(file.dbs_notified_on),
+        ngso_test_on=OperatorDates(test_on),
+        orders=file.orders,
+        terrain=terrain,
+        sources=file.sources,
+        notes=tuple(notes),
+    )
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    """A file that takes the place of `path` only once it is whole. A device or a pipe is written directly."""
+    try:
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if path.exists() and not path.is_file():
+            yield path
+            return
+        with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".study-") as folder:
+            yield (draft := Path(folder) / "draft")
+            draft.replace(path.resolve())
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _show_progress(fraction: float, text: str) -> None:
+    print(f"\r\033[K{fraction:4.0%} {text}" if fraction < 1 else "\r\033[K", end="", file=sys.stderr, flush=True)
+
+
+def run(options: Namespace) -> int:
+    _check_paths(options)
+    inputs = _inputs(options)
+    with ExitStack() as drafts:
+        table, pdf = (path and drafts.enter_context(_draft_of(path)) for path in (options.receivers_out, options.pdf))
+        result = run_study(inputs, _show_progress if sys.stderr.isatty() else None)
+        if table:
+            with table.open("w", encoding="utf-8", newline="") as stream:
+                write_csv(stream, result.receivers.csv_header, result.receivers.csv_rows())
+        if pdf:
+            from stations.engine.pdf import study_pdf
+
+            pdf.write_bytes(study_pdf(result.summary, result.receivers, with_ngso=not options.withhold_ngso))
+    if options.json:
+        for note in inputs.notes:
+            print(note, file=sys.stderr)
+        print(json.dumps(result.summary, indent=2, allow_nan=False))
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(study_text(result.summary).encode(encoding, "replace").decode(encoding))
+    return EXIT_STATUS[result.verdict]
+
+
+def main(arguments: list[str]) -> int:
+    parser = ArgumentParser(prog="mvdds-ops study", description=DESCRIPTION)
+    add_arguments(parser)
+    return run(parser.parse_args(arguments))

@@ -1,0 +1,39 @@
+"""The highest lawful EIRP, with all of a site's antennas moved together."""
+
+from dataclasses import dataclass
+
+from stations.engine.checks import floored
+from stations.engine.epfd import Findings
+from stations.engine.inputs import SiteSpec
+from stations.engine.limits import Limits
+from stations.engine.pfd import PfdPeak
+
+# The EPFD must be below its limit, not at it.
+_STRICTLY_DB = 1e-5
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """The strongest antenna's EIRP at which a limit binds, rounded down to 0.01 dB."""
+
+    limit: str
+    eirp_dbm_per_24mhz: float
+    text: str
+    receiver_index: int | None = None
+
+
+def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings | None) -> list[Ceiling]:
+    """Lowest first."""
+    eirp = site.strongest.eirp_dbm_per_24mhz
+    pfd_text = f"the PFD limit, {peak.place}"
+    if peak.bound_dbw_m2_4khz > peak.pfd_dbw_m2_4khz:
+        pfd_text = "the PFD limit, over ground that the terrain does not cover"
+    found = [
+        Ceiling("eirp", limits.value("eirp"), "the EIRP limit"),
+        Ceiling("pfd", floored(eirp + limits.value("pfd") - peak.bound_dbw_m2_4khz - _STRICTLY_DB), pfd_text),
+    ]
+    if findings and (tightest := findings.tightest()):
+        row = findings.results.row(tightest[0])
+        text = f"the EPFD limit at dish {row['id']}, {row['distance_m']:,.0f} m away"
+        found.append(Ceiling("epfd", floored(eirp + tightest[1] - _STRICTLY_DB), text, tightest[0]))
+    return sorted(found, key=lambda ceiling: ceiling.eirp_dbm_per_24mhz)

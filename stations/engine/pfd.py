@@ -1,0 +1,159 @@
+"""The highest PFD on the ground more than 3 km from the antenna (§101.105(a)(4)(i))."""
+
+import math
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mvdds_ops.radio.flux import chunks, density_dbw_4khz, distance_of_level_m, from_db, spreading_db, to_db
+from mvdds_ops.radio.geometry import Floats, position_and_up, radial_points
+from mvdds_ops.rules.levels import FLUX_UNIT, PFD_DISTANCE
+from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check
+from stations.engine.limits import Limits
+from stations.engine.scene import Scene
+
+NEAREST_M = PFD_DISTANCE.value * 1000
+_FARTHEST_M = 100_000
+_PEAKS_REFINED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Points around a site, by azimuth and ground distance. `slant_m` is from the farthest antenna."""
+
+    azimuth_deg: Floats
+    distance_m: Floats
+    latitude: Floats
+    longitude: Floats
+    position_m: Floats
+    slant_m: Floats
+    unknown: np.ndarray
+
+    @property
+    def counts(self) -> np.ndarray:
+        return self.slant_m > NEAREST_M - 0.05
+
+
+@dataclass(frozen=True)
+class PfdPeak:
+    """`bound` is the most that the PFD could be if the ground that the terrain lacks rose into the beam."""
+
+    pfd_dbw_m2_4khz: float
+    bound_dbw_m2_4khz: float
+    latitude: float
+    longitude: float
+    azimuth_deg: float
+    distance_m: float
+    slant_m: float
+
+    @property
+    def place(self) -> str:
+        return f"{self.slant_m:,.0f} m from the antenna on azimuth {round(self.azimuth_deg) % 360}°"
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: round(value, 6) for name, value in asdict(self).items()}
+
+
+def ground_at(scene: Scene, azimuth_deg: Floats, distance_m: Floats) -> Ground:
+    station = scene.station
+    latitude, longitude = map(
+        np.ravel, radial_points(station.latitude_deg, station.longitude_deg, azimuth_deg, distance_m)
+    )
+    azimuth_deg, distance_m = map(np.ravel, np.broadcast_arrays(azimuth_deg, distance_m))
+    mapped_m = scene.mapped_ground_m(latitude, longitude)
+    position_m = position_and_up(latitude, longitude, scene.or_level(mapped_m))[0]
+    slant_m = np.max([station.line_to(height_m, position_m)[1] for height_m in station.heights_agl_m], axis=0)
+    unknown = np.isnan(mapped_m) & (scene.terrain is not None)
+    return Ground(azimuth_deg, distance_m, latitude, longitude, position_m, slant_m, unknown)
+
+
+def edge_m(scene: Scene, azimuth_deg: Floats) -> Floats:
+    """The ground distance on each azimuth at which the straight line from the antenna is 3 km long."""
+    distance_m = np.full(len(azimuth_deg), NEAREST_M)
+    for _ in range(4 if scene.terrain else 2):
+        slant_m = ground_at(scene, azimuth_deg, distance_m).slant_m
+        distance_m = np.sqrt(np.maximum(distance_m**2 + NEAREST_M**2 - slant_m**2, 0))
+    return distance_m
+
+
+def _levels_db(scene: Scene, ground: Ground) -> Floats:
+    level = np.concatenate([scene.station.pfd_db(ground.position_m[:, rows]) for rows in chunks(len(ground.slant_m))])
+    return np.where(ground.counts, level, -np.inf)
+
+
+def _bound_db(scene: Scene, ground: Ground) -> float:
+    """The PFD over unknown ground, were it at the worst height."""
+    if not ground.unknown.any():
+        return -math.inf
+    azimuth_deg, place = np.unique(ground.azimuth_deg[ground.unknown], return_inverse=True)
+    elevation_deg = np.arange(-30, 30.1, 0.25)
+    power_w = sum(
+        from_db(density_dbw_4khz(antenna) + antenna.gain_toward_db(azimuth_deg[:, None], elevation_deg))
+        for antenna in scene.site.antennas
+    )
+    distance_m = np.maximum(ground.distance_m[ground.unknown], NEAREST_M)
+    return float((to_db(np.max(power_w, axis=1))[place] - spreading_db(distance_m)).max())
+
+
+def _peak(ground: Ground, level_db: Floats, index: int) -> PfdPeak:
+    where = ground.latitude, ground.longitude, ground.azimuth_deg % 360, ground.distance_m, ground.slant_m
+    return PfdPeak(float(level_db[index]), float(level_db[index]), *(float(column[index]) for column in where))
+
+
+def _refined(scene: Scene, peak: PfdPeak, step_deg: float, step_m: float) -> PfdPeak:
+    spread = np.linspace(-1, 1, 11)
+    for shrink in (1, 0.2):
+        azimuth_deg = peak.azimuth_deg + spread * step_deg * shrink
+        around_m = np.tile(np.maximum(peak.distance_m + spread * step_m * shrink, 0), (len(spread), 1))
+        ground = ground_at(scene, azimuth_deg[:, None], np.column_stack([around_m, edge_m(scene, azimuth_deg)]))
+        level_db = _levels_db(scene, ground)
+        if level_db.max() > peak.pfd_dbw_m2_4khz:
+            peak = _peak(ground, level_db, int(level_db.argmax()))
+    return peak
+
+
+def worst_pfd(scene: Scene) -> PfdPeak:
+    """Search rings outward, until even the beams' peaks could not beat the worst level found."""
+    step_deg = 0.5 if scene.terrain else 1.0
+    growth = 1.005 if scene.terrain else 1.02
+    azimuth_deg = np.append(np.arange(0, 360, step_deg), [antenna.azimuth_deg for antenna in scene.site.antennas])
+    start_m, rings = edge_m(scene, azimuth_deg)[:, None], np.arange(16)
+    beyond_m = NEAREST_M * (growth**rings - 1)
+    peaks: list[PfdPeak] = []
+    bound_db, reach_m = -math.inf, float(_FARTHEST_M)
+    while start_m.min() + beyond_m[0] <= reach_m:
+        ground = ground_at(scene, azimuth_deg[:, None], start_m + beyond_m)
+        level_db = _levels_db(scene, ground)
+        best_of_radial = level_db.reshape(len(azimuth_deg), -1).argmax(axis=1) + len(rings) * np.arange(
+            len(azimuth_deg)
+        )
+        sectors = np.array_split(best_of_radial, 24)
+        peaks += [_peak(ground, level_db, sector[level_db[sector].argmax()]) for sector in sectors]
+        peaks = sorted(peaks, key=lambda peak: -peak.pfd_dbw_m2_4khz)[: _PEAKS_REFINED if scene.terrain else 1]
+        bound_db = max(bound_db, _bound_db(scene, ground))
+        worst_db = max(peaks[0].pfd_dbw_m2_4khz, -300)
+        reach_m = min(float(distance_of_level_m(scene.station.peak_density_dbw_4khz, worst_db)), _FARTHEST_M)
+        # Past twice the distance the level is 6 dB down, and wider steps will do.
+        growth = 1.02 if beyond_m[-1] > NEAREST_M else growth
+        beyond_m = (beyond_m[-1] + NEAREST_M) * growth ** (rings + 1) - NEAREST_M
+    refined = [_refined(scene, peak, step_deg, max(peak.distance_m, NEAREST_M) * (growth - 1)) for peak in peaks]
+    worst = max(refined, key=lambda peak: peak.pfd_dbw_m2_4khz)
+    return PfdPeak(**{**asdict(worst), "bound_dbw_m2_4khz": max(bound_db, worst.pfd_dbw_m2_4khz)})
+
+
+def pfd_check(scene: Scene, limits: Limits, peak: PfdPeak) -> Check:
+    limit = limits.value("pfd")
+    margin_db = limit - peak.pfd_dbw_m2_4khz
+    check = partial(Check, "pfd", f"PFD beyond {PFD_DISTANCE.value:g} km", rule=limits.cite("pfd"))
+    check = partial(check, value=peak.pfd_dbw_m2_4khz, limit=limit, unit=FLUX_UNIT, margin=margin_db, margin_unit="dB")
+    summary = f"On {'the terrain' if scene.terrain else 'level ground'}, the PFD is highest {peak.place}."
+    if not margin_db >= 0:
+        remedy = f"Lower the EIRP by {np.ceil(-margin_db * 100) / 100:.2f} dB, or tilt the beam off that ground."
+        return check(FAIL, summary=summary, remedy=f"{remedy} A customer's waiver does not lift this limit.")
+    if peak.bound_dbw_m2_4khz > limit:
+        summary += f" Where the terrain is missing, the level could reach {peak.bound_dbw_m2_4khz:.2f}."
+        remedy = f"Add the missing terrain, or lower the EIRP by {peak.bound_dbw_m2_4khz - limit + 0.005:.2f} dB."
+        return check(INCOMPLETE, summary=summary, remedy=remedy)
+    return check(PASS, summary=summary)
