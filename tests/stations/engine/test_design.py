@@ -6,6 +6,7 @@ import pytest
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.audience import Audience
+from mvdds_ops.radio.transmit import Isotropic
 from stations.engine.checks import Check
 from stations.engine.design import Bounds, People, find_designs
 from stations.engine.study import run_study
@@ -84,7 +85,9 @@ def test_the_search_does_as_well_as_full_studies_over_a_coarse_grid():
 
 def test_a_lower_antenna_is_found_when_it_hides_behind_a_ridge():
     ridge = terrain_by_northing(lambda north_m: np.where(abs(north_m + 300) < 100, 320, 270))
-    given = inputs(ridge_road(antenna(height_agl_m=120, azimuth_deg=90)), dbs=dishes(away(120, 1000)), terrain=ridge)
+    given = inputs(
+        ridge_road(antenna(height_agl_m=120, pattern=Isotropic())), dbs=dishes(away(160, 1000)), terrain=ridge
+    )
     best = find_designs(
         given, Bounds((20, 120), turn_deg=(0, 0)), People(*np.transpose([(*away(80, 17_000), 9)]))
     ).options[0]
