@@ -21,7 +21,8 @@ def surveys_near(site: Site, service: str) -> list[Survey]:
     x, y = site.longitude, site.latitude
     box = Polygon.from_bbox((x - NEARBY_DEG, y - NEARBY_DEG, x + NEARBY_DEG, y + NEARBY_DEG))
     box.srid = NAD83
-    rows = Survey.objects.filter(Q(everywhere=True) | Q(area__bboverlaps=box), kind=service)
+    # SpatiaLite's overlap test is true of a null area.
+    rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__bboverlaps=box), kind=service)
     return list(rows.select_related("operator"))
 
 
@@ -51,7 +52,7 @@ class Lists:
         import shapely
 
         parts = [
-            shapely.from_wkb(bytes(survey.area.wkb)) if survey.area else shapely.box(-360, -90, 360, 90)
+            shapely.box(-360, -90, 360, 90) if survey.everywhere else shapely.from_wkb(bytes(survey.area.wkb))
             for survey in self.surveys
             if survey.operator_id in (None, operator_id)
         ]

@@ -1,0 +1,89 @@
+"""Searching for a design that passes, and taking one up."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+from django.db import transaction
+
+from licenses.queries.population import people_around
+from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.models.jobs import Job
+from mvdds_ops.errors import Refused
+from stations.actions.studies import queue_study
+from stations.models.designs import DesignSearch
+from stations.models.sites import FROZEN, Site
+from stations.queries.digests import plain
+from stations.queries.specs import site_spec
+from stations.queries.studies import changed_inputs
+
+JOB = "design_search"
+ADJUSTED = ("height_agl_m", "azimuth_deg", "downtilt_deg", "eirp_dbm_per_24mhz")
+
+
+@transaction.atomic
+def queue_design_search(site: Site, *, user: Any = None, **bounds: tuple[float, float]) -> Job:
+    """`bounds` are the lowest and highest values, named as in the calculation's `Bounds`."""
+    from stations.engine.design import Bounds
+
+    if site.lock().is_frozen:
+        raise Refused(FROZEN)
+    site_spec(site)
+    Bounds(**bounds)
+    title, licensee_id = f"Finding a design for {site}", site.license.licensee_id
+    return start_job(JOB, title=title, user=user, licensee_id=licensee_id, site_id=site.pk, bounds=bounds)
+
+
+def search_designs(
+    site: Site,
+    bounds: dict[str, Any],
+    *,
+    user: Any = None,
+    progress: Callable[[float, str], None] = lambda fraction, text: None,
+    storing: Callable[[], AbstractContextManager] = transaction.atomic,
+) -> DesignSearch:
+    from mvdds_ops.radio.link_budget import DEFAULT_BUDGET
+    from stations.engine.design import Bounds, People, find_designs
+    from stations.queries.study_inputs import Surroundings
+
+    around = Surroundings(site.pk)
+    snapshot = around.snapshot()
+    people = people_around(*around.place, DEFAULT_BUDGET.max_range_km * 1000)
+    found = find_designs(
+        around.inputs(around.extras(around.spec)),
+        Bounds(**{name: tuple(span) for name, span in bounds.items()}),
+        People(people.latitude, people.longitude, people.people),
+        recheck=lambda spec: [check for extra in around.extras(spec) for check in extra.checks],
+        progress=progress,
+    )
+    with storing():
+        return DesignSearch.objects.create(
+            site=site,
+            created_by=user,
+            bounds=bounds,
+            inputs=snapshot,
+            options=plain([option.as_json() for option in (found.current, *found.options)]),
+            notes=[*found.notes, *filter(None, [people.source, people.warning])],
+        )
+
+
+@transaction.atomic
+def apply_design(search: DesignSearch, *, user: Any = None, option: str) -> Job:
+    """Change the site's antennas to one of the options, and study it."""
+    site = search.site.lock()
+    chosen = next((each for each in search.options[1:] if each["key"] == option), None)
+    if chosen is None:
+        raise Refused("This search has no such option.")
+    if site.is_frozen:
+        raise Refused(FROZEN)
+    if changed := changed_inputs(site.pk, search.inputs):
+        raise Refused(f"These options are out of date, after a change to {', '.join(changed)}. Search again.")
+    antenna: Any
+    for antenna, values in zip(site.antennas.all(), chosen["antennas"], strict=True):
+        for name in ADJUSTED:
+            setattr(antenna, name, values[name])
+        antenna.full_clean()
+        antenna._history_user, antenna._change_reason = user, f"Design option: {chosen['title']}"[:100]
+        antenna.save()
+    site.refresh_from_db()
+    return queue_study(site, user=user)

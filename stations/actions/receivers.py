@@ -1,0 +1,36 @@
+"""Bringing in lists of receivers."""
+
+from typing import Any
+
+from django.db.models import Model
+
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.models.imports import RecordImport
+from mvdds_ops.core.records.actions import clean_options, import_file
+from mvdds_ops.core.records.batch import Outcome
+from mvdds_ops.core.records.kinds import get_kind
+from mvdds_ops.core.records.uploads import preview_upload
+from mvdds_ops.errors import Refused
+from stations.models.operators import Operator, Service
+from stations.models.sites import Site
+
+
+def import_receivers(
+    file: Any, *, operator: Operator, user: Any = None, name: str | None = None, dry_run: bool = False
+) -> Outcome:
+    """Add the receivers in an operator's reply. The reply vouches for no area."""
+    options = {"operator": operator, "author": operator.name, **({"partial": True} if operator.kind == "ngso" else {})}
+    return import_file(f"{operator.kind}_receivers", file, user=user, name=name, options=options, dry_run=dry_run)
+
+
+def upload_list(site: Site, *, service: str, user: Any = None, file: Any = None, **facts: Any) -> RecordImport:
+    """Start the preview of a list that is centered on the site. No file means that there are no receivers."""
+    if file is None and service == Service.DBS and not facts.get("radius_km"):
+        raise Refused("Give the radius within which no dish was found.")
+    options = {name: value.pk if isinstance(value, Model) else str(value) for name, value in facts.items() if value}
+    options |= {"latitude": str(site.latitude), "longitude": str(site.longitude), "return_to": site.pk}
+    kind = get_kind(f"{service}_receivers")
+    clean_options(kind, options, user)
+    return preview_upload(
+        kind, file or new_file("no-receivers.csv", b"latitude,longitude\n"), user=user, options=options
+    )

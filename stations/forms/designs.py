@@ -1,0 +1,50 @@
+"""The bounds of a design search, and the choice among its options."""
+
+from typing import Any
+
+from django import forms
+
+from mvdds_ops.core.offers import ActionForm
+from mvdds_ops.rules.levels import EIRP_LIMIT
+
+
+class BoundsForm(ActionForm):
+    """Cleans to a lowest and a highest value for each of the things that the search may change."""
+
+    SPANS = {
+        "height_agl_m": ("height above ground (m)", 1, 1000),
+        "downtilt_deg": ("downtilt (°, down is positive)", -45, 45),
+        "turn_deg": ("turn from the present azimuth (°, clockwise is positive)", -180, 180),
+        "eirp_dbm_per_24mhz": ("EIRP (dBm per 24 MHz)", -60, 70),
+    }
+
+    def prepare(self) -> None:
+        lead = self.record.antennas.order_by("-eirp_dbm_per_24mhz", "pk").first()
+        height_m, tilt_deg = (lead.height_agl_m, lead.downtilt_deg) if lead else (30, 0)
+        initial = {
+            "height_agl_m": (max(round(height_m / 2), 1), max(height_m, 1)),
+            "downtilt_deg": (min(tilt_deg, -2), max(tilt_deg, 8)),
+            "turn_deg": (-45, 45),
+            "eirp_dbm_per_24mhz": (-20, EIRP_LIMIT.value),
+        }
+        for name, (label, low, high) in self.SPANS.items():
+            for end, value in zip(("lowest", "highest"), initial[name], strict=True):
+                self.fields[f"{end}_{name}"] = forms.FloatField(
+                    label=f"{end.capitalize()} {label}", min_value=low, max_value=high, initial=value
+                )
+
+    def clean(self) -> dict[str, Any]:
+        data, spans = self.cleaned_data, {}
+        for name in self.SPANS:
+            low, high = spans[name] = data.get(f"lowest_{name}"), data.get(f"highest_{name}")
+            if low is not None and high is not None and low > high:
+                self.add_error(f"highest_{name}", "This is below the lowest value.")
+        return spans
+
+
+class OptionForm(ActionForm):
+    option = forms.ChoiceField(widget=forms.RadioSelect)
+
+    def prepare(self) -> None:
+        field: Any = self.fields["option"]
+        field.choices = [(each["key"], each["title"]) for each in self.record.options[1:]]

@@ -1,0 +1,41 @@
+"""Studies and design searches as background jobs, and the upkeep of the marks that lists show."""
+
+from datetime import timedelta
+
+from django.db.models import F, Q
+from django.utils import timezone
+
+from mvdds_ops.core.jobs import Run, job, periodic
+from mvdds_ops.errors import Refused
+from stations.actions import designs, studies
+from stations.models.designs import DesignSearch
+from stations.models.sites import CLOSED, Site
+from stations.models.studies import LatestStudy, Study
+
+COMPARED_PER_MINUTE = 40
+# An order or an agreement can lapse with nothing being saved.
+COMPARE_AGAIN_AFTER = timedelta(hours=6)
+
+
+def _site(site_id: int) -> Site:
+    if site := Site.objects.filter(pk=site_id).first():
+        return site
+    raise Refused("The site has been deleted.")
+
+
+@job(studies.JOB)
+def run_site_study(run: Run, site_id: int) -> Study:
+    return studies.study_site(_site(site_id), user=run.user, progress=run.progress, storing=run.finishing)
+
+
+@job(designs.JOB)
+def run_design_search(run: Run, site_id: int, bounds: dict) -> DesignSearch:
+    return designs.search_designs(_site(site_id), bounds, user=run.user, progress=run.progress, storing=run.finishing)
+
+
+@periodic("compare_study_inputs", every=timedelta(minutes=1))
+def compare_study_inputs() -> None:
+    due = LatestStudy.objects.filter(Q(checked_at=None) | Q(checked_at__lt=timezone.now() - COMPARE_AGAIN_AFTER))
+    due = due.exclude(site__status__in=CLOSED).order_by(F("checked_at").asc(nulls_first=True))
+    for latest in due[:COMPARED_PER_MINUTE]:
+        studies.compare_inputs(latest)

@@ -1,0 +1,95 @@
+from datetime import date
+
+import pytest
+
+from mvdds_ops.core.records.actions import export_csv
+from mvdds_ops.errors import InputError
+from stations.models.sites import Antenna, Site
+from tests.factories.licenses import LicenseFactory
+from tests.factories.patterns import AntennaPatternFactory
+from tests.factories.tables import import_text
+
+pytestmark = pytest.mark.django_db
+
+HEADER = (
+    "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern,azimuth_deg,"
+    "beamwidth_az_deg,beamwidth_el_deg,satellites_deg_west,dbs_notified_on,commenced_on\n"
+)
+TWO_SECTORS = (
+    HEADER + "WQZZ900,Ridge,35 57 36 N,83 55 12 W,60,10,sector,0,90,12,101 119,,\n"
+    "WQZZ900,Ridge,35.96,-83.92,55,8,Sector,180,90,12,,,\n"
+)
+ON_AIR = HEADER + "WQZZ900,Old,35.96,-83.92,60,10,omni,,,8,,2024-02-01,2024-06-03\n"
+
+
+@pytest.fixture(autouse=True)
+def license():
+    return LicenseFactory(call_sign="WQZZ900")
+
+
+def sites(text, **options):
+    outcome = import_text("sites", text, **options)
+    return outcome.created, outcome.updated, outcome.unchanged
+
+
+def test_rows_with_one_name_are_the_antennas_of_one_site():
+    assert sites(TWO_SECTORS) == (1, 0, 0)
+    site = Site.objects.get()
+    assert (site.status, site.imported, site.satellites_deg_west) == ("proposed", False, "101 119")
+    assert list(site.antennas.values_list("name", "azimuth_deg", "height_agl_m")) == [("1", 0, 60), ("2", 180, 55)]
+
+
+def test_the_required_columns_are_enough():
+    header = "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern\n"
+    assert sites(header + "wqzz900,A,36,-84,30,5,omni\nWQZZ900,B,36,-84,30,5,isotropic\n") == (2, 0, 0)
+
+
+@pytest.mark.parametrize("text", [TWO_SECTORS, ON_AIR], ids=["proposed", "on the air"])
+def test_the_same_file_and_its_export_change_nothing(text):
+    sites(text)
+    assert sites(text) == sites(export_csv("sites")) == (0, 0, 1)
+
+
+def test_past_dates_load_as_imported_history():
+    sites(ON_AIR)
+    site = Site.objects.get()
+    assert (site.status, site.commenced_on, site.imported) == ("operating", date(2024, 6, 3), True)
+
+
+def test_an_import_changes_a_proposed_site_but_not_one_on_the_air():
+    sites(TWO_SECTORS)
+    assert sites(TWO_SECTORS.replace("55,8", "55,7")) == (0, 1, 0)
+    sites(ON_AIR)
+    with pytest.raises(InputError, match="row 2.*Propose a revision"):
+        sites(ON_AIR.replace("60,10", "60,12"))
+    assert Antenna.objects.get(site__name="Old").eirp_dbm_per_24mhz == 10
+
+
+def test_an_ended_license_takes_its_history_but_no_new_site():
+    LicenseFactory(call_sign="WQZZ100", granted_on=date(2004, 7, 26))
+    assert sites(ON_AIR.replace("WQZZ900", "WQZZ100").replace("2024", "2006")) == (1, 0, 0)
+    with pytest.raises(InputError, match="not in force"):
+        sites(TWO_SECTORS.replace("WQZZ900", "WQZZ100"))
+
+
+def test_a_pattern_is_found_in_the_catalog_by_name():
+    pattern = AntennaPatternFactory()
+    sites(HEADER + f"WQZZ900,A,36,-84,30,5,{pattern.name.upper()},90,,,,,\n")
+    assert Antenna.objects.get().catalog_pattern == pattern
+    assert sites(export_csv("sites")) == (0, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("35.96,", "35.97,", "row 3, column latitude: An earlier row"),
+        ("Sector", "horn.msi", "row 3, column pattern: .*catalog"),
+        ("Sector,180", "Sector,", "row 3, column azimuth_deg"),
+        ("Sector,180", "Sector,400", "row 3, column azimuth_deg"),
+        ("WQZZ900", "WQZZ999", "row 2, column call_sign"),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_stored(old, new, message):
+    with pytest.raises(InputError, match=message):
+        sites(TWO_SECTORS.replace(old, new))
+    assert not Site.objects.exists()
