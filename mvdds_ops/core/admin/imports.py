@@ -27,7 +27,7 @@ from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
 from mvdds_ops.core.records.uploads import MAX_UPLOAD_MB, confirm_import, preview_upload
 from mvdds_ops.core.site import render_page, staff_page
 from mvdds_ops.core.tables.limits import MB
-from mvdds_ops.core.tables.writers import XLSX_TYPE, csv_bytes, write_csv, xlsx_bytes
+from mvdds_ops.core.tables.writers import XLSX_TYPE, cell_text, csv_bytes, write_csv, xlsx_bytes
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.errors import InputError, Refused
 
@@ -141,7 +141,7 @@ def _chosen_options(upload: RecordImport, kind: Kind, user: Any) -> list[tuple[s
     form = kind.form(upload.options, user=user)
     form.is_valid()
     chosen = [(field.label, form.cleaned_data.get(field.name)) for field in form if field.name in upload.options]
-    return [(str(label), "Yes" if value is True else str(value), _page_of(value)) for label, value in chosen if value]
+    return [(str(label), cell_text(value), _page_of(value)) for label, value in chosen if value]
 
 
 def _page_of(value: Any) -> str:
