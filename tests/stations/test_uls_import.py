@@ -3,12 +3,12 @@ from datetime import date
 
 import pytest
 from django.core.management import call_command
-from stations.models.incumbents import Incumbent
 
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.errors import InputError
+from stations.models.incumbents import Incumbent
 from tests.factories.licenses import LicenseeFactory, LicenseFactory
 from tests.factories.uls import microwave_path, mvdds_license, uls_zip
 

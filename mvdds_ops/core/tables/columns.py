@@ -102,7 +102,7 @@ class Text(Column):
 
     def read(self, text: str, style: Style) -> Any:
         if not text.isascii():
-            text = unicodedata.normalize("NFC", text)
+            text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
         if self.upper:
             text = text.upper()
         if self.max_length and len(text) > self.max_length:

@@ -65,9 +65,6 @@ class Conversion:
         if not any(column.has_comma() for column in cells):
             return None
         comma = any(column.search(numbers.SHOWS_DECIMAL_COMMA) for column in cells)
-        if self.sheet.typed:
-            # Stored numbers have points whatever the habit of the person who typed the text cells.
-            return None if comma else "." if any(c.search(numbers.SHOWS_DECIMAL_POINT) for c in cells) else None
         point = any(column.search(numbers.SHOWS_DECIMAL_POINT) for column in cells)
         return "?" if comma and point else "," if comma else "." if point else None
 
@@ -110,7 +107,7 @@ class Conversion:
             # Only a cell that looks too long, or like a spreadsheet's error, can be at fault.
             suspects = (
                 np.arange(count)
-                if self.sheet.typed
+                if self.sheet.is_workbook
                 else np.flatnonzero(cells.lengths() > (column.max_length or np.inf))
             )
             self._parse(column, cells.take(suspects).distinct(), self.rows[suspects], style)

@@ -13,17 +13,17 @@ from mvdds_ops.core.tables.faults import place
 from mvdds_ops.core.tables.header import Vocabulary
 from mvdds_ops.core.tables.sheet import Sheet, Source, collect
 from mvdds_ops.errors import InputError
-from mvdds_ops.text import LEGACY_ENCODING, marked_encoding, not_text
+from mvdds_ops.text import LEGACY_ENCODING, UTF8_LETTER, Encoding, likely_encodings, not_text
 
 DELIMITERS = ",;\t|"
 # Below this size, importing Arrow takes longer than it saves.
 FAST_PATH_BYTES = 1_000_000
 
 
-def _scan(source: Source, encoding: str) -> bool:
+def _scan(source: Source, encoding: Encoding) -> bool:
     """Whether the whole file is text in this encoding. Refuses a file with too many lines on the way."""
     source.file.seek(0)
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = codecs.getincrementaldecoder(encoding.name)(encoding.errors)
     line_feeds = returns = 0
     try:
         while chunk := source.file.read(limits.MB):
@@ -39,10 +39,14 @@ def _scan(source: Source, encoding: str) -> bool:
     return True
 
 
-def _encoding(source: Source) -> str:
+def _has_utf8(source: Source) -> bool:
     source.file.seek(0)
-    marked = marked_encoding(source.file.read(200))
-    for encoding in [marked] if marked else ["utf-8", LEGACY_ENCODING]:
+    return any(map(UTF8_LETTER.search, iter(lambda: source.file.read(limits.MB), b"")))
+
+
+def _encoding(source: Source) -> Encoding:
+    source.file.seek(0)
+    for encoding in likely_encodings(source.file.read(200), lambda: _has_utf8(source)):
         if _scan(source, encoding):
             return encoding
     raise not_text(source.name)
@@ -83,16 +87,16 @@ class _Records:
 
 
 @contextmanager
-def _records(source: Source, encoding: str, delimiter: str) -> Iterator[_Records]:
+def _records(source: Source, encoding: Encoding, delimiter: str) -> Iterator[_Records]:
     source.file.seek(0)
-    text = io.TextIOWrapper(source.file, encoding, newline="")
+    text = io.TextIOWrapper(source.file, encoding.name, encoding.errors, newline="")
     try:
         yield _Records(text, delimiter, source.name)
     finally:
         text.detach()
 
 
-def _first_rows(source: Source, encoding: str, delimiter: str) -> tuple[list[list[str]], list[str]]:
+def _first_rows(source: Source, encoding: Encoding, delimiter: str) -> tuple[list[list[str]], list[str]]:
     """The rows among which the header must be, and the text of each."""
     rows, texts = [], []
     with _records(source, encoding, delimiter) as records, suppress(InputError):
@@ -102,7 +106,7 @@ def _first_rows(source: Source, encoding: str, delimiter: str) -> tuple[list[lis
     return rows, texts
 
 
-def _sniff(source: Source, encoding: str, vocabulary: Vocabulary) -> tuple[str, list[str], int, str]:
+def _sniff(source: Source, encoding: Encoding, vocabulary: Vocabulary) -> tuple[str, list[str], int, str]:
     """The separator that gives the best header; that header, its row number, and the text up to its end."""
     found = []
     for delimiter in DELIMITERS:
@@ -126,14 +130,15 @@ def read_delimited(source: Source, vocabulary: Vocabulary) -> Sheet:
             return read_census_batch(source, vocabulary, records)
     header = vocabulary.match(row, source.name, number)
     sheet = None
-    if source.size >= FAST_PATH_BYTES and encoding in ("utf-8", "utf-8-sig", LEGACY_ENCODING):
+    suits_arrow = encoding.name in ("utf-8", "utf-8-sig", LEGACY_ENCODING) and encoding.errors == "strict"
+    if source.size >= FAST_PATH_BYTES and suits_arrow:
         from mvdds_ops.core.tables.delimited_fast import read_regular
 
-        source.file.seek(len(preamble.encode(encoding)))
-        sheet = read_regular(source, header, number, encoding, delimiter)
+        source.file.seek(len(preamble.encode(encoding.name)))
+        sheet = read_regular(source, header, number, encoding.name, delimiter)
     if sheet is None:
         with _records(source, encoding, delimiter) as records:
             sheet = collect(source, header, islice(records, number, None))
-    if encoding == LEGACY_ENCODING:
-        sheet.notes.append("The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.")
+    if encoding.note:
+        sheet.notes.append(encoding.note)
     return sheet

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from mvdds_ops.core.tables.cells import clean
-from mvdds_ops.core.tables.columns import Column, Heading, Unit, header_key
+from mvdds_ops.core.tables.columns import Column, Heading, Number, Unit, header_key
 from mvdds_ops.core.tables.faults import Faults, quoted
 
 
@@ -14,6 +14,7 @@ class Match:
     position: int
     heading: str
     unit: Unit
+    is_number: bool
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,10 @@ class Vocabulary:
         ranks: dict[str, int] = {}
         for position, column, heading in sorted(known, key=lambda found: found[2].rank):
             if column.name not in matches:
-                matches[column.name], ranks[column.name] = Match(position, cells[position], heading.unit), heading.rank
+                matches[column.name], ranks[column.name] = (
+                    Match(position, cells[position], heading.unit, isinstance(column, Number)),
+                    heading.rank,
+                )
             elif ranks[column.name] == heading.rank:
                 other = quoted(matches[column.name].heading)
                 faults.add(row_number, cells[position], f"Column {other} also gives {column.name}. Keep only one.")

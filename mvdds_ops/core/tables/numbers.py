@@ -24,6 +24,14 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([ ',.])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 
 
+class StoredNumber(str):
+    """The text of a number that the file stores as one. Its point is a decimal point, whatever the typed cells use."""
+
+
+def unmistakable(cell: str) -> str:
+    return f"{cell}0" if isinstance(cell, StoredNumber) and _EITHER_WAY.fullmatch(cell) else cell
+
+
 def _plain(text: str, decimal_mark: str | None) -> str:
     if either := _EITHER_WAY.fullmatch(text):
         mark = either[1]

@@ -15,6 +15,7 @@ from mvdds_ops.core.tables.cells import ListCells
 from mvdds_ops.core.tables.columns import Coordinate
 from mvdds_ops.core.tables.faults import place, quoted
 from mvdds_ops.core.tables.header import Vocabulary
+from mvdds_ops.core.tables.numbers import StoredNumber, unmistakable
 from mvdds_ops.core.tables.sheet import Sheet, Source
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
@@ -28,7 +29,7 @@ _KML_SHAPES = {"LineString", "LinearRing", "Polygon", "Track", "Model"}
 _LABEL = "\0label"
 
 
-def _sheet(source: Source, vocabulary: Vocabulary, points: list[Properties], row_word: str) -> Sheet:
+def _sheet(source: Source, vocabulary: Vocabulary, points: list[Properties], row_word: str, notes: list[str]) -> Sheet:
     limits.check_rows(source.name, len(points), source.max_rows)
     keys = list(dict.fromkeys(key for point in points for key in point))
     # The geometry is the position: a property may be a stale copy of it.
@@ -40,10 +41,12 @@ def _sheet(source: Source, vocabulary: Vocabulary, points: list[Properties], row
     header = vocabulary.match(list(headings.values()), source.name, None)
     order = list(headings)
     cells: Any = {
-        name: ListCells([point.get(order[match.position], "") for point in points])
+        name: ListCells(
+            [(unmistakable if match.is_number else str)(point.get(order[match.position], "")) for point in points]
+        )
         for name, match in header.matches.items()
     }
-    return Sheet(header, cells, np.arange(1, len(points) + 1, dtype=np.int32), row_word=row_word, typed=True)
+    return Sheet(header, cells, np.arange(1, len(points) + 1, dtype=np.int32), notes, row_word)
 
 
 def _check_json_shape(text: str, name: str) -> None:
@@ -65,8 +68,10 @@ def _json_text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, list):
         return " ".join(map(_json_text, value))
+    if isinstance(value, StoredNumber):
+        return value
     # JSON can spell characters that no database stores.
-    return "" if value is None else re.sub("[\0\ud800-\udfff]", "\ufffd", str(value))
+    return "" if value is None else re.sub("[\ud800-\udfff]", "\ufffd", str(value).replace("\0", ""))
 
 
 def _feature(feature: Any, where: str) -> Properties:
@@ -89,10 +94,11 @@ def _feature(feature: Any, where: str) -> Properties:
 
 def read_geojson(source: Source, vocabulary: Vocabulary) -> Sheet:
     limits.check_size(source.name, source.size, limits.MAX_POINTS_MB, "GeoJSON")
-    text = decode(source.file.read(), source.name)
+    notes: list[str] = []
+    text = decode(source.file.read(), source.name, notes)
     _check_json_shape(text, source.name)
     try:
-        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, strict=False)
+        document = json.loads(text, parse_float=StoredNumber, parse_int=str, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(f"{source.name}, line {error.lineno}: The JSON is not valid ({error.msg}).") from None
     kind = document.get("type") if isinstance(document, dict) else None
@@ -104,7 +110,7 @@ def read_geojson(source: Source, vocabulary: Vocabulary) -> Sheet:
     points = [
         _feature(feature, place(source.name, number, row_word="feature")) for number, feature in enumerate(features, 1)
     ]
-    return _sheet(source, vocabulary, points, "feature")
+    return _sheet(source, vocabulary, points, "feature", notes)
 
 
 def _tag(element: Any) -> str:
@@ -148,13 +154,14 @@ def _placemarks(text: str, name: str) -> Iterator[Properties]:
 
 
 def _read_kml(content: bytes, source: Source, vocabulary: Vocabulary) -> Sheet:
+    notes: list[str] = []
     try:
-        points = list(_placemarks(decode(content, source.name).lstrip(), source.name))
+        points = list(_placemarks(decode(content, source.name, notes).lstrip(), source.name))
     except ElementTree.ParseError as error:
         raise InputError(f"{source.name}: the KML is not valid ({error}).") from None
     except DefusedXmlException:
         raise InputError(f"{source.name}: the file declares XML entities, which KML does not need.") from None
-    return _sheet(source, vocabulary, points, "placemark")
+    return _sheet(source, vocabulary, points, "placemark", notes)
 
 
 def read_kml(source: Source, vocabulary: Vocabulary) -> Sheet:

@@ -27,14 +27,14 @@ class Source:
 
 @dataclass
 class Sheet:
-    """The columns that are used, without blank rows. `typed` means that the format itself stores numbers."""
+    """The columns that are used, without blank rows."""
 
     header: Header
     cells: dict[str, Cells]
     row_numbers: np.ndarray
     notes: list[str] = field(default_factory=list)
     row_word: str = "row"
-    typed: bool = False
+    is_workbook: bool = False
 
 
 class _ColumnBuilder:

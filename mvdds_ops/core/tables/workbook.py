@@ -15,7 +15,8 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.cells import ERROR_CELL, UNSOLVED_CELL
-from mvdds_ops.core.tables.header import Vocabulary
+from mvdds_ops.core.tables.header import Header, Vocabulary
+from mvdds_ops.core.tables.numbers import StoredNumber, unmistakable
 from mvdds_ops.core.tables.sheet import Sheet, Source, collect
 from mvdds_ops.errors import InputError
 
@@ -133,7 +134,7 @@ def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else StoredNumber(repr(value))
     if isinstance(value, datetime):
         # A day count in floating point lands a hair to either side of the second.
         return (value + timedelta(seconds=0.5 * (value.year < 9999))).isoformat(" ", "seconds")
@@ -160,6 +161,14 @@ def _rows(sheet: Any, survey: _Survey) -> Iterator[tuple[int, list[str]]]:
         yield number, row
 
 
+def _pinned(rows: Iterator[tuple[int, list[str]]], header: Header) -> Iterator[tuple[int, list[str]]]:
+    positions = [match.position for match in header.matches.values() if match.is_number]
+    for number, row in rows:
+        for position in positions:
+            row[position] = unmistakable(row[position])
+        yield number, row
+
+
 def _read(source: Source, archive: zipfile.ZipFile, vocabulary: Vocabulary) -> Sheet:
     percent_styles = _percent_styles(archive, source.name)
     paths = _sheet_paths(archive, source.name)
@@ -181,7 +190,7 @@ def _read(source: Source, archive: zipfile.ZipFile, vocabulary: Vocabulary) -> S
         nearest.append((vocabulary.score(row), row, number))
         if vocabulary.is_complete(nearest[-1][0]):
             header = vocabulary.match(row, source.name, number)
-            tables[title] = collect(source, header, chain(first_rows[index + 1 :], rows))
+            tables[title] = collect(source, header, _pinned(chain(first_rows[index + 1 :], rows), header))
     if not tables:
         if nearest:
             _, row, number = max(nearest, key=lambda candidate: candidate[0])
@@ -193,7 +202,7 @@ def _read(source: Source, archive: zipfile.ZipFile, vocabulary: Vocabulary) -> S
     title = (filled or list(tables))[0]
     if others := [other for other in book.sheet_names if other != title]:
         tables[title].notes.append(f"Read the sheet {title}. Sheets that were not used: {', '.join(others)}.")
-    tables[title].typed = True
+    tables[title].is_workbook = True
     return tables[title]
 
 

@@ -38,6 +38,7 @@ ORDINARY = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "headings": CLEAN.replace("latitude,longitude", "LATITUDE ,Long").replace("installed_on", '"Install\nDate"'),
     "header repeated": CLEAN + CLEAN.splitlines()[0],
+    "no-break spaces": CLEAN.replace(" ", "\xa0"),
     "dms": CLEAN.replace("36.25,-84.125", "36°15'00\"N,84:07:30W"),
 }
 
@@ -45,6 +46,12 @@ ORDINARY = {
 @pytest.mark.parametrize("form", ORDINARY)
 def test_an_ordinary_file_reads_as_the_clean_one(form, each_path):
     assert rows_of(read_dishes(ORDINARY[form])) == ROWS
+
+
+def test_a_row_added_in_windows_1252_does_not_garble_the_utf8_ones(each_path):
+    table = read_dishes("lat,lon,id\n36,-84,Peña\n".encode() + "36,-84,José\n".encode("cp1252"))
+    assert table.values("id") == ["Peña", "José"]
+    assert table.notes == ["The file mixes UTF-8 and Windows-1252. Check any accented letters."]
 
 
 def test_unused_columns_are_listed_with_a_likely_misspelling():

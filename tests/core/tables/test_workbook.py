@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from openpyxl.styles import Font
 
-from mvdds_ops.core.tables.columns import Money, Text, Time
+from mvdds_ops.core.tables.columns import Money, Number, Text, Time
 from tests.factories.tables import read_dishes, refusal, rows_of
 
 
@@ -33,6 +33,12 @@ def test_date_cells_and_numbers_stored_as_text_read_as_clean():
     table = read_dishes(workbook(rows))
     assert rows_of(table) == [(36.25, -84.125, "1001", date(2026, 3, 4)), (36.5, -85, "007", date(2026, 3, 4))]
     assert table.row_numbers.tolist() == [4, 6]
+
+
+def test_beside_decimal_commas_a_stored_number_is_clear_and_a_typed_one_is_not():
+    columns = [Number("size")]
+    assert read_dishes(workbook([["size"], ["2,5"], [1.281]]), columns).values("size") == [2.5, 1.281]
+    assert "could mean 1281" in refusal(workbook([["size"], ["2,5"], ["1.281"]]), columns)
 
 
 def test_a_time_keeps_its_second():
