@@ -86,32 +86,29 @@ def interference(
     if link.received_level_dbm is not None and link.gain_dbi is not None:
         carrier_dbm = link.received_level_dbm - link.gain_dbi
 
-    amsl_m = _height_amsl_m(link, terrain)
-    arrivals = [
-        _arrival(link, amsl_m, (latitude_deg, longitude_deg, ground_m + antenna.height_agl_m), antenna, terrain)
-        for antenna in antennas
-    ]
+    arrivals = [_arrival(link, latitude_deg, longitude_deg, ground_m, antenna, terrain) for antenna in antennas]
     total_dbm = 10 * math.log10(sum(10 ** (level / 10) for level, _ in arrivals) * max(width_mhz / 24, 1))
     ci_db = None if carrier_dbm is None else carrier_dbm - (total_dbm - suppressed_db)
     return Interference(float(distance_m), co_channel, suppressed_db, min(loss for _, loss in arrivals), ci_db)
 
 
-def _height_amsl_m(link: Link, terrain: Terrain | None) -> float:
-    ground_m = link.ground_elevation_m
-    if ground_m is None and terrain:
-        ground_m = float(terrain.elevations_m(link.latitude, link.longitude))
-    return math.nan if ground_m is None or link.height_agl_m is None else ground_m + link.height_agl_m
-
-
 def _arrival(
-    link: Link, amsl_m: float, start: tuple[float, float, float], antenna: Antenna, terrain: Terrain | None
+    link: Link, latitude_deg: float, longitude_deg: float, ground_m: float, antenna: Antenna, terrain: Terrain | None
 ) -> tuple[float, float]:
     """One 24 MHz channel's level in dBm at an isotropic antenna, and the shielding in it."""
-    known = not math.isnan(amsl_m)
-    azimuth, elevation, distance_m = look_angles(*start, link.latitude, link.longitude, amsl_m if known else start[2])
-    gain_db = np.max(antenna.gain_toward_db(azimuth, elevation if known else np.arange(-90, 90, 0.25)))
-    loss_db = (
-        float(np.nan_to_num(shielding_db(terrain, *start, link.latitude, link.longitude, amsl_m))) if terrain else 0.0
-    )
+    site, receiver = (latitude_deg, longitude_deg), (link.latitude, link.longitude)
+    mapped_m = [float(terrain.elevations_m(*end)) if terrain else math.nan for end in (site, receiver)]
+    link_ground_m = mapped_m[1] if link.ground_elevation_m is None else link.ground_elevation_m
+    link_height_m = math.nan if link.height_agl_m is None else link.height_agl_m
+    from_m, to_m = ground_m + antenna.height_agl_m, link_ground_m + link_height_m
+
+    azimuth, elevation, distance_m = look_angles(*site, from_m, *receiver, from_m if math.isnan(to_m) else to_m)
+    gain_db = np.max(antenna.gain_toward_db(azimuth, np.arange(-90, 90, 0.25) if math.isnan(to_m) else elevation))
+    loss_db = 0.0
+    if terrain:
+        # An elevation given too low would bury an antenna and earn it shielding.
+        from_m = float(np.fmax(from_m, mapped_m[0] + antenna.height_agl_m))
+        to_m = float(np.fmax(to_m, mapped_m[1] + link_height_m))
+        loss_db = float(np.nan_to_num(shielding_db(terrain, *site, from_m, *receiver, to_m)))
     level_dbm = antenna.eirp_dbm_per_24mhz + gain_db - free_space_loss_db(distance_m, link.frequency_mhz) - loss_db
     return float(level_dbm), loss_db

@@ -2,6 +2,8 @@ from django.contrib import admin
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from stations.models.incumbents import Incumbent
+from stations.queries.extensions import Extension, Extra, extend_studies
+from stations.queries.incumbents import incumbents_check, incumbents_digest
 
 
 @admin.register(Incumbent)
@@ -44,3 +46,13 @@ class IncumbentAdmin(RecordAdmin):
         ),
         ("Far end", {"fields": ["transmitter_latitude", "transmitter_longitude", "transmitter_eirp_dbm"]}),
     ]
+
+
+extend_studies(
+    Extension(
+        "the point-to-point incumbents",
+        inputs=lambda site, as_of: incumbents_digest(site),
+        run=lambda site, as_of, spec, terrain: Extra(checks=[incumbents_check(spec, terrain)]),
+        watch=[Incumbent],
+    )
+)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # As far as the search for line of sight into other areas can go.
 STUDY_RADIUS_M = 200_000.0
+HILLSHADE_RADIUS_M = 25_000.0
 
 
 def tiles_around(latitude: float, longitude: float, radius_m: float = STUDY_RADIUS_M) -> QuerySet[TerrainTile]:
@@ -53,6 +54,12 @@ def terrain_fingerprint(latitude: float, longitude: float, radius_m: float = STU
 
     digests = list(tiles_around(latitude, longitude, radius_m).values_list("sha256", flat=True))
     return combined_digest(digests) if digests else ""
+
+
+def hillshade_bounds(latitude: float, longitude: float) -> list[float] | None:
+    """South, west, north and east edges of a site's `hillshade` export. None if there is no terrain to show."""
+    around = latitude, longitude, HILLSHADE_RADIUS_M
+    return list(Box.around(*around)) if tiles_around(*around).exists() else None
 
 
 def hillshade_layer(latitude: float, longitude: float, radius_m: float) -> tuple[bytes, Box] | None:

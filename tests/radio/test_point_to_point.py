@@ -64,3 +64,7 @@ def test_a_receiver_at_an_unknown_height_is_taken_to_be_in_the_beam():
     tilted = [Antenna(50, 10, Omni(4), downtilt_deg=10)]
     assert study(link(180), tilted).ci_db > 80
     assert study(link(180, height_agl_m=None), tilted).ci_db == pytest.approx(66.02, abs=0.01)
+
+
+def test_a_ground_elevation_given_too_low_earns_no_shielding():
+    assert study(link(180, ground_elevation_m=0), terrain=ground(lambda north, east: 200)).shielding_db == 0

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 from django.core.management import call_command
 
+from mvdds_ops.core.jobs import run_job
+from mvdds_ops.core.models.jobs import Job
+from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.lattice import Box
 from stations.actions import terrain_download
@@ -13,6 +16,7 @@ from stations.actions.terrain_download import download_terrain, tile_names
 from stations.models.terrain import TerrainTile
 from stations.queries.terrain import terrain_around
 from tests.factories.ground import write_geotiff
+from tests.factories.stations import SiteFactory
 
 pytestmark = pytest.mark.django_db
 
@@ -83,3 +87,10 @@ def test_a_failed_download_leaves_no_tile_and_no_file(usgs, settings, tmp_path, 
     assert len(usgs.requests) == len(faults)
     assert not TerrainTile.objects.exists()
     assert not [*(tmp_path / "cache").iterdir(), *settings.MEDIA_ROOT.iterdir()]
+
+
+def test_a_sites_page_starts_the_download_as_a_job(admin_client):
+    site = SiteFactory(latitude=36.5, longitude=-84.5)
+    admin_client.post(action_url(site, "download-terrain"), {"radius_km": 20})
+    run_job(Job.objects.get(kind="download-terrain").pk)
+    assert [tile.name for tile in TerrainTile.objects.all()] == ["USGS_1_n37w085"]

@@ -1,0 +1,38 @@
+from typing import Any
+
+from django.db import transaction
+
+from licenses.models.licenses import License
+from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.models.jobs import Job
+from stations.models.coverage import Coverage, SubscriberLink
+from stations.models.sites import Site
+from stations.queries.specs import site_spec
+
+
+@transaction.atomic
+def store_coverage(coverage: Coverage) -> Coverage:
+    """In place of the site's earlier one."""
+    coverage.site.lock()
+    coverage.pk = Coverage.objects.filter(site=coverage.site_id).values_list("pk", flat=True).first()
+    coverage.save()
+    return coverage
+
+
+def queue_coverage(site: Site, *, user: Any = None) -> Job:
+    site_spec(site)  # refuses a site with no antenna now, not in the job
+    title = f"Compute the served area of {site}"
+    return start_job("coverage", title=title, user=user, licensee_id=site.license.licensee_id, site_id=site.pk)
+
+
+@transaction.atomic
+def set_link_budget(license: License, *, user: Any = None, **values: float) -> SubscriberLink:
+    """The stored areas of the license's sites go out of date, and packages compute them afresh."""
+    license.lock()
+    link = SubscriberLink.objects.filter(license=license).first() or SubscriberLink(license=license)
+    for name, value in values.items():
+        setattr(link, name, value)
+    link.full_clean()
+    link._history_user = user  # type: ignore[attr-defined]
+    link.save()
+    return link

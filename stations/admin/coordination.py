@@ -1,0 +1,103 @@
+"""Neighbors: agreements, the panel and checks that rest on them, and their part in a partition."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from licenses.models.licenses import License
+from licenses.partition_parts import Conveyed, Division, Move, take_part
+from mvdds_ops.core.access import may_view
+from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.errors import Refused
+from stations.actions.coordination import convey_agreements, record_agreement
+from stations.engine.checks import counted
+from stations.engine.inputs import SiteSpec
+from stations.forms.coordination import AgreementForm
+from stations.models.coordination import CoordinationAgreement
+from stations.models.sites import Site
+from stations.queries import neighbors
+from stations.queries.extensions import Extension, Extra, extend_studies
+from stations.queries.specs import site_spec
+
+
+@admin.register(CoordinationAgreement)
+class CoordinationAgreementAdmin(RecordAdmin):
+    section = "Protection"
+    menu_order = 65
+    empty_help = (
+        "A site with line of sight into another licensee's area must be coordinated with that licensee before it "
+        "goes on the air. A site's page lists the counties that it can see."
+    )
+    list_display = ["counterparty", "license", "signed_on", "expires_on"]
+    list_select_related = ["license"]
+    search_fields = ["counterparty", "license__call_sign"]
+    fields = ["license", "counterparty", "counties", "own_counties", "signed_on", "expires_on", "document"]
+
+
+def _panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
+    try:
+        view = neighbors.stored_view(site, site_spec(site))
+    except Refused:
+        return None
+    if view is None:
+        return {"studied": False}
+    duties = neighbors.duties_of(site, view, site.today())
+    return {
+        "studied": True,
+        "check": neighbors.coordination_check(duties),
+        "duties": duties,
+        "may_record": request.user.has_perm("stations.add_coordinationagreement"),
+        "may_open": may_view(request.user, CoordinationAgreement),
+    }
+
+
+offer(
+    Site,
+    Panel("stations/neighbors_panel.html", _panel, order=65),
+    Action(
+        "record-coordination",
+        "Record coordination agreement",
+        record_agreement,
+        AgreementForm,
+        help="The agreement will cover every site of this license. Its own page can narrow that, or add counties.",
+        done="The agreement was recorded. Run the study again to include it.",
+        offered=lambda site: False,  # the Neighbors panel has the button
+        permission="stations.add_coordinationagreement",
+    ),
+)
+
+
+def _inputs(site: Site, as_of: date) -> dict[str, Any]:
+    agreements = neighbors.agreements_in_force(site, as_of)
+    return {
+        "own counties": " ".join(neighbors.own_counties(site, as_of)),
+        "agreed counties": " ".join(sorted({county.pk for row in agreements for county in row.counties.all()})),
+    }
+
+
+def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    view = neighbors.stored_view(site, spec) or neighbors.compute_view(site, spec, terrain)
+    check = neighbors.coordination_check(neighbors.duties_of(site, view, as_of))
+    return Extra(checks=[check], store=lambda study: view.save())
+
+
+extend_studies(Extension("the neighbors or the agreements with them", _inputs, _run, watch=[CoordinationAgreement]))
+
+
+def _conveyed(division: Division) -> list[tuple[str, date, date | None, str]]:
+    agreements = neighbors.agreements_conveyed(division.license, division.counties, division.on)
+    return [
+        (row.counterparty, row.signed_on, row.expires_on, "; ".join(map(str, row.counties.all())))
+        for row in agreements.prefetch_related("counties")
+    ]
+
+
+def _move(division: Division, new_license: License, user: Any) -> list[str]:
+    conveyed = convey_agreements(division.license, new_license, division.counties, division.on, user=user)
+    return [counted(len(conveyed), "coordination agreement")] if conveyed else []
+
+
+take_part(Conveyed(_conveyed), Move(_move))

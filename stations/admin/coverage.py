@@ -1,0 +1,147 @@
+"""A site's served area and terrain: the panel, its files and actions, and its place in each study."""
+
+import json
+from datetime import date
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.text import slugify
+
+from licenses.models.licenses import License
+from licenses.partition_parts import Division, Move, take_part
+from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from mvdds_ops.errors import Refused
+from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
+from stations.actions.terrain_download import queue_terrain_download
+from stations.engine.inputs import SiteSpec
+from stations.forms.coverage import LinkBudgetForm
+from stations.forms.terrain import TerrainDownloadForm
+from stations.models.coverage import BUDGET_FIELDS, Coverage, SubscriberLink
+from stations.models.sites import Site
+from stations.queries import map_files
+from stations.queries.coverage import compute_coverage, coverage_warnings, is_current, shape_of
+from stations.queries.extensions import Extension, Extra, extend_studies
+from stations.queries.terrain import HILLSHADE_RADIUS_M, hillshade_bounds, hillshade_layer
+
+GEOJSON = "application/geo+json"
+
+
+@admin.register(SubscriberLink)
+class SubscriberLinkAdmin(RecordAdmin):
+    fields = ["license", *BUDGET_FIELDS]
+    readonly_fields = ["license"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        """The license's “Change link budget” makes the row."""
+        return False
+
+
+def _hillshade(site: Site, user: Any) -> Download:
+    layer = hillshade_layer(site.latitude, site.longitude, HILLSHADE_RADIUS_M)
+    if layer is None:
+        raise Refused("There is no terrain around this site.")
+    return Download("hillshade.png", layer[0], "image/png", inline=True)
+
+
+def _map_layers(site: Site, user: Any) -> Download:
+    features = [
+        (
+            {"type": "Point", "coordinates": [site.longitude, site.latitude]},
+            {"name": str(site), "shape": "triangle", "legend": "Site"},
+        )
+    ]
+    if (coverage := Coverage.objects.filter(site=site).first()) and coverage.area:
+        style = {"name": "Served area", "legend": "Served area", "color": "#1a7f64", "fill": 0.45}
+        features.insert(0, (map_files.polygons_geojson(shape_of(coverage)), style))
+    listed = [{"type": "Feature", "geometry": geometry, "properties": style} for geometry, style in features]
+    return Download("coverage.geojson", json.dumps({"type": "FeatureCollection", "features": listed}).encode(), GEOJSON)
+
+
+def _geojson(site: Site, user: Any) -> Download:
+    return Download(f"{slugify(site) or 'site'}.geojson", map_files.site_geojson(site, user), GEOJSON)
+
+
+def _kml(site: Site, user: Any) -> Download:
+    content = map_files.site_kml(site, user)
+    return Download(f"{slugify(site) or 'site'}.kml", content, "application/vnd.google-earth.kml+xml")
+
+
+def _panel(request: HttpRequest, site: Site) -> dict[str, Any]:
+    coverage = Coverage.objects.filter(site=site).defer("area").first()
+    return {
+        "coverage": coverage,
+        "current": coverage and is_current(coverage),
+        "warnings": coverage and coverage_warnings(coverage),
+        "hillshade_bounds": hillshade_bounds(site.latitude, site.longitude),
+    }
+
+
+def _in_panel(record: Any) -> bool:
+    """The Coverage panel has the button, so the top of the page does not."""
+    return False
+
+
+offer(
+    Site,
+    Panel("stations/coverage_panel.html", _panel, order=60),
+    Action(
+        "compute-coverage",
+        "Compute coverage",
+        queue_coverage,
+        help="Finds the served area from the design, terrain, link budget and population data as they are now.",
+        offered=_in_panel,
+    ),
+    Action(
+        "download-terrain",
+        "Download terrain",
+        queue_terrain_download,
+        TerrainDownloadForm,
+        help="Fetches 30 m elevations from the US Geological Survey's 3D Elevation Program, about 50 MB for each "
+        "one-degree tile. Studies of nearby sites will go out of date.",
+        offered=_in_panel,
+        permission="stations.add_terraintile",
+    ),
+    Export("kml", "Map as KML", _kml, offered=_in_panel),
+    Export("geojson", "Map as GeoJSON", _geojson, offered=_in_panel),
+    Export("coverage-geojson", "", _map_layers),
+    Export("hillshade", "", _hillshade),
+)
+offer(
+    License,
+    Action(
+        "link-budget",
+        "Change link budget",
+        set_link_budget,
+        LinkBudgetForm,
+        help="A place is served if a subscriber's dish there has line of sight and enough signal. These assumptions "
+        "apply to every site of the license, and are printed with its coverage.",
+        done="The link budget was saved. Each site's served area follows when it is next computed or studied.",
+        offered=_in_panel,
+        permission="stations.change_subscriberlink",
+    ),
+)
+
+
+def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    coverage = compute_coverage(site, spec, terrain)
+    served = f"{coverage.area_km2:,.1f} km² and {coverage.population:,} people."
+    facts = [
+        ("Served area", " ".join([served, *coverage_warnings(coverage)])),
+        ("Population data", coverage.population_source),
+        ("Link budget", "; ".join(f"{label.lower()} {text}" for label, text in coverage.budget.statement)),
+    ]
+    return Extra(coverage=shape_of(coverage), facts=facts, store=lambda study: store_coverage(coverage))
+
+
+# The link budget and population data decide no check, so a change in them does not make a study stale.
+extend_studies(Extension("the served area", lambda site, as_of: None, _run))
+
+
+def _keep_link_budget(division: Division, new_license: License, user: Any) -> None:
+    if link := SubscriberLink.objects.filter(license=division.license).values(*BUDGET_FIELDS).first():
+        set_link_budget(new_license, user=user, **link)
+
+
+take_part(Move(_keep_link_budget))

@@ -1,0 +1,120 @@
+"""The study's check of point-to-point incumbents (§101.105(c)(2), §101.1409)."""
+
+import hashlib
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from django.db.models import QuerySet
+
+from mvdds_ops.radio.geometry import geodesic
+from mvdds_ops.radio.point_to_point import Interference, Link, interference
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, counted, floored
+from stations.engine.inputs import SiteSpec
+from stations.engine.scene import Scene
+from stations.models.incumbents import Incumbent
+from stations.models.sites import Site
+
+if TYPE_CHECKING:
+    from mvdds_ops.radio.terrain import Terrain
+
+# A 90 dB ratio can be missed far past the horizon when a link points at the site.
+PROTECTED_WITHIN_KM = 400
+LISTED_WITHIN_KM = 100
+# The band, and one widest incumbent channel on either side of it.
+FREQUENCIES_MHZ = (12_180, 12_720)
+RULE = "§101.105(c)(2), §101.1409"
+_MOST_DETAILS = 20
+_LINK_FIELDS = [field.name for field in fields(Link)]
+
+
+def _in_band() -> QuerySet[Incumbent]:
+    return Incumbent.objects.filter(frequency_mhz__range=FREQUENCIES_MHZ)
+
+
+def _around(latitude: float, longitude: float) -> QuerySet[Incumbent]:
+    return Incumbent.objects.around(latitude, longitude, PROTECTED_WITHIN_KM * 1000) & _in_band()
+
+
+def incumbents_digest(site: Site) -> str:
+    rows = _around(site.latitude, site.longitude).values_list(
+        "call_sign", "path_number", "public_safety", *_LINK_FIELDS
+    )
+    return hashlib.sha256(repr([_in_band().exists(), list(rows)]).encode()).hexdigest()
+
+
+def _study(incumbent: Incumbent, scene: Scene) -> Interference:
+    """Terrain is read only for a link that needs its help, since the paths are long."""
+    site = scene.site
+    link = Link(**{name: getattr(incumbent, name) for name in _LINK_FIELDS})
+    band_mhz = site.lowest_frequency_mhz, site.highest_frequency_mhz
+    source = site.latitude, site.longitude, scene.station.ground_m, site.antennas, band_mhz
+    found = interference(link, *source, None)
+    return interference(link, *source, scene.terrain) if scene.terrain and (found.margin_db or 0) < 0 else found
+
+
+def _protected_line(incumbent: Incumbent, found: Interference) -> str:
+    start = f"{incumbent} (public safety, {found.distance_m / 1000:.1f} km)"
+    if found.ci_db is None:
+        return f"{start}: its own signal level is unknown."
+    return (
+        f"{start}: {floored(found.ci_db, 1):.1f} dB against {found.required_db:.0f} dB for "
+        f"{'the same' if found.co_channel else 'an adjacent'} channel, counting {found.suppression_db:.0f} dB of "
+        f"antenna suppression and {found.shielding_db:.1f} dB of shielding."
+    )
+
+
+def incumbents_check(spec: SiteSpec, terrain: "Terrain | None") -> Check:
+    scene, protected, listed = Scene(spec, terrain), [], []
+    for incumbent in _around(spec.latitude, spec.longitude):
+        km = float(geodesic(spec.latitude, spec.longitude, incumbent.latitude, incumbent.longitude)[1]) / 1000
+        if incumbent.public_safety and km <= PROTECTED_WITHIN_KM:
+            protected.append((incumbent, _study(incumbent, scene)))
+        elif km <= LISTED_WITHIN_KM:
+            listed.append((km, f"{incumbent} ({km:.1f} km): not public safety, so not entitled to protection."))
+    protected.sort(key=lambda pair: pair[1].margin_db or 0)
+    lines = [*(_protected_line(*pair) for pair in protected), *(line for _, line in sorted(listed))]
+    if len(lines) > _MOST_DETAILS:
+        lines[_MOST_DETAILS:] = [f"And {len(lines) - _MOST_DETAILS:,} more."]
+    known = [found for _, found in protected if found.margin_db is not None]
+    status, summary, remedy = _finding(len(protected), known)
+    worst = known[0] if known else None
+    return Check(
+        "incumbents",
+        "Public-safety point-to-point links",
+        status,
+        RULE,
+        summary,
+        value=worst.ci_db if worst else None,
+        limit=worst.required_db if worst else None,
+        unit="dB",
+        margin=worst.margin_db if worst else None,
+        margin_unit="dB",
+        remedy=remedy,
+        details=tuple(lines),
+    )
+
+
+def _finding(protected: int, known: list[Interference]) -> tuple[str, str, str]:
+    """Status, summary and remedy."""
+    if short := sum((found.margin_db or 0) < 0 for found in known):
+        return (
+            FAIL,
+            f"The carrier-to-interference ratio is too low at {counted(short, 'public-safety receiver')}.",
+            "Lower the EIRP, turn the antenna away, or keep the site's frequencies clear of the link's. Terrain along "
+            "the path, and the receiver's height, may earn shielding.",
+        )
+    if unknown := protected - len(known):
+        return (
+            INCOMPLETE,
+            f"The wanted signal is unknown at {counted(unknown, 'public-safety receiver')}.",
+            "Record each one's transmitter position and EIRP, or its received level and antenna gain.",
+        )
+    if protected:
+        return PASS, f"The carrier-to-interference ratio is met at {counted(protected, 'public-safety receiver')}.", ""
+    if _in_band().exists():
+        return PASS, f"No public-safety receiver is on record within {PROTECTED_WITHIN_KM} km.", ""
+    return (
+        ATTENTION,
+        "No incumbents in this band have been imported, so none was checked.",
+        "Import the FCC's microwave licenses, or confirm from its records that no public-safety link is near.",
+    )

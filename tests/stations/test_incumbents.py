@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from stations.actions.studies import study_site
+from stations.queries.specs import site_spec
+
+from mvdds_ops.core.records.actions import export_csv
+from mvdds_ops.errors import InputError
+from stations.queries.incumbents import incumbents_check
+from stations.queries.studies import is_stale
+from tests.factories.ground import ground
+from tests.factories.neighbors import IncumbentFactory
+from tests.factories.stations import SiteFactory
+from tests.factories.tables import import_text
+
+pytestmark = pytest.mark.django_db
+
+# Against 10 dBm, the factory's link has C/I = its EIRP - 10 + 6.02 (twice the distance) + 47 (the site is behind it).
+EIRP_FOR_90_DB, EIRP_FOR_56_DB = 46.98, 12.98
+
+
+def check(terrain=None, **fields):
+    return incumbents_check(site_spec(SiteFactory(antenna__pattern="isotropic", **fields)), terrain)
+
+
+@pytest.mark.parametrize(("extra_db", "status"), [(0.05, "pass"), (-0.05, "fail")])
+@pytest.mark.parametrize(("highest_mhz", "eirp", "limit"), [(12_700, EIRP_FOR_90_DB, 90), (12_440, EIRP_FOR_56_DB, 56)])
+def test_public_safety_needs_90_db_on_the_same_channel_and_56_db_beside_it(highest_mhz, eirp, limit, extra_db, status):
+    IncumbentFactory(transmitter_eirp_dbm=eirp + extra_db)
+    found = check(highest_frequency_mhz=highest_mhz)
+    assert (found.status, found.limit, found.margin) == (status, limit, pytest.approx(extra_db, abs=0.01))
+
+
+def test_a_ridge_can_make_up_the_shortfall():
+    IncumbentFactory(transmitter_eirp_dbm=EIRP_FOR_90_DB - 15, height_agl_m=30)
+    terrain = ground(lambda north, east: np.where(abs(north + 5000) < 300, 700, 270), 35.96, -83.92)
+    assert check(terrain).margin == pytest.approx(5, abs=0.01)
+
+
+def test_an_unknown_wanted_signal_is_incomplete():
+    IncumbentFactory()
+    IncumbentFactory(transmitter_eirp_dbm=None)
+    assert check().status == "incomplete"
+
+
+def test_other_incumbents_are_listed_only_and_other_bands_are_ignored():
+    IncumbentFactory(call_sign="KXYZ1", public_safety=False, transmitter_eirp_dbm=0)
+    IncumbentFactory(frequency_mhz=6175, transmitter_eirp_dbm=0)
+    found = check()
+    assert found.status == "pass"
+    assert found.details == ("KXYZ1 path 1, 12,450 MHz (20.0 km): not public safety, so not entitled to protection.",)
+
+
+def test_an_empty_list_is_no_pass_and_a_new_incumbent_outdates_the_study():
+    study = study_site(site := SiteFactory())
+    assert study.checks["incumbents"]["status"] == "attention"
+    IncumbentFactory(transmitter_eirp_dbm=0)
+    assert is_stale(study)
+    assert study_site(site).verdict == "fail"
+
+
+def test_an_export_imports_again_unchanged_and_a_far_end_with_no_sign_is_refused():
+    header = "Call Sign,Public Safety,frequency_mhz,Lat,Lon,transmitter_latitude,transmitter_longitude\n"
+    assert import_text("incumbents", f"{header}wxyz1,yes,12450,36.1,-84.2,36 15 00 N,84 06 00 W\n").created == 1
+    assert import_text("incumbents", export_csv("incumbents")).unchanged == 1
+    with pytest.raises(InputError, match="row 2.*transmitter_longitude"):
+        import_text("incumbents", f"{header}WXYZ2,yes,12450,36.1,-84.2,36.25,84.1\n")
