@@ -26,8 +26,10 @@ class SiteLog:
 
     def on_air(self, channel: str, *, local_only: bool = False) -> list[Span]:
         recorded = join((self.local if local_only else self.sent).get(channel, []))
-        down = join([*self.down.get(ALL_CHANNELS, []), *self.down.get(channel, [])])
-        return subtract(clip(recorded, self.held), down)
+        return self.less_outages(clip(recorded, self.held), channel)
+
+    def less_outages(self, spans: list[Span], channel: str = ALL_CHANNELS) -> list[Span]:
+        return subtract(spans, join([*self.down.get(ALL_CHANNELS, []), *self.down.get(channel, [])]))
 
     def first_moment(self, starts: Iterable[float]) -> float:
         """When service from this site began for the license, given when it began at all. Infinite if never."""
@@ -58,11 +60,14 @@ def _airtime(began: float, ended: float, on_air: Iterable[Span], local: Iterable
 
 
 def channel_airtime(logs: Iterable[SiteLog], channel: str, now: float, retired: float = inf) -> Airtime:
-    """A channel is on the air while any site carries it. It has no outage before its first transmission."""
+    """A channel is on the air while any site carries it.
+
+    It has no outage before its first transmission, or after a partition has taken all of its sites.
+    """
     carrying = [log for log in logs if channel in log.sent]
     return _airtime(
         min((log.first_moment(start for start, _ in log.sent[channel]) for log in carrying), default=inf),
-        retired,
+        min(retired, max((log.held[1] for log in carrying), default=inf)),
         (span for log in carrying for span in log.on_air(channel)),
         (span for log in carrying for span in log.on_air(channel, local_only=True)),
         now,

@@ -78,6 +78,9 @@ def has_begun(sites, hour, channels, by_commencement):
 
 def dark_runs(sites, channels, by_commencement):
     def dark(hour):
+        kept = (hour < site["held"][1] for site in sites for channel, _, _ in site["sent"] if channel in channels)
+        if not by_commencement and not any(kept):
+            return False
         return has_begun(sites, hour, channels, by_commencement) and not is_on_air(sites, hour, channels)
 
     return [list(run) for is_dark, run in groupby(range(NOW), dark) if is_dark]

@@ -1,0 +1,44 @@
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from licenses.actions.changes import credit
+from licenses.actions.terms import grant_renewal
+from licenses.models.licenses import License
+from licenses.queries.standing import standing
+from mvdds_ops.errors import Refused
+from reports.models.packages import FACTORS, SHOWING, Package, date_fault
+
+# Words can start from the last package. Certifications are made afresh.
+CARRIED_OVER = ("signer_name", "signer_title", "service_description", *FACTORS, *SHOWING)
+
+
+def latest_package(license: License, kind: str, as_of: date) -> Package:
+    """The last version for the term that holds the day, or an unsaved draft."""
+    if fault := date_fault(license, as_of):
+        raise Refused(fault)
+    new = Package(license=license, kind=kind, as_of=as_of, term_starts_on=standing(license, as_of).term.starts_on)
+    return new.versions().last() or new
+
+
+@transaction.atomic
+def draft_package(license: License, *, user: Any = None, kind: str, as_of: date) -> Package:
+    package = latest_package(license.lock(), kind, as_of)
+    if package.pk is None:
+        if last := license.packages.order_by("pk").last():
+            for name in CARRIED_OVER:
+                setattr(package, name, getattr(last, name))
+        package.full_clean()
+        credit(package, user, "Drafted").save()
+    return package
+
+
+@transaction.atomic
+def record_grant(package: Package, *, user: Any = None, granted_on: date, expires_on: date | None = None) -> None:
+    """Start the license's next term."""
+    if package.lock().kind != Package.Kind.RENEWAL or package.status != Package.Status.FILED:
+        raise Refused("Only a renewal that has been filed can be granted.")
+    if not package.awaits_grant:
+        raise Refused("The grant of this renewal is already recorded.")
+    grant_renewal(package.license, user=user, granted_on=granted_on, expires_on=expires_on)

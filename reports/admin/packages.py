@@ -1,0 +1,115 @@
+import json
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from licenses.models.licenses import License
+from mvdds_ops.core.access import readable
+from mvdds_ops.core.admin.base import RecordAdmin, TabularInline
+from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from reports.actions.filings import file_name
+from reports.actions.packages import draft_package, record_grant
+from reports.admin.filings import FILING_OFFERS, FilingAdmin, status_context
+from reports.forms.filings import DraftPackageForm, GrantForm
+from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package, date_fault
+from reports.models.proceedings import Proceeding
+from reports.procedures import review_package
+
+
+class AttachmentInline(TabularInline):
+    model = Attachment
+
+
+@admin.register(Package)
+class PackageAdmin(FilingAdmin):
+    menu_order = 20
+    empty_help = "Add a package when a license nears its five-year date, its ten-year date or its renewal."
+    list_display = ["name", "license", "as_of", "standing", "filed_on"]
+    list_filter = ["status", "kind", "license__licensee"]
+
+    def get_inlines(self, request: HttpRequest, obj: Package | None) -> Any:
+        return [AttachmentInline] if obj else []
+
+    def get_fieldsets(self, request: HttpRequest, obj: Package | None = None) -> Any:
+        if obj is None:
+            return [(None, {"fields": ["license", "kind", "as_of"]})]
+        renewal = [
+            ("Renewal (§1.949)", {"fields": ["basis", "certifies_compliance", "compliance_exceptions"]}),
+            ("For the safe harbor, the licensee certifies that", {"fields": SAFE_HARBOR}),
+            ("For a renewal showing", {"fields": SHOWING}),
+        ]
+        return [
+            (
+                "The licensee's statements",
+                {"fields": ["as_of", "service_description", *FACTORS, "disclosures_complete"]},
+            ),
+            *(renewal if obj.kind == Package.Kind.RENEWAL else []),
+            ("Signer", {"fields": self.signer_fields(obj)}),
+        ]
+
+
+@admin.register(Proceeding)
+class ProceedingAdmin(RecordAdmin):
+    section = "Filings"
+    menu_order = 40
+    empty_help = "Record each FCC order that found a violation, and each pending proceeding. Packages disclose them."
+    list_display = ["reference", "title", "kind", "licensee", "dated_on", "closed_on"]
+    list_filter = ["kind", "licensee"]
+    list_select_related = ["licensee"]
+    search_fields = ["reference", "title"]
+
+
+def _page(request: HttpRequest, package: Package) -> dict[str, Any] | None:
+    return None if date_fault(package.license, package.as_of) else status_context(package, review_package(package))
+
+
+def _figures(package: Package, *, user: Any = None) -> Download:
+    figures = package.figures or {**(found := review_package(package)).figures, "warnings": found.warnings}
+    return Download(file_name(package, "json"), json.dumps(figures).encode(), "application/json", inline=True)
+
+
+def _copy_fault(request: HttpRequest, proceeding: Proceeding) -> dict[str, Any] | None:
+    from reports.pdfs.attachments import attachment_fault
+
+    if proceeding.kind != Proceeding.Kind.VIOLATION:
+        return None
+    fault = attachment_fault(proceeding.document) if proceeding.document else "No copy of the order is attached."
+    return {"fault": fault} if fault else None
+
+
+def _license_filings(request: HttpRequest, license: License) -> dict[str, Any]:
+    kinds = (license.packages.filter(amendment=None), license.annualreports.filter(amendment=None))
+    return {"filings": [filing for rows in kinds for filing in readable(rows, request.user).defer("figures")[:4]]}
+
+
+offer(
+    Package,
+    *FILING_OFFERS,
+    Action(
+        "grant",
+        "Record the grant",
+        record_grant,
+        GrantForm,
+        help="The license's next term starts where the last one ends, with new five-year and ten-year dates.",
+        done="The license is renewed.",
+        offered=lambda package: package.awaits_grant,
+        primary=True,
+    ),
+    Export("figures", "", _figures),
+    Panel("reports/package.html", _page),
+)
+offer(Proceeding, Panel("reports/copy_fault.html", _copy_fault))
+offer(
+    License,
+    Action(
+        "draft-package",
+        "Draft a package",
+        draft_package,
+        DraftPackageForm,
+        help="A five-year showing, a ten-year showing or a renewal. If the term already has it, it is opened.",
+        offered=lambda license: False,  # the license's Filings panel has the link
+        permission="reports.add_package",
+    ),
+    Panel("reports/license_filings.html", _license_filings, order=30, permission="reports.view_annualreport"),
+)

@@ -1,0 +1,77 @@
+"""How a license stands for substantial service on any day."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from licenses.models.licenses import License
+from licenses.queries.standing import standing
+from mvdds_ops.core.access import readable
+from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION
+from reports.models.packages import date_fault
+from reports.queries.readiness import PLANNED, Service, service_of, service_on, sites_by_status
+
+SIMPLIFY_DEG = 0.0005
+SERVED, ADDED, UNSERVED = "#1a7f4b", "#b86e00", "#66717d"
+
+
+class DayForm(forms.Form):
+    as_of = forms.DateField(label="As of", widget=forms.DateInput({"type": "date"}))
+
+
+def _area(shape: Any, name: str, **look: Any) -> list[dict[str, Any]]:
+    from shapely.geometry import mapping
+
+    if shape.is_empty:
+        return []
+    geometry = mapping(shape.simplify(SIMPLIFY_DEG, preserve_topology=False))
+    return [{"type": "Feature", "geometry": geometry, "properties": {"name": name, "legend": name, **look}}]
+
+
+def _sites(sites: list[Any], legend: str, **look: Any) -> list[dict[str, Any]]:
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [site.longitude, site.latitude]},
+            "properties": {"name": site.name, "url": site.get_absolute_url(), "legend": legend, **look},
+        }
+        for site in sites
+    ]
+
+
+def _layers(service: Service, planned: list[Any], with_planned: Service | None) -> dict[str, Any]:
+    added = with_planned.served.difference(service.served) if with_planned else None
+    features = [
+        *_area(service.area, "Licensed area, not served", color=UNSERVED, fill=0.08),
+        *_area(service.served, "Served", color=SERVED, fill=0.6),
+        *(_area(added, "Added by proposed sites", color=ADDED, fill=0.25, dashed=True) if added else []),
+        *_sites(service.sites, "Operating site", color="#1f3a56", shape="triangle"),
+        *_sites(planned, "Proposed site", color=ADDED, shape="square"),
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+@staff_page("readiness/<int:pk>/", "license_readiness", permission="reports.view_package")
+def readiness(request: HttpRequest, pk: int) -> HttpResponse:
+    license = get_object_or_404(readable(License.objects.all(), request.user), pk=pk)
+    form = DayForm({"as_of": request.GET.get("as_of") or max(license.today(), license.held_since).isoformat()})
+    if form.is_valid() and (fault := date_fault(license, form.cleaned_data["as_of"])):
+        form.add_error("as_of", fault)
+    context: dict[str, Any] = {"record": license, "form": form}
+    if not form.errors:
+        day = form.cleaned_data["as_of"]
+        service, planned = service_on(license, day), sites_by_status(license, day, PLANNED)
+        with_planned = service_of(license, day, service.sites + planned) if planned else None
+        context |= {
+            "day": day,
+            "standing": standing(license, day),
+            "figures": service.figures,
+            "planned": planned,
+            "with_planned": with_planned and with_planned.figures,
+            "layers": _layers(service, planned, with_planned),
+            "benchmark": BENCHMARK_SITES_PER_MILLION,
+        }
+    return render_page(request, "reports/readiness.html", "Substantial service", **context)

@@ -1,0 +1,62 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from licenses.models.licenses import License
+from licenses.queries.standing import Standing, standings
+from mvdds_ops.core.access import may_view
+from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules.service import ANNUAL_REPORT_DUE, annual_report_due_on
+from reports.models.annual import AnnualReport
+
+STEPS = {"draft": "drafted", "approved": "approved, not yet filed"}
+
+
+def _deadline(standing: Standing, year: int) -> Deadline:
+    due_on, order = standing.orders.moved("annual_report", annual_report_due_on(year))
+    return Deadline(
+        kind="annual_report",
+        title=f"File the annual report for {year}",
+        license=standing.license,
+        due_on=due_on,
+        today=standing.on,
+        rule=f"{ANNUAL_REPORT_DUE.citation}; {order.citation}" if order else ANNUAL_REPORT_DUE.citation,
+        url=f"{action_url(standing.license, 'draft-annual-report')}?year={year}",
+        detail=str(year),
+        fcc_filing=True,
+    )
+
+
+def unfiled_years(licenses: list[License], as_of: date | None = None) -> Iterator[tuple[int, Deadline]]:
+    """Each license's overdue reports and its next one."""
+    filed = AnnualReport.objects.filter(license__in=licenses).exclude(filed_on=None).order_by("-filed_on")
+    filed_on = {(pk, year): day for pk, year, day in filed.values_list("license", "year", "filed_on")}
+    for pk, standing in standings(licenses, as_of).items():
+        license, today = standing.license, standing.on
+        if today < license.held_since:
+            continue
+        for year in range(license.held_since.year, (standing.term.expires_on if standing.expired else today).year + 1):
+            if filed_on.get((pk, year), date.max) <= today:
+                continue
+            deadline = _deadline(standing, year)
+            if deadline.due_on >= license.tracked_from:
+                yield year, deadline
+                if not deadline.overdue and year + 1 == today.year and deadline.due_on.year == today.year:
+                    break
+
+
+@deadline_source
+def annual_reports(scope: Scope) -> Iterator[Deadline]:
+    if not may_view(scope.user, AnnualReport):
+        return
+    licenses = list(scope.rows(License.objects.all()))
+    started = AnnualReport.objects.filter(license__in=licenses, status__in=list(STEPS)).only(
+        "license", "year", "status"
+    )
+    reports = {(report.license_id, report.year): report for report in started}
+    for year, deadline in unfiled_years(licenses, scope.as_of):
+        if report := reports.get((deadline.license.pk, year)):
+            yield replace(deadline, title=f"{deadline.title} ({STEPS[report.status]})", url=report.get_absolute_url())
+        else:
+            yield deadline

@@ -1,0 +1,80 @@
+"""The inputs of the actions on filings."""
+
+from typing import Any
+
+from django import forms
+
+from licenses.models.licenses import License
+from licenses.queries.standing import standing
+from mvdds_ops.core.offers import ActionForm
+from mvdds_ops.rules.dates import add_years, today_in
+from reports.models.packages import Package
+
+
+def _today(record: Any) -> Any:
+    """In the time zone of a filing's license, or of a license, or of a licensee's first license."""
+    license = record if isinstance(record, License) else getattr(record, "license", None) or record.licenses.first()
+    return license.today() if license else today_in("UTC")
+
+
+class YearForm(ActionForm):
+    year = forms.IntegerField(min_value=1990, max_value=2200, help_text="The calendar year that is reported on.")
+
+    def prepare(self) -> None:
+        first_year = self.record.held_since.year if isinstance(self.record, License) else 0
+        self.fields["year"].initial = max(_today(self.record).year - 1, first_year)
+        super().prepare()
+
+
+class ApproveForm(ActionForm):
+    accept_warnings = forms.BooleanField(
+        label="I have read any warnings and accept them", required=False, help_text="They are kept with the approval."
+    )
+
+
+class FileForm(ActionForm):
+    filed_on = forms.DateField()
+    proof = forms.FileField(label="Proof of filing", help_text="The FCC's confirmation, or a delivery receipt.")
+    file_number = forms.CharField(max_length=60, required=False, help_text="If the FCC gave one.")
+
+    def prepare(self) -> None:
+        self.fields["filed_on"].initial = _today(self.record)
+
+
+class ApproveYearForm(YearForm, ApproveForm):
+    field_order = ["year"]
+
+
+class FileYearForm(YearForm, FileForm):
+    field_order = ["year"]
+
+
+class AmendForm(ActionForm):
+    reason = forms.CharField(
+        widget=forms.Textarea, required=False, help_text="Printed for the FCC if an earlier version was filed."
+    )
+
+
+class DismissForm(ActionForm):
+    reason = forms.CharField(max_length=75, help_text="Kept in the history.")
+
+
+class DraftPackageForm(ActionForm):
+    kind = forms.ChoiceField(choices=Package.Kind.choices)
+    as_of = forms.DateField(label="Figures as of")
+
+    def prepare(self) -> None:
+        now = standing(self.record)
+        five_year_on = now.term.five_year_on
+        if five_year_on and not now.five_year_filed_on and now.on < add_years(five_year_on, 1):
+            self.fields["kind"].initial = Package.Kind.FIVE_YEAR
+        else:
+            self.fields["kind"].initial = Package.Kind.RENEWAL
+        self.fields["as_of"].initial = now.on
+
+
+class GrantForm(ActionForm):
+    granted_on = forms.DateField()
+    expires_on = forms.DateField(
+        label="New expiry", required=False, help_text="Leave empty for ten years from the end of the last term."
+    )

@@ -1,0 +1,40 @@
+"""What both kinds of filing print."""
+
+from django.conf import settings
+
+from mvdds_ops.core.pdf import Pdf
+from reports.models.filings import Filing
+from reports.queries.differences import Lines, differences
+from reports.queries.identity import Figures
+
+
+def fcc_address() -> str:
+    return (
+        "Broadband Division, Wireless Telecommunications Bureau\n"
+        f"Federal Communications Commission\n{settings.MVDDS_FCC_ADDRESS}"
+    )
+
+
+def licensee_facts(figures: Figures) -> list[tuple[str, object]]:
+    licensee = figures["licensee"]
+    return [
+        ("To", fcc_address()),
+        ("Licensee", licensee["name"]),
+        ("Address", licensee["address"] or "Not on record"),
+        *([("FCC registration number", licensee["frn"])] if licensee["frn"] else []),
+    ]
+
+
+def add_amendment(pdf: Pdf, filing: Filing, figures: Figures, lines: Lines) -> None:
+    if earlier := filing.filed_before():
+        pdf.callout("neutral", f"Amendment to the filing of {earlier.filed_on}", filing.amendment_reason)
+        changes = differences(earlier, figures, lines)
+        pdf.table(["Item", "As filed", "As amended"], changes, widths=[4, 3, 3], empty="No figure has changed.")
+
+
+def add_signature(pdf: Pdf, filing: Filing, statement: str) -> None:
+    signer = ", ".join(filter(None, [filing.signer_name, filing.signer_title]))
+    if signer:
+        pdf.signature(f"{statement}\n\n{signer}", ("Signature", "Date"))
+    else:
+        pdf.signature(statement)

@@ -1,0 +1,160 @@
+"""The figures of the §101.1417 report, as JSON values."""
+
+import re
+from datetime import date
+from math import inf
+
+from django.db.models import QuerySet
+
+from licenses.models.licensees import Licensee
+from licenses.models.licenses import License
+from licenses.queries.orders import order_book
+from licenses.queries.standing import standings
+from mvdds_ops.errors import InputError
+from mvdds_ops.rules.dates import add_days
+from mvdds_ops.rules.service import annual_report_due_on
+from reports.airtime.spans import Span, calendar_year, clip, hours, local_time, overlaps
+from reports.airtime.station import Airtime
+from reports.models.annual import AnnualReport, year_fault
+from reports.models.service import Subscription
+from reports.queries.airtime import Station, read_station
+from reports.queries.identity import Figures, identity_of
+from reports.queries.subscribers import count_subscribers, subscriptions_between
+from reports.wording import hours_text, time_text
+
+SILENT = Airtime((inf, inf), [], [])
+HEADLINES = {
+    "subscribers": "Separate subscribers",
+    "transmission_hours": "Hours of service",
+    "local_broadcast_hours": "Hours of local broadcast signals",
+}
+
+
+def latest_report(license: License, year: int) -> AnnualReport:
+    """The year's last version, or an unsaved draft."""
+    return license.annualreports.filter(year=year).order_by("version").last() or AnnualReport(
+        license=license, year=year
+    )
+
+
+def reporting_licenses(licensee: Licensee, year: int) -> list[License]:
+    """Those that the licensee held in the year."""
+    held = standings(license for license in licensee.licenses.all() if not year_fault(license, year)).values()
+    if found := [row.license for row in held if not (row.expired and row.term.expires_on.year < year)]:
+        return found
+    raise InputError(f"{licensee} has no license to report on for {year}.")
+
+
+def subscriptions_in(license: License, year: int) -> QuerySet[Subscription]:
+    return subscriptions_between(license, date(year, 1, 1), min(date(year, 12, 31), license.today()))
+
+
+def hours_within(spans: list[Span], window: Span) -> float:
+    return round(hours(clip(spans, window)), 4)
+
+
+def outage_figures(station: Station, gap: Span, window: Span) -> Figures:
+    """`hours` is the whole length, so far if it has not ended."""
+    zone = station.license.time_zone
+    return {
+        "started_at": local_time(gap[0], zone).isoformat(),
+        "ended_at": local_time(gap[1], zone).isoformat() if gap[1] < station.now else None,
+        "hours": round(hours([gap]), 4),
+        "hours_in_year": hours_within([gap], window),
+    }
+
+
+def _four_figures(station: Station, airtime: Airtime, subscribers: int, window: Span) -> Figures:
+    return {
+        "subscribers": subscribers,
+        "transmission_hours": hours_within(airtime.on_air, window),
+        "local_broadcast_hours": hours_within(airtime.local, window),
+        "outages": [outage_figures(station, gap, window) for gap in airtime.long_outages(window)],
+    }
+
+
+def _channels_in_use(station: Station, window: Span) -> set[str]:
+    return {
+        name
+        for log in station.logs.values()
+        for held in clip([log.held], (window[0], min(window[1], station.now)))
+        for name, spans in log.sent.items()
+        if any(overlaps(span, held) for span in spans)
+    }
+
+
+def _natural_order(name: str) -> list[str]:
+    return [part.zfill(60) if part.isdigit() else part for part in re.split(r"([0-9]+)", name.casefold())] + [name]
+
+
+def _counties(license: License, first: date, last: date) -> list[str]:
+    labels = []
+    for holding in license.holdings.select_related("county").defer("county__boundary").order_by("county"):
+        if (holding.starts_on or first) <= last and (holding.ends_on is None or holding.ends_on > first):
+            left = holding.ends_on and holding.ends_on <= last
+            labels.append(
+                f"{holding.county} (through {add_days(holding.ends_on, -1)})" if left else str(holding.county)
+            )
+    return labels
+
+
+def _events(station: Station, year: int, window: Span) -> list[str]:
+    """What a reader needs to know to make sense of less than a year's service."""
+    license, began = station.license, station.airtime.service[0]
+    events = []
+    if license.held_since.year == year:
+        origin = f"created by partition of {license.parent.call_sign}" if license.parent else "granted"
+        events.append(f"The license was {origin} on {license.held_since}.")
+    if window[0] < began < window[1]:
+        events.append(f"Operation began on {local_time(began, license.time_zone).date()}, with no service before.")
+    events += [
+        f"Part of the area was partitioned to {child.call_sign} on {child.partitioned_on}, and is reported there from "
+        "that day."
+        for child in license.children.filter(partitioned_on__year=year).order_by("partitioned_on")
+    ]
+    if order := order_book(license).moved("annual_report", annual_report_due_on(year))[1]:
+        events.append(f"{order.citation} moved this report's date to {order.new_due_on}.")
+    return events
+
+
+def report_figures(license: License, year: int, station: Station | None = None) -> Figures:
+    if fault := year_fault(license, year):
+        raise InputError(fault)
+    station = station or read_station(license)
+    window = calendar_year(year, license.time_zone)
+    first, last = max(date(year, 1, 1), license.held_since), min(date(year, 12, 31), license.today())
+    subscribers = count_subscribers(subscriptions_in(license, year))
+    edges = {row.name: (row.lower_edge_mhz, row.upper_edge_mhz) for row in license.channels.all()}
+    return {
+        **identity_of(license),
+        "year": year,
+        "covers_from": first.isoformat(),
+        "covers_through": last.isoformat(),
+        "counties": _counties(license, first, last),
+        "events": _events(station, year, window),
+        **_four_figures(station, station.airtime, subscribers.total, window),
+        "channels": [
+            {
+                "channel": name,
+                "lower_edge_mhz": edges.get(name, (None, None))[0],
+                "upper_edge_mhz": edges.get(name, (None, None))[1],
+                **_four_figures(station, station.channels.get(name, SILENT), subscribers.of(name), window),
+            }
+            for name in sorted(_channels_in_use(station, window) | set(subscribers.by_name), key=_natural_order)
+        ],
+    }
+
+
+def headline_text(figures: Figures, name: str) -> str:
+    return f"{figures[name]:,}" if name == "subscribers" else hours_text(figures[name])
+
+
+def report_lines(figures: Figures) -> dict[str, str]:
+    """What two versions are compared by. An outage counts by its hours in the year, which later days cannot change."""
+    lines = {"Counties": "; ".join(figures["counties"])}
+    for scope, own in [("Station", figures), *((f"Channel {row['channel']}", row) for row in figures["channels"])]:
+        lines |= {f"{scope}: {label.lower()}": headline_text(own, name) for name, label in HEADLINES.items()}
+        for outage in own["outages"]:
+            start = time_text(outage["started_at"], figures["time_zone"])
+            lines[f"{scope}: no service from {start}"] = f"{hours_text(outage['hours_in_year'])} hours in the year"
+    return lines

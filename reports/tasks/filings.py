@@ -1,0 +1,38 @@
+from datetime import timedelta
+
+from licenses.models.licenses import License
+from mvdds_ops.core.jobs import Run, job, periodic, start_job
+from reports.actions.annual import draft_annual_report
+from reports.actions.filings import recheck_filing
+from reports.deadlines.annual import unfiled_years
+from reports.models.annual import AnnualReport
+from reports.models.filings import Filing
+from reports.models.packages import Package
+
+
+@periodic("annual report drafts", every=timedelta(hours=6))
+def draft_last_years_reports() -> None:
+    """From January 1 in each license's own time zone, and so also after downtime."""
+    for year, deadline in list(unfiled_years(list(License.objects.all()))):
+        if year == deadline.today.year - 1:
+            draft_annual_report(deadline.license, year=year)
+
+
+def _watched() -> list[Filing]:
+    """A filed package shows a prediction from the data of its day, so newer terrain does not make it wrong."""
+    reports = AnnualReport.objects.filter(amendment=None).exclude(status=Filing.Status.DRAFT)
+    return [*reports.defer("figures"), *Package.objects.filter(amendment=None, status=Filing.Status.APPROVED)]
+
+
+@periodic("filing recheck", every=timedelta(days=1))
+def start_recheck() -> None:
+    if _watched():
+        start_job("recheck_filings", title="Compare approved filings with the records")
+
+
+@job("recheck_filings")
+def recheck_filings(run: Run) -> None:
+    filings = _watched()
+    for done, filing in enumerate(filings):
+        run.progress(done / len(filings), str(filing))
+        recheck_filing(filing)
