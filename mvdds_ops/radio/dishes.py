@@ -24,8 +24,6 @@ DIAMETER_RANGE_M = (0.27, 2.4)
 @dataclass(frozen=True)
 class Dish:
     needs_theta: ClassVar[bool] = False
-    # True if the gain only falls and then only rises with φ, so that the highest is at the least or the greatest φ.
-    has_one_valley: ClassVar[bool] = False
 
     @property
     def description(self) -> str:
@@ -68,7 +66,6 @@ class ReferenceDish(Dish):
 @dataclass(frozen=True)
 class Bo1213(ReferenceDish):
     name = "BO.1213"
-    has_one_valley = True
 
     @property
     def peak_dbi(self) -> float:
@@ -76,6 +73,15 @@ class Bo1213(ReferenceDish):
 
     def _far_dbi(self, phi: Floats, theta: Floats, side_lobes_dbi: Floats) -> Floats:
         return np.where(phi < 70, np.maximum(side_lobes_dbi, -5), 0.0)
+
+    def highest_between_db(self, cos_least_phi: Floats, cos_greatest_phi: Floats) -> Floats:
+        """The highest relative gain over a set of angles. The pattern falls and then rises, so it is at an extreme."""
+        gain_db = np.full(len(cos_least_phi), -self.peak_dbi)
+        # Most dishes have a satellite 70° or more away, which gives 0 dBi, and none within 15°, which could give more.
+        rest = np.flatnonzero((cos_least_phi > math.cos(math.radians(15))) | (cos_greatest_phi > math.cos(math.radians(70))))
+        extremes = np.clip([cos_least_phi[rest], cos_greatest_phi[rest]], -1, 1)
+        gain_db[rest] = self.relative_gain_db(np.degrees(np.arccos(extremes))).max(axis=0)
+        return gain_db
 
 
 @dataclass(frozen=True)

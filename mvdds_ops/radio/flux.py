@@ -11,16 +11,24 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mvdds_ops.radio.dishes import Dish
-from mvdds_ops.radio.geometry import Floats, dot, local_axes, position_and_up, rotate, satellite_position_m
+from mvdds_ops.radio.dishes import Bo1213, Dish
+from mvdds_ops.radio.geometry import (
+    GEOSTATIONARY_RADIUS_M,
+    Floats,
+    dot,
+    local_axes,
+    position_and_up,
+    rotate,
+    satellite_position_m,
+)
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.levels import EIRP_BANDWIDTH, FLUX_BANDWIDTH
 
 CHUNK = 8192
 
 
-def chunks(count: int) -> Iterator[slice]:
-    return (slice(first, first + CHUNK) for first in range(0, count, CHUNK))
+def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
+    return (slice(first, first + size) for first in range(0, count, size))
 
 
 def to_db(ratio: ArrayLike) -> Floats:
@@ -105,18 +113,19 @@ class Dishes:
     ) -> None:
         self.dish = dish
         self.position_m, self._up = position_and_up(latitude_deg, longitude_deg, amsl_m)
-        self._satellites_m = np.array([satellite_position_m(west) for west in satellites_deg_west]).T[:, :, None]
-        squared_m2 = dot(self._satellites_m, self._satellites_m) + dot(self.position_m, self.position_m)
-        self._range_m = np.sqrt(squared_m2 - 2 * self._onto_satellites(self.position_m))
-        self.above_horizon = self._onto_satellites(self._up) > dot(self._up, self.position_m)
+        # Satellites are on the equator, so the third column is free to subtract a term within one matrix product.
+        self._satellites = np.array([[*satellite_position_m(west)[:2], -1] for west in satellites_deg_west])
+        half_squares_m2 = (GEOSTATIONARY_RADIUS_M**2 + dot(self.position_m, self.position_m)) / 2
+        self._range_m = np.sqrt(-2 * self._satellites @ [*self.position_m[:2], half_squares_m2])
+        self.above_horizon = self._onto_sight_lines_m(self._up) > 0
         self.sees_none = ~self.above_horizon.any(axis=0)
 
-    def _onto_satellites(self, vector: Floats) -> Floats:
-        return self._satellites_m[0] * vector[0] + self._satellites_m[1] * vector[1]
+    def _onto_sight_lines_m(self, vector: Floats) -> Floats:
+        """A vector's dot product with the line from each dish to each satellite."""
+        return self._satellites @ [vector[0], vector[1], dot(vector, self.position_m)]
 
     def _along_axes(self, vector: Floats) -> Floats:
-        """A vector's component along each dish's line to each satellite."""
-        return (self._onto_satellites(vector) - dot(vector, self.position_m)) / self._range_m
+        return self._onto_sight_lines_m(vector) / self._range_m
 
     def _theta_deg(self, toward: Floats, cos_phi: Floats) -> Floats:
         rightward = self._along_axes(np.cross(self._up, toward, axis=0))
@@ -135,13 +144,14 @@ class Dishes:
         return np.where(self.above_horizon, gain_db, np.where(self.sees_none, 0.0, -np.inf))
 
     def worst_gain_db(self, arriving: Floats) -> Floats:
-        if not self.dish.has_one_valley:
+        if not isinstance(self.dish, Bo1213):
             return self.gains_db(arriving).max(axis=0)
         cos_phi = self._along_axes(-arriving)
         if not self.above_horizon.all():
             cos_phi[~self.above_horizon] = np.nan
-        extremes = np.clip([np.fmax.reduce(cos_phi), np.fmin.reduce(cos_phi)], -1, 1)
-        return np.where(self.sees_none, 0.0, self.dish.relative_gain_db(np.degrees(np.arccos(extremes))).max(axis=0))
+        gain_db = self.dish.highest_between_db(np.fmax.reduce(cos_phi), np.fmin.reduce(cos_phi))
+        gain_db[self.sees_none] = 0.0
+        return gain_db
 
     def received_w(self, station: Station, shielding_db: Mapping[float, Floats]) -> Floats:
         """The flux times the dish's relative gain, for each satellite. `shielding_db` is by antenna height."""

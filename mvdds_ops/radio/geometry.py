@@ -21,7 +21,8 @@ GEOSTATIONARY_RADIUS_M = 42_164_170.0
 def position_and_up(latitude_deg: ArrayLike, longitude_deg: ArrayLike, amsl_m: ArrayLike) -> tuple[Floats, Floats]:
     """Earth-fixed coordinates in meters, and the unit vector to the zenith."""
     latitude, longitude, height_m = np.broadcast_arrays(np.radians(latitude_deg), np.radians(longitude_deg), amsl_m)
-    sine, cosine = np.sin(latitude), np.cos(latitude)
+    sine = np.sin(latitude)
+    cosine = np.sqrt(1 - sine * sine)
     up = np.array([cosine * np.cos(longitude), cosine * np.sin(longitude), sine])
     normal_m = EQUATORIAL_RADIUS_M / np.sqrt(1 - ECCENTRICITY_SQUARED * sine * sine)
     position_m = up * (normal_m + height_m)
@@ -41,8 +42,7 @@ def dot(a: Floats, b: Floats) -> Floats:
 
 
 def rotate(matrix: Floats, vectors: Floats) -> Floats:
-    # Written out, since a matrix product would start BLAS threads for three rows.
-    return np.array([dot(row, vectors) for row in matrix])
+    return (matrix @ vectors.reshape(3, -1)).reshape(vectors.shape)
 
 
 def direction(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:

@@ -38,7 +38,7 @@ class Pattern:
 
 def _f1336_db(x: Floats) -> Floats:
     """ITU-R F.1336 with peak side lobes, at x beamwidths from the axis."""
-    return np.where(x < 1, -12 * x * x, -12 - 15 * np.log10(np.maximum(x, 1)))
+    return np.where(x < 1, -12 * x * x, -12 - 15 / np.log(10) * np.log(np.maximum(x, 1)))
 
 
 @dataclass(frozen=True)
@@ -184,7 +184,7 @@ class Antenna:
     def axes(self) -> Floats:
         """The matrix that turns east, north and up into the antenna's right, forward and up."""
         azimuth, tilt = self.azimuth_deg, self.downtilt_deg
-        return np.array([direction(azimuth + 90, 0), direction(azimuth, -tilt), direction(azimuth, 90 - tilt)])
+        return direction([azimuth + 90, azimuth, azimuth], [0, -tilt, 90 - tilt]).T
 
     def gain_along_db(self, unit: Floats) -> Floats:
         """The gain along unit vectors in east, north and up."""

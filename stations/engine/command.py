@@ -120,7 +120,8 @@ def run(options: Namespace) -> int:
         if pdf:
             from stations.engine.pdf import study_pdf
 
-            pdf.write_bytes(study_pdf(result.summary, result.receivers, with_ngso=not options.withhold_ngso))
+            shown = not options.withhold_ngso
+            pdf.write_bytes(study_pdf(result.summary, result.receivers, with_ngso=shown, terrain=inputs.terrain))
     if options.json:
         for note in inputs.notes:
             print(note, file=sys.stderr)

@@ -122,11 +122,11 @@ class _Designer:
     def highest_eirp(self, pose: Pose) -> float:
         site = replace(self.site, antennas=posed(self.site, pose, self.top_eirp))
         scene = Scene(site, self.inputs.terrain)
-        lowest = ceilings(site, self.limits, worst_pfd(scene), self.findings(scene))[0]
-        return min(floored(lowest.eirp_dbm_per_24mhz, 1), self.top_eirp)
+        return ceilings(site, self.limits, worst_pfd(scene), self.findings(scene))[0].eirp_dbm_per_24mhz
 
-    def at_highest_power(self, key: str, title: str, pose: Pose) -> Option | None:
-        if (eirp := self.highest_eirp(pose)) < self.lowest_eirp:
+    def at_highest_power(self, key: str, title: str, pose: Pose, current: StudyResult) -> Option | None:
+        lawful = current.max_eirp_dbm_per_24mhz if pose == present_pose(self.site) else self.highest_eirp(pose)
+        if (eirp := min(floored(lawful, 1), self.top_eirp)) < self.lowest_eirp:
             return None
         site = replace(self.site, antennas=posed(self.site, pose, eirp))
         return self.option(key, title, _changes(self.site, pose, eirp), site, self.study(site, self.inputs.dbs))
@@ -137,7 +137,7 @@ class _Designer:
         ceiling = min(current.summary["ceilings"]["pfd"], self.top_eirp)
         eirp = eirp_now if eirp_now <= ceiling else floored(ceiling, 1)
         site = replace(self.site, antennas=posed(self.site, pose, eirp))
-        results = self.findings(Scene(site, self.inputs.terrain)).results
+        results = current.receivers if eirp == eirp_now else self.findings(Scene(site, self.inputs.terrain)).results
         needed = results.status == EXCEEDS
         if eirp < self.lowest_eirp or not (count := int(needed.sum())):
             return None
@@ -185,8 +185,7 @@ def find_designs(
     designer, studied = _Designer(inputs, bounds, people, budget, recheck), run_study(inputs)
     current = designer.option("current", "The present design", studied.summary["headline"], site, studied)
 
-    findings = designer.findings(designer.scene)
-    estimate = Estimate(designer.scene, designer.limits, findings, designer.audience, designer.top_eirp)
+    estimate = Estimate(designer.scene, designer.limits, studied.findings, designer.audience, designer.top_eirp)
     best, level = PoseSearch(site, bounds, estimate).run(lambda done: report(0.1 + 0.4 * done, "Trying designs"))
     may_stay = all(low <= part <= high for part, (low, high) in zip(now, allowed, strict=True))
     # From the least change to the most. A bigger change is offered only if it serves more, or passes where they do not.
@@ -197,7 +196,7 @@ def find_designs(
     options: list[Option] = []
     for done, (pose, (key, title)) in enumerate(candidates.items()):
         report(0.5 + 0.13 * done, "Confirming each option with a full study")
-        option = designer.at_highest_power(key, title, pose)
+        option = designer.at_highest_power(key, title, pose, studied)
         if option and all(
             (option.people, option.area_km2) > (other.people, other.area_km2) or option.verdict == PASS != other.verdict
             for other in options

@@ -10,7 +10,7 @@ from mvdds_ops.radio.transmit import Isotropic, Sector
 from stations.engine.design_space import Bounds, Estimate, Pose, present_pose
 from stations.engine.inputs import SiteSpec
 
-_CLIMBS = 3
+_CLIMBS = 2
 _LOWEST_ANTENNA_M = 1.0
 
 
@@ -44,8 +44,8 @@ class PoseSearch:
         self.spans, self.estimate, self.now = spans(site, bounds), estimate, present_pose(site)
         self.lowest_eirp = bounds.eirp_dbm_per_24mhz[0]
         widths = [each.pattern.beamwidth_az_deg for each in site.antennas if isinstance(each.pattern, Sector)]
-        self.turn_step_deg = float(np.clip(min(widths, default=40) / 4, 4, 15))
-        self.heights_m = _levels(self.spans[0], 10, 5, self.now.height_agl_m)
+        self.turn_step_deg = float(np.clip(min(widths, default=45) / 3, 4, 24))
+        self.heights_m = _levels(self.spans[0], 10, 4, self.now.height_agl_m)
 
     def rank(self, pose: Pose) -> tuple[float, ...]:
         """Higher is better: enough power, then people, then land, then the least change."""
@@ -60,13 +60,13 @@ class PoseSearch:
                 yield Pose(*pose[:part], moved, *pose[part + 1 :])
 
     def _climb(self, pose: Pose, height_steps_m: tuple[float, ...]) -> Pose:
-        for steps in zip(height_steps_m, (2, 1, 0.5, 0.5), (8, 4, 2, 1), strict=True):
+        for steps in zip(height_steps_m, (2, 1, 0.5, 0), (10, 5, 2, 1), strict=True):
             while (better := max([pose, *self._neighbors(pose, steps)], key=self.rank)) != pose:
                 pose = better
         return pose
 
     def _best_at(self, height_m: float) -> Pose:
-        tilts = _levels(self.spans[1], 3, 7, self.now.downtilt_deg)
+        tilts = _levels(self.spans[1], 3, 3, self.now.downtilt_deg)
         turns = _levels(self.spans[2], self.turn_step_deg, 91, 0.0)
         by_turn = [max((Pose(height_m, tilt, turn) for tilt in tilts), key=self.rank) for turn in turns]
         starts = sorted(by_turn, key=self.rank, reverse=True)[:_CLIMBS]

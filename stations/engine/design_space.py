@@ -89,6 +89,7 @@ class Estimate:
         self._ground = ground_at(scene, azimuth_deg[:, None], edge_m(scene, azimuth_deg)[:, None] + beyond_m)
         self._top_density_db = scene.station.peak_density_dbw_4khz + top_eirp - scene.site.strongest.eirp_dbm_per_24mhz
         self._tolerances: dict[float, tuple[Floats, Floats]] = {}
+        self._toward_audience: dict[float, Floats] = {}
         self._scores: dict[Pose, tuple[float, float, float]] = {}
 
     def _at_dishes(self, station: Station, height_m: float) -> tuple[Floats, Floats]:
@@ -115,8 +116,8 @@ class Estimate:
             at_ground_db = self.limits.value("pfd") + spreading_db(np.maximum(distance_m, NEAREST_M))
             unit = rotate(station.axes, np.hstack([to_dishes, to_ground]))
             tolerated_db = np.append(at_dishes_db, at_ground_db)
-            kept = _most_demanding(unit, tolerated_db)
-            kept = kept[tolerated_db[kept] < self._top_density_db]
+            binding = np.flatnonzero(tolerated_db < self._top_density_db)
+            kept = binding[_most_demanding(unit[:, binding], tolerated_db[binding])]
             self._tolerances[height_m] = unit[:, kept], tolerated_db[kept]
         return self._tolerances[height_m]
 
@@ -129,7 +130,9 @@ class Estimate:
             eirp = float((tolerated_db - sent_db).min(initial=self.top_eirp))
             view = self.audience.view(pose.height_agl_m)
             reached = np.flatnonzero(view.needed_eirp_dbm_per_24mhz <= eirp)
-            toward = direction(view.azimuth_deg[reached], view.elevation_deg[reached])
+            if pose.height_agl_m not in self._toward_audience:
+                self._toward_audience[pose.height_agl_m] = direction(view.azimuth_deg, view.elevation_deg)
+            toward = self._toward_audience[pose.height_agl_m].take(reached, axis=1)
             offered = np.max([each.eirp_dbm_per_24mhz + each.gain_along_db(toward) for each in antennas], axis=0)
             served = reached[eirp + offered >= view.needed_eirp_dbm_per_24mhz[reached]]
             self._scores[pose] = float(view.people[served].sum()), float(view.area_km2[served].sum()), eirp

@@ -33,13 +33,15 @@ class DishLevels:
 
 
 def _filled(values: Floats, default: Floats | float) -> Floats:
+    if not any(values.strides) and np.isnan(values[:1]).all():  # a column that the list does not have
+        return np.broadcast_to(default, values.shape)
     return np.where(np.isnan(values), default, values)
 
 
 def place(scene: Scene, receivers: DbsReceivers) -> Placement:
     mapped_m = scene.mapped_ground_m(receivers.latitude, receivers.longitude)
     height_m = _filled(receivers.height_agl_m, scene.site.assumptions.dish_height_agl_m)
-    amsl_m = scene.or_level(_filled(receivers.ground_elevation_m, mapped_m)) + height_m
+    amsl_m = _filled(_filled(receivers.ground_elevation_m, mapped_m), scene.station.ground_m) + height_m
     return Placement(amsl_m, np.maximum(amsl_m, mapped_m + height_m) if scene.terrain else mapped_m)
 
 

@@ -1,7 +1,7 @@
 """One receiver's EPFD, term by term, from a kept study alone."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,8 +9,15 @@ from mvdds_ops.radio.dishes import off_axis_angles
 from mvdds_ops.radio.flux import Dishes, Station, density_dbw_4khz, from_db, spreading_db, to_db
 from mvdds_ops.radio.geometry import look_angles, satellite_look_angles
 from mvdds_ops.rules.levels import EIRP_BANDWIDTH, FLUX_UNIT
+from stations.engine.dish_levels import place
 from stations.engine.inputs import SiteSpec
 from stations.engine.receiver_results import STATUS_LABELS, ReceiverResults
+from stations.engine.receivers import DbsReceivers
+from stations.engine.scene import Scene
+
+if TYPE_CHECKING:
+    from mvdds_ops.radio.profile import PathProfile
+    from mvdds_ops.radio.terrain import Terrain
 
 
 @dataclass(frozen=True)
@@ -129,3 +136,16 @@ def explain(summary: dict[str, Any], results: ReceiverResults, index: int) -> Ex
         ("EPFD for each satellite", working.satellite_terms()),
     ]
     return Explanation(f"Dish {row['id']}", sections, epfd)
+
+
+def path_to(summary: dict[str, Any], results: ReceiverResults, index: int, terrain: "Terrain") -> "PathProfile":
+    """The profile from the highest antenna, with its ends where the study put them to judge the shielding."""
+    from mvdds_ops.radio.profile import path_profile
+
+    scene, listed = Scene(SiteSpec.from_json(summary["site"]), terrain), results.receivers
+    columns = ("latitude", "longitude", "height_agl_m", "ground_elevation_m")
+    dish = DbsReceivers.of(**{name: getattr(listed, name)[[index]] for name in columns})
+    placement = place(scene, dish)
+    start = scene.site.latitude, scene.site.longitude, scene.path_ground_m + scene.station.heights_agl_m[-1]
+    end = dish.latitude[0], dish.longitude[0], np.fmax(placement.amsl_m, placement.path_amsl_m)[0]
+    return path_profile(terrain, *start, *end)

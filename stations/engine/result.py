@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, NO_VALUE, PASS, Check, counted, verdict_of
+from stations.engine.epfd import Findings
 from stations.engine.receiver_results import ReceiverResults
 
 STATUS_LABELS = {PASS: "Pass", FAIL: "Fail", ATTENTION: "Attention", INCOMPLETE: "Incomplete"}
@@ -17,7 +18,11 @@ class StudyResult:
 
     summary: dict[str, Any]
     checks: dict[str, Check]
-    receivers: ReceiverResults
+    findings: Findings
+
+    @property
+    def receivers(self) -> ReceiverResults:
+        return self.findings.results
 
     @property
     def verdict(self) -> str:

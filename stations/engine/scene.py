@@ -43,7 +43,7 @@ class Scene:
             )
         self.station = Station(site.latitude, site.longitude, ground_m, site.antennas)
         # An elevation given too low would bury the antenna and earn shielding in every direction.
-        self._path_ground_m = float(np.fmax(ground_m, mapped_m))
+        self.path_ground_m = float(np.fmax(ground_m, mapped_m))
 
     def mapped_ground_m(self, latitude: Floats, longitude: Floats) -> Floats:
         """The terrain's elevations, NaN where it has none."""
@@ -64,7 +64,7 @@ class Scene:
 
         start = self.terrain, self.site.latitude, self.site.longitude
         return {
-            height_m: shielding_db(*start, self._path_ground_m + height_m, latitude, longitude, amsl_m)
+            height_m: shielding_db(*start, self.path_ground_m + height_m, latitude, longitude, amsl_m)
             for height_m in heights_agl_m or self.station.heights_agl_m
         }
 

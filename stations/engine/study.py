@@ -115,4 +115,4 @@ def run_study(inputs: StudyInputs, progress: Progress | None = None) -> StudyRes
         "contour_m": contour_m,
     }
     report(1.0, "Done")
-    return StudyResult(summary, checks, results)
+    return StudyResult(summary, checks, findings)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from mvdds_ops.radio.terrain import Terrain
+from stations.engine.explain import path_to
 from stations.engine.prediction import predict_epfd
 from tests.factories.engine import WORKED_DISHES, antenna, dishes, ridge_road, study, terrain_by_northing
 
@@ -24,6 +25,14 @@ def test_level_terrain_gives_the_elevations_and_changes_nothing_else():
 def test_a_ridge_earns_at_most_20_db_and_buildings_add_to_it():
     found = predict_epfd(ridge_road(), *BEHIND_THE_RIDGE, terrain=terrain_by_northing(ridge), shielding_db=4)
     assert (found.shielding_db, found.epfd_dbw_m2_4khz) == pytest.approx((24, -168.22 - 24), abs=0.01)
+
+
+def test_the_path_profile_shows_the_shielding_that_was_credited():
+    low = terrain_by_northing(lambda north_m: np.where(abs(north_m + 1000) < 120, 309, 270))
+    result = study(ridge_road(ground_elevation_m=250), dbs=dishes(BEHIND_THE_RIDGE), terrain=low)
+    profile = path_to(result.summary, result.receivers, 0, low)
+    assert 5 < profile.shielding_db < 20
+    assert profile.shielding_db == pytest.approx(result.receivers.shielding_db[0])
 
 
 def test_a_void_on_the_path_earns_no_shielding_and_is_reported():
