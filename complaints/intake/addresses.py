@@ -21,6 +21,7 @@ class ZipCenter:
     latitude: float
     longitude: float
     time_zone: str
+    state: str
 
 
 def street_key(address: str) -> str:
@@ -43,4 +44,4 @@ def zip_center(zip_code: str) -> ZipCenter | None:
     # Military and some special codes are listed at 0, 0.
     if not matches or not float(matches[0]["lat"] or 0):
         return None
-    return ZipCenter(float(matches[0]["lat"]), float(matches[0]["long"]), matches[0]["timezone"])
+    return ZipCenter(float(matches[0]["lat"]), float(matches[0]["long"]), matches[0]["timezone"], matches[0]["state"])

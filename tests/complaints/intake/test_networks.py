@@ -1,6 +1,6 @@
 import pytest
 
-from complaints.intake.senders import sender_network
+from mvdds_ops.core.network import client_network
 
 
 @pytest.mark.parametrize(
@@ -19,4 +19,4 @@ from complaints.intake.senders import sender_network
 )
 def test_only_our_own_proxies_are_believed(rf, settings, proxies, forwarded, expected):
     settings.MVDDS_PROXY_COUNT = proxies
-    assert sender_network(rf.get("/", REMOTE_ADDR="192.0.2.9", HTTP_X_FORWARDED_FOR=forwarded)) == expected
+    assert client_network(rf.get("/", REMOTE_ADDR="192.0.2.9", HTTP_X_FORWARDED_FOR=forwarded)) == expected

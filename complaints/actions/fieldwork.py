@@ -1,0 +1,115 @@
+"""Visits, remedies, and ceasing operation (§101.1440(g)). Levels are in dBW/m² per 4 kHz."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from complaints.actions.correspondence import log_step, require_identified, require_open, save_by
+from complaints.actions.triage import triage_complaint
+from complaints.models.complaints import Complaint
+from complaints.models.fieldwork import Remedy, Visit
+from complaints.queries.interference import uncorrected_visits
+from complaints.queries.levels import epfd_limit, waived_level
+from mvdds_ops.errors import Refused
+from stations.actions.operation import suspend_site
+from stations.models.sites import Site
+
+
+def _against_limit(complaint: Complaint, site: Site, done_on: date, measured: float | None) -> dict[str, Any]:
+    if not complaint.received_on <= done_on <= complaint.today():
+        raise Refused(f"The date must be from {complaint.received_on}, when the complaint was received, to today.")
+    if site.revision_of_id:
+        raise Refused("Choose the site itself, not a revision of it.")
+    limit = waived = None
+    exceeds = False
+    if measured is not None:
+        if complaint.triaged_at is None:
+            triage_complaint(complaint)
+        limit, waived = epfd_limit(complaint, site), waived_level(complaint, site, done_on)
+        exceeds = measured > limit and (waived is None or measured > waived)
+    return {
+        "complaint": complaint,
+        "site": site,
+        "done_on": done_on,
+        "measured_epfd_dbw_m2_4khz": measured,
+        "limit_dbw_m2_4khz": limit,
+        "waived_to_dbw_m2_4khz": waived,
+        "exceeds": exceeds,
+    }
+
+
+@transaction.atomic
+def record_visit(
+    complaint: Complaint,
+    *,
+    user: Any = None,
+    site: Site,
+    done_on: date,
+    technician: str,
+    measured_epfd_dbw_m2_4khz: float | None = None,
+    on_off_test: str = Visit.OnOff.NOT_DONE,
+    notes: str = "",
+    document: Any = None,
+    replaces: Visit | None = None,
+) -> None:
+    require_open(complaint.lock())
+    if replaces and (replaces.complaint_id != complaint.pk or Visit.objects.filter(replaces=replaces).exists()):
+        raise Refused("Only a visit on this complaint that has not been corrected before can be corrected.")
+    facts = _against_limit(complaint, site, done_on, measured_epfd_dbw_m2_4khz)
+    visit = Visit.objects.create(
+        **facts,
+        technician=technician,
+        on_off_test=on_off_test,
+        demonstrates=facts["exceeds"] or on_off_test == Visit.OnOff.CLEARS,
+        notes=notes,
+        document=document or "",
+        replaces=replaces,
+        created_by=user,
+    )
+    complaint.responded_on = complaint.responded_on or done_on
+    if visit.demonstrates:
+        complaint.site, complaint.confirmed_at = complaint.site or site, None
+        log_step(complaint, f"Interference from {site.name} was demonstrated on {done_on}.", user)
+    save_by(complaint, user)
+    triage_complaint(complaint, user=user)
+
+
+@transaction.atomic
+def record_remedy(
+    complaint: Complaint,
+    *,
+    user: Any = None,
+    site: Site,
+    kind: str,
+    done_on: date,
+    cost_usd: Decimal,
+    measured_epfd_dbw_m2_4khz: float | None = None,
+    notes: str = "",
+) -> None:
+    """A case that was closed by ceasing still takes its remedy, which lets the site resume."""
+    require_identified(complaint.lock())
+    if not uncorrected_visits().filter(complaint=complaint, site=site).exists():
+        require_open(complaint)
+    if kind == Remedy.Kind.OTHER and not notes:
+        raise Refused("Say in the notes what was done.")
+    facts = _against_limit(complaint, site, done_on, measured_epfd_dbw_m2_4khz)
+    Remedy.objects.create(**facts, kind=kind, cost_usd=cost_usd, notes=notes, created_by=user)
+    complaint.responded_on = complaint.responded_on or done_on
+    save_by(complaint, user)
+
+
+def sites_to_cease(complaint: Complaint) -> list[Site]:
+    shown = uncorrected_visits().filter(complaint=complaint).values("site")
+    return list(Site.objects.filter(pk__in=shown, status=Site.Status.OPERATING))
+
+
+@transaction.atomic
+def cease_operation(complaint: Complaint, *, user: Any = None) -> None:
+    """Suspend each operating site whose interference with this customer is uncorrected."""
+    if not (sites := sites_to_cease(complaint.lock())):
+        raise Refused("No operating site has uncorrected interference on this complaint.")
+    for site in sites:
+        suspend_site(site, user=user, reason=f"Ceased under §101.1440(g) for complaint {complaint.reference}.")
+        log_step(complaint, f"{site.name} ceased operation.", user)

@@ -1,0 +1,50 @@
+"""Open complaints in a partition. They keep their dates of receipt, and no complaint year restarts (§101.1440(f))."""
+
+from collections import Counter
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from complaints.actions.casework import may_open
+from complaints.actions.correspondence import log_step, save_by
+from complaints.models.complaints import Complaint
+from complaints.queries.classes import responsible_site, site_classes
+from complaints.queries.interference import uncorrected_visits
+from complaints.queries.queue import UNCLOSED
+from licenses.models.licenses import License
+from licenses.partition_parts import Division
+from mvdds_ops.core.access import readable
+
+
+def _with_counties(complaints: QuerySet[Complaint], division: Division) -> dict[Complaint, str | None]:
+    """The duty is the transmitter's, so a complaint counts in its site's county, and in its own if it has no site."""
+    rows, points = list(complaints.filter(license=division.license)), {}
+    for complaint, sites in zip(rows, site_classes(rows), strict=True):
+        if site := responsible_site(complaint, sites):
+            points[complaint] = (site.latitude, site.longitude)
+        elif complaint.located_latitude is not None and complaint.located_longitude is not None:
+            points[complaint] = (complaint.located_latitude, complaint.located_longitude)
+    counties = (
+        division.county_of([each[0] for each in points.values()], [each[1] for each in points.values()])
+        if points
+        else []
+    )
+    return {**dict.fromkeys(rows), **dict(zip(points, counties, strict=True))}
+
+
+def count_open_complaints(division: Division, user: Any) -> Counter[str | None]:
+    return Counter(_with_counties(readable(Complaint.objects.filter(status__in=UNCLOSED), user), division).values())
+
+
+def move_open_complaints(division: Division, new_license: License, user: Any) -> list[str]:
+    """A case closed by ceasing moves too, since the buyer must record its remedy to resume."""
+    live = Complaint.objects.filter(Q(status__in=UNCLOSED) | Q(pk__in=uncorrected_visits().values("complaint")))
+    leaving = [complaint for complaint, county in _with_counties(live, division).items() if county in division.counties]
+    for complaint in leaving:
+        complaint.lock().license = new_license
+        save_by(complaint, user)
+        if complaint.owner and not may_open(complaint.owner, complaint):
+            complaint.owner = None
+            save_by(complaint, user)
+        log_step(complaint, f"Moved from {division.license.call_sign} to {new_license.call_sign} by partition.", user)
+    return [f"{len(leaving):,} open complaint{'' if len(leaving) == 1 else 's'}"]

@@ -1,0 +1,191 @@
+"""The complaint queue."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html_join
+
+from complaints.actions.casework import release_complaint
+from complaints.actions.closing import close_complaint
+from complaints.models.choices import CLASSIFICATION_TONES, Channel, Outcome, Status
+from complaints.models.complaints import Complaint
+from complaints.queries.providers import provider_names
+from complaints.queries.queue import UNCLOSED, past_target, without_site
+from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.templatetags.ui import badge
+from mvdds_ops.errors import Refused
+
+VIEWS = {
+    "open": ("Open", lambda rows, user: rows.filter(status=Status.OPEN)),
+    "mine": ("Mine", lambda rows, user: rows.filter(status=Status.OPEN, owner=user)),
+    "unowned": ("No owner", lambda rows, user: rows.filter(status=Status.OPEN, owner=None)),
+    "late": ("Past a target", lambda rows, user: past_target(rows)),
+    "escalated": ("Escalated", lambda rows, user: rows.filter(status__in=UNCLOSED).exclude(escalated_on=None)),
+    "waiting": ("Customer awaits a reply", lambda rows, user: rows.filter(customer_waiting__in=[True])),
+    "no_site": ("No site nearby", lambda rows, user: without_site(rows.filter(status=Status.OPEN))),
+    "no_license": ("No license", lambda rows, user: rows.filter(status=Status.OPEN, license=None)),
+    "untriaged": ("Not triaged", lambda rows, user: rows.filter(status__in=UNCLOSED, triaged_at=None)),
+    "held": ("Held as possible spam", lambda rows, user: rows.filter(status=Status.HELD)),
+    "closed": ("Closed", lambda rows, user: rows.filter(status=Status.CLOSED)),
+    "all": ("All", lambda rows, user: rows),
+}
+
+
+class ViewFilter(admin.SimpleListFilter):
+    """The queue opens on the open complaints, and a search looks through all."""
+
+    title = "queue"
+    parameter_name = "view"
+
+    def __init__(self, request: HttpRequest, *args: Any) -> None:
+        super().__init__(request, *args)
+        self.shown = self.value() if self.value() in VIEWS else "all" if request.GET.get("q") else "open"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(key, label) for key, (label, _) in VIEWS.items()]
+
+    def choices(self, changelist: Any) -> Any:
+        for key, label in self.lookup_choices:
+            yield {
+                "selected": key == self.shown,
+                "query_string": changelist.get_query_string({"view": key}),
+                "display": label,
+            }
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return VIEWS[str(self.shown)][1](queryset, request.user)
+
+
+@admin.register(Complaint)
+class ComplaintAdmin(RecordAdmin):
+    section = "Complaints"
+    menu_order = 10
+    empty_help = (
+        "No complaint is open. Customers file theirs at /complaints/new/. "
+        "Use “Add complaint” for one that came by phone or letter."
+    )
+    list_display = ["reference", "customer", "place", "class_badge", "received", "next_target", "owner", "state"]
+    list_filter = [ViewFilter, "classification", "license"]
+    search_fields = ["reference", "name", "address", "email", "phone", "zip_code"]
+    search_help_text = "Reference, name, address, email or phone"
+    ordering = ["received_on", "pk"]
+    show_full_result_count = False
+    actions = ["release_selected", "close_selected_as_spam"]
+    fieldsets = [
+        ("Receipt", {"fields": ["license", "channel", "received_on"]}),
+        (
+            "Customer",
+            {"fields": ["name", "phone", "email", "language", "address", "zip_code", ("latitude", "longitude")]},
+        ),
+        (
+            "Dish and trouble",
+            {"fields": ["provider", "installed_on", "installed_precision", "symptom", "began_on", "description"]},
+        ),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        # Prefetched, not joined: with joins the database sorts every open complaint to show one page.
+        return super().get_queryset(request).prefetch_related("license", "site", "owner")
+
+    def get_list_select_related(self, request: HttpRequest) -> Any:
+        return ()
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj is None or request.method == "POST":
+            return self.fieldsets
+        return [(f"{name}: details", {**options, "classes": ["collapse"]}) for name, options in self.fieldsets]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        if obj is None:
+            return []
+        fixed = {
+            "license": obj.site_id,
+            "channel": obj.channel in (Channel.WEB, Channel.IMPORT),
+            "received_on": obj.received_at,
+        }
+        return [name for name, is_fixed in fixed.items() if is_fixed]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        providers = dict.fromkeys(filter(None, [*provider_names(), obj and obj.provider]))
+        choices = [("", "Another provider, or not sure"), *((name, name) for name in providers)]
+        return super().get_form(request, obj, change, widgets={"provider": forms.Select(choices=choices)}, **kwargs)
+
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name == "channel":
+            kwargs["choices"] = [each for each in Channel.choices if each[0] not in (Channel.WEB, Channel.IMPORT)]
+        return super().formfield_for_choice_field(db_field, request, **kwargs)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_change_permission(request, obj) and not (obj and obj.is_closed)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_actions(self, request: HttpRequest) -> Any:
+        return super().get_actions(request) if request.GET.get("view") == "held" else {}
+
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        links = [
+            {"label": "Map", "url": f"{reverse('admin:complaint_map')}?{request.GET.urlencode()}"},
+            {"label": "Public form", "url": reverse("complaints:new")},
+        ]
+        return super().changelist_view(request, {"list_links": links, **(extra_context or {})})
+
+    def _apply(self, request: HttpRequest, rows: QuerySet, done: str, action: Any, **inputs: Any) -> None:
+        count = 0
+        for complaint in rows.filter(status=Status.HELD):
+            try:
+                action(complaint, user=request.user, **inputs)
+                count += 1
+            except Refused as refusal:
+                self.message_user(request, f"{complaint}: {refusal}", "error")
+        self.message_user(request, f"{done}: {count:,}.")
+
+    @admin.action(description="Release the selected complaints", permissions=["change"])
+    def release_selected(self, request: HttpRequest, rows: QuerySet) -> None:
+        self._apply(request, rows, "Released", release_complaint)
+
+    @admin.action(description="Close the selected complaints as spam", permissions=["change"])
+    def close_selected_as_spam(self, request: HttpRequest, rows: QuerySet) -> None:
+        self._apply(request, rows, "Closed as spam", close_complaint, outcome=Outcome.SPAM)
+
+    @admin.display(ordering="name")
+    def customer(self, complaint: Complaint) -> str:
+        return format_html_join("", "<div>{}</div>", [(complaint.name,), (complaint.address,)])
+
+    @admin.display(description="license and site")
+    def place(self, complaint: Complaint) -> str:
+        call_sign = complaint.license.call_sign if complaint.license else "No license"
+        return f"{call_sign}, {complaint.site.name}" if complaint.site else call_sign
+
+    @admin.display(description="class", ordering="classification")
+    def class_badge(self, complaint: Complaint) -> str:
+        return badge(
+            CLASSIFICATION_TONES.get(complaint.classification, "neutral"), complaint.get_classification_display()
+        )
+
+    @admin.display(description="received, age", ordering="received_on")
+    def received(self, complaint: Complaint) -> str:
+        age = f"{complaint.age_days:,} day{'' if complaint.age_days == 1 else 's'}"
+        return format_html_join("", '<div class="nowrap">{}</div>', [(complaint.received_on,), (age,)])
+
+    @admin.display(description="target")
+    def next_target(self, complaint: Complaint) -> str:
+        if complaint.is_closed:
+            return ""
+        lines = ["Resolve by" if complaint.responded_on else "Respond by", complaint.target_on]
+        return format_html_join("", '<div class="nowrap">{}</div>', [(line,) for line in lines])
+
+    @admin.display(description="state")
+    def state(self, complaint: Complaint) -> str:
+        flags = [
+            (True, "neutral", complaint.get_outcome_display() or complaint.get_status_display()),
+            (complaint.overdue, "fail", "Late"),
+            (complaint.escalated_on and not complaint.is_closed, "attention", "Escalated"),
+            (complaint.customer_waiting, "attention", "Awaits a reply"),
+        ]
+        return format_html_join(" ", "{}", [(badge(tone, label),) for shown, tone, label in flags if shown])

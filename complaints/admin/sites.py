@@ -1,0 +1,66 @@
+"""What complaints add to a site: its panel, its close-out report, and the bar to resuming."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.dispatch import receiver
+from django.http import HttpRequest
+
+from complaints.actions.triage import follow_site_dates
+from complaints.forms.casework import YearForm
+from complaints.models.complaints import Complaint
+from complaints.pdfs.close_out import close_out_report
+from complaints.queries.interference import correct_or_cease
+from complaints.queries.queue import UNCLOSED
+from complaints.queries.sites import complaints_about
+from mvdds_ops.core.access import may_view, readable
+from mvdds_ops.core.offers import Export, Panel, offer
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules.complaints import RULE
+from stations.actions.operation import resume_check
+from stations.models.sites import Site
+from stations.queries.blockers import Blocker
+from stations.queries.complaint_years import complaint_years, complaint_years_changed
+
+ROWS = 8
+
+
+@resume_check
+def uncorrected_interference(site: Site) -> Iterator[Blocker]:
+    for complaint in Complaint.objects.filter(pk__in=correct_or_cease().filter(site=site).values("complaint")):
+        text = f"The interference demonstrated in complaint {complaint.reference} has no correction on record."
+        yield Blocker(text, RULE, action_url(complaint, "remedy"), "Record a remedy")
+
+
+@receiver(complaint_years_changed)
+def on_site_dates(site: Site, **kwargs: Any) -> None:
+    follow_site_dates(site)
+
+
+def _duty(request: HttpRequest, site: Site) -> dict[str, Any] | None:
+    visits = list(correct_or_cease().filter(site=site).select_related("complaint"))
+    if not visits or site.status == Site.Status.RETIRED:
+        return None
+    return {"visits": visits, "may_open": may_view(request.user, Complaint)}
+
+
+def _complaints(request: HttpRequest, site: Site) -> dict[str, Any] | None:
+    if not (years := complaint_years([site])[site.pk]):
+        return None
+    unclosed = readable(complaints_about(site), request.user).filter(status__in=UNCLOSED)
+    return {"years": years, "count": unclosed.count(), "complaints": unclosed.order_by("received_on")[:ROWS]}
+
+
+offer(
+    Site,
+    Panel("complaints/site_duty.html", _duty, order=1),
+    Panel("complaints/site_panel.html", _complaints, order=45, permission="complaints.view_complaint"),
+    Export(
+        "complaint-close-out",
+        "Complaint year report",
+        close_out_report,
+        YearForm,
+        offered=lambda site: False,
+        permission="complaints.view_complaint",
+    ),
+)

@@ -1,0 +1,62 @@
+"""Letters to the customer, in the customer's language."""
+
+from typing import Any
+
+from django.utils import translation
+from django.utils.formats import date_format
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+from complaints import wording
+from complaints.intake.addresses import zip_center
+from complaints.models.complaints import Complaint
+from mvdds_ops.core.mail import absolute_url
+from mvdds_ops.core.offers import Download
+from mvdds_ops.core.pdf import Pdf
+from mvdds_ops.errors import Refused
+
+
+def filename(complaint: Complaint, name: str) -> str:
+    return f"{slugify(complaint.reference).upper()}-{name}.pdf"
+
+
+def _letter(complaint: Complaint, name: str, paragraphs: list[str]) -> Download:
+    if complaint.anonymized_on:
+        raise Refused("This complaint has been anonymized, so there is no one to write to.")
+    licensee = complaint.license.licensee if complaint.license else None
+    subject = _("Your satellite TV report %(reference)s") % {"reference": complaint.reference}
+    pdf = Pdf(licensee.name if licensee else subject, licensee.address if licensee else "", footer=subject)
+    center = zip_center(complaint.zip_code)
+    address = (
+        f"{complaint.address}, {center.state} {complaint.zip_code}"
+        if center
+        else f"{complaint.address} {complaint.zip_code}"
+    )
+    pdf.text(
+        date_format(complaint.resolved_on if name == "resolution" and complaint.resolved_on else complaint.today())
+    )
+    pdf.text("\n".join(filter(None, [complaint.name, address.strip(", ").replace(", ", "\n", 1)])))
+    pdf.heading(subject, 2)
+    link = _("See its progress, or write to us, on this private page:") + "\n" + absolute_url(complaint.customer_path)
+    received = _("Date received: %(date)s") % {"date": date_format(complaint.received_on)}
+    for text in filter(None, [received, *paragraphs, link, wording.phone_line()]):
+        pdf.text(text)
+    pdf.signature(_("Sincerely,"), [_("Signature"), _("Name and title")])
+    return Download(filename(complaint, name), pdf.render())
+
+
+def acknowledgment_letter(complaint: Complaint, *, user: Any = None) -> Download:
+    with translation.override(complaint.language):
+        return _letter(complaint, "acknowledgment", [wording.acknowledgment(complaint)])
+
+
+def resolution_letter(complaint: Complaint, *, user: Any = None) -> Download:
+    if not complaint.is_closed:
+        raise Refused("Close the complaint first.")
+    with translation.override(complaint.language):
+        work = [f"{date_format(remedy.done_on)}: {remedy.get_kind_display()}." for remedy in complaint.remedies.all()]
+        closing = _(
+            "If you disagree, or the trouble returns, please tell us. You may also contact the Federal Communications "
+            "Commission. The rule is 47 CFR §101.1440."
+        )
+        return _letter(complaint, "resolution", [wording.outcome_words(complaint), "\n".join(work), closing])

@@ -1,0 +1,136 @@
+"""All that a user may see of one case, for its page and its PDF."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from complaints.models.complaints import Complaint
+from complaints.models.correspondence import Message, Note, Photo
+from complaints.models.fieldwork import Remedy, Visit
+from complaints.queries.classes import SiteClass, classes_of
+from complaints.queries.interference import uncorrected_visits
+from complaints.queries.locations import likely_duplicates, suggested_dishes
+from mvdds_ops.core.access import may_view, readable, visible
+from stations.models.consents import Waiver
+from stations.models.receivers import DbsReceiver
+from stations.models.sites import Site
+
+
+@dataclass(frozen=True)
+class Entry:
+    when: str
+    who: str
+    text: str
+
+
+@dataclass
+class Case:
+    complaint: Complaint
+    user: Any
+
+    def local_time(self, moment: Any) -> str:
+        return f"{moment.astimezone(ZoneInfo(self.complaint.time_zone)):%Y-%m-%d %H:%M %Z}"
+
+    @property
+    def receipt_facts(self) -> list[tuple[str, object]]:
+        c = self.complaint
+        received = self.local_time(c.received_at) if c.received_at else str(c.received_on)
+        facts = [
+            ("Received", f"{received} ({c.get_channel_display().lower()})"),
+            ("License", c.license.call_sign if c.license else "None yet"),
+            ("Site", c.site.name if c.site else "Not chosen"),
+            ("Owner", c.owner or "No one"),
+            ("First response", f"{c.responded_on or 'None yet'} (target {c.respond_by})"),
+            ("Closed", f"{c.resolved_on or 'Not yet'} (target {c.resolve_by})"),
+            ("Escalated", c.escalated_on),
+            ("Fix confirmed", c.confirmed_at and f"By the customer, {self.local_time(c.confirmed_at)}"),
+            ("Duplicate of", c.duplicate_of and c.duplicate_of.reference),
+            ("Anonymized", c.anonymized_on),
+        ]
+        return [(label, value) for label, value in facts if value]
+
+    @property
+    def customer_facts(self) -> list[tuple[str, object]]:
+        c, location = self.complaint, "Unknown"
+        if c.location_source:
+            point = f"{c.located_latitude:.5f}, {c.located_longitude:.5f}"
+            location = f"{point} ({c.get_location_source_display()}, to about {c.accuracy_m:,.0f} m)"
+        facts = [
+            ("Customer", c.name),
+            ("Contact", ", ".join(filter(None, [c.phone, c.email, c.language != "en" and c.get_language_display()]))),
+            ("Address", f"{c.address} {c.zip_code}".strip()),
+            ("Location", location),
+            ("Provider", c.provider or "Not sure"),
+            ("Dish installed", c.installed.words[3:] if c.installed else "Not sure"),
+            ("Trouble", c.get_symptom_display()),
+            ("Began", c.began_on),
+            ("Description", c.description),
+        ]
+        return [(label, value) for label, value in facts if value]
+
+    @cached_property
+    def _all_sites(self) -> list[SiteClass]:
+        return classes_of(self.complaint)
+
+    @cached_property
+    def sites(self) -> list[SiteClass]:
+        allowed = set(visible(Site.objects.filter(pk__in=[each.site.pk for each in self._all_sites]), self.user))
+        return [each for each in self._all_sites if each.site in allowed]
+
+    @property
+    def other_licensees_sites(self) -> int:
+        return len(self._all_sites) - len(self.sites)
+
+    @cached_property
+    def dishes(self) -> list[tuple[DbsReceiver, str]]:
+        complaint = self.complaint
+        if not may_view(self.user, DbsReceiver):
+            return []
+        if complaint.receiver_confirmed:
+            return [(complaint.receiver, "Confirmed")] if complaint.receiver else []
+        return suggested_dishes(complaint)
+
+    @cached_property
+    def waivers(self) -> list[Waiver]:
+        rows = Waiver.objects.filter(receiver__in=[dish for dish, _ in self.dishes])
+        return list(readable(rows, self.user).select_related("site", "receiver"))
+
+    @cached_property
+    def duplicates(self) -> list[tuple[Complaint, str]]:
+        return likely_duplicates(self.complaint, readable(Complaint.objects.all(), self.user))
+
+    @cached_property
+    def uncorrected(self) -> list[Visit]:
+        return list(uncorrected_visits().filter(complaint=self.complaint).select_related("site"))
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        return list(readable(self.complaint.visits.select_related("site", "replacement"), self.user))
+
+    @cached_property
+    def remedies(self) -> list[Remedy]:
+        return list(readable(self.complaint.remedies.select_related("site"), self.user))
+
+    @cached_property
+    def photos(self) -> list[Photo]:
+        return list(readable(self.complaint.photos.all(), self.user))
+
+    def _entries(self, model: type[Note] | type[Message]) -> list[Entry]:
+        rows: Any = readable(model.objects.filter(complaint=self.complaint), self.user).select_related("created_by")
+        return [
+            Entry(
+                self.local_time(row.created_at),
+                "Customer" if getattr(row, "from_customer", False) else str(row.created_by or "Automatic"),
+                row.text,
+            )
+            for row in rows
+        ]
+
+    @cached_property
+    def notes(self) -> list[Entry]:
+        return self._entries(Note)
+
+    @cached_property
+    def messages(self) -> list[Entry]:
+        return self._entries(Message)

@@ -1,0 +1,42 @@
+"""The predicted and the permitted EPFD at a complaint's dish, in dBW/m² per 4 kHz."""
+
+from datetime import date
+from typing import Any
+
+from complaints.models.complaints import Complaint
+from complaints.models.fieldwork import ANY_LEVEL
+from complaints.queries.locations import Location, stored_location
+from mvdds_ops.errors import Refused
+from stations.models.places import satellites_of
+from stations.models.receivers import DbsReceiver
+from stations.models.sites import Site
+from stations.queries.consents import waivers_of
+from stations.queries.prediction import predict_epfd
+
+
+def predict(site: Site, location: Location, dish: DbsReceiver | None) -> tuple[float, float]:
+    """The level and its limit."""
+    surveyed: dict[str, Any] = (
+        {"height_agl_m": dish.height_agl_m, "satellites_deg_west": satellites_of(dish.satellites_deg_west) or None}
+        if dish
+        else {}
+    )
+    found = predict_epfd(site, location.latitude, location.longitude, **surveyed)
+    return found.epfd_dbw_m2_4khz, found.limit_dbw_m2_4khz
+
+
+def epfd_limit(complaint: Complaint, site: Site) -> float:
+    """The limit belongs to the dish's region, so it needs a location."""
+    if (location := stored_location(complaint)) is None:
+        raise Refused("The complaint has no location, so its limit is unknown. Add its ZIP code or coordinates first.")
+    return predict(site, location, None)[1]
+
+
+def waived_level(complaint: Complaint, site: Site, day: date) -> float | None:
+    """The highest level that the customer had agreed to. A dish that no person confirmed earns no waiver."""
+    if not complaint.receiver_confirmed or (dish := complaint.receiver) is None:
+        return None
+    if dish.waiver_signed_on and dish.waiver_signed_on <= day:
+        return ANY_LEVEL
+    signed = waivers_of(site).filter(receiver=dish, signed_on__lte=day)
+    return max((waiver.agreed_epfd_dbw_m2_4khz for waiver in signed), default=None)

@@ -1,0 +1,50 @@
+import logging
+from datetime import timedelta
+
+from django.db.models import QuerySet
+
+from complaints.actions.triage import triage_in_background
+from complaints.models.choices import Status
+from complaints.models.complaints import Complaint
+from mvdds_ops.core.jobs import OPEN, Run, job, periodic, start_job
+from mvdds_ops.core.models.jobs import Job
+from mvdds_ops.errors import Refused
+
+logger = logging.getLogger(__name__)
+
+BACKLOG_BATCH = 500
+
+
+@job("complaints.triage", queue="quick")
+def triage(run: Run, complaint_id: int) -> Complaint | None:
+    if complaint := Complaint.objects.filter(pk=complaint_id).first():
+        triage_in_background(complaint)
+    return complaint
+
+
+def _backlog() -> QuerySet[Complaint]:
+    return Complaint.objects.filter(status__in=[Status.OPEN, Status.HELD], triaged_at=None)
+
+
+@job("complaints.triage_backlog")
+def triage_backlog(run: Run) -> None:
+    """Imported and reopened complaints, those near a site whose dates changed, and any whose own job failed."""
+    ids, failed = list(_backlog().order_by("-pk").values_list("pk", flat=True)[:BACKLOG_BATCH]), 0
+    for done, pk in enumerate(ids):
+        try:
+            for complaint in _backlog().filter(pk=pk):
+                triage_in_background(complaint)
+        except Exception:
+            logger.exception("Complaint %s could not be triaged", pk)
+            failed += 1
+        if done % 25 == 0:
+            run.progress(done / len(ids), f"Triaged {done:,} of {len(ids):,} complaints")
+    if failed:
+        raise Refused(f"{failed:,} complaints could not be triaged. The server log has the details.")
+
+
+@periodic("complaint triage sweep", every=timedelta(minutes=2))
+def sweep_untriaged() -> None:
+    triaging = Job.objects.filter(kind__in=["complaints.triage", "complaints.triage_backlog"], status__in=OPEN)
+    if _backlog().exists() and not triaging.exists():
+        start_job("complaints.triage_backlog", title="Triage waiting complaints")

@@ -1,0 +1,54 @@
+"""Escalation of missed targets, and anonymization of old cases."""
+
+from collections import defaultdict
+from contextlib import suppress
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from complaints.actions.casework import mail_escalation
+from complaints.actions.retention import anonymize_complaint
+from complaints.actions.triage import reclassify
+from complaints.models.choices import Status
+from complaints.models.complaints import Complaint
+from complaints.models.correspondence import Note
+from complaints.queries.queue import UNCLOSED, past_target
+from mvdds_ops.core.jobs import periodic
+from mvdds_ops.errors import Refused
+
+BATCH = 500
+
+
+@periodic("complaint escalation", every=timedelta(minutes=30))
+@transaction.atomic
+def escalate_overdue() -> None:
+    """Held complaints are included, since a genuine one among them has the same clock."""
+    late = past_target(Complaint.objects.filter(escalated_on=None)).select_related("license__licensee", "owner")
+    by_licensee = defaultdict(list)
+    for complaint in late.order_by("received_on")[:BATCH]:
+        if Complaint.objects.filter(pk=complaint.pk, escalated_on=None).update(escalated_on=complaint.today()):
+            text = f"Escalated: the target of {complaint.target_on} was missed."
+            Note.objects.create(complaint=complaint, text=text, automatic=True)
+            by_licensee[complaint.licensee_id].append(complaint)
+    for complaints in by_licensee.values():
+        mail_escalation(complaints)
+
+
+@periodic("complaint classes", every=timedelta(hours=6))
+def refresh_classes() -> None:
+    """For the facts that change with no signal, such as a surveyed install date or an FCC order."""
+    reclassify(Complaint.objects.filter(status__in=UNCLOSED))
+
+
+@periodic("complaint anonymization", every=timedelta(hours=1))
+def anonymize_old_cases() -> None:
+    if not settings.MVDDS_COMPLAINT_AUTO_ANONYMIZE:
+        return
+    closed_by = timezone.localdate() - timedelta(days=settings.MVDDS_COMPLAINT_RETENTION_DAYS)
+    for complaint in Complaint.objects.filter(status=Status.CLOSED, anonymized_on=None, resolved_on__lte=closed_by)[
+        :BATCH
+    ]:
+        with suppress(Refused):
+            anonymize_complaint(complaint)
