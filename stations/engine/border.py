@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mvdds_ops.atlas.borders import Borders
-from mvdds_ops.radio.geometry import Floats, wrap_deg
+from mvdds_ops.radio.geometry import Floats, destination, wrap_deg
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.siting import BORDER_COORDINATION, BORDER_EXCLUSION, BORDER_SECTOR
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
@@ -14,7 +14,8 @@ from stations.engine.inputs import SiteSpec
 from stations.engine.limits import Limits
 from stations.engine.regions import states_near
 
-_IMPORT_LINES = "import the official boundary lines"
+# The atlas names the nearest states for a point abroad too, up to about this far out.
+_STATES_REACH_KM = 200
 
 
 def looks_toward(antenna: Antenna, bearings_deg: Floats, slack_deg: float = 0.0) -> bool:
@@ -46,6 +47,18 @@ def _coordination(site: SiteSpec, view: Any) -> tuple[bool, str]:
     )
 
 
+def _is_abroad(site: SiteSpec, border_km: float) -> bool:
+    if not states_near(site.latitude, site.longitude):
+        return True
+    if border_km > _STATES_REACH_KM:
+        return False
+    from mvdds_ops.atlas.counties import county_at
+
+    # The outlines are generalized, so a site on a shore may be just off them.
+    around = destination(site.latitude, site.longitude, np.arange(0, 360, 30)[:, None], [0, 500, 1500])
+    return not any(county_at(*map(np.ravel, around)))
+
+
 def border_check(site: SiteSpec, limits: Limits, borders: Borders | None = None) -> Check:
     views = (borders or Borders.built_in()).seen_from(site.latitude, site.longitude)
     nearest, limit_km = views[0], limits.value("border")
@@ -69,9 +82,9 @@ def border_check(site: SiteSpec, limits: Limits, borders: Borders | None = None)
         return check(FAIL, summary=f"{summary} No station is allowed within {barred}.", remedy=f"{move}.")
     if min(view.least_km for view in views) <= limit_km:
         summary += f" That is too close to call: the line may be {nearest.error_km:.2g} km off."
-        return check(INCOMPLETE, summary=summary, remedy=f"{move} beyond doubt, or {_IMPORT_LINES}.")
-    if not states_near(site.latitude, site.longitude):
-        summary += " It is not in or near any state or territory of the United States."
+        return check(INCOMPLETE, summary=summary, remedy=f"{move} beyond doubt, or import the official boundary lines.")
+    if _is_abroad(site, nearest.distance_km):
+        summary += " It is not on the land of any state or territory of the United States."
         return check(INCOMPLETE, summary=summary, remedy="Check the site's coordinates.")
     duties = [_coordination(site, view) for view in views]
     summary = " ".join(filter(None, [summary, *(reason for _, reason in duties)]))

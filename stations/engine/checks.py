@@ -14,7 +14,7 @@ def counted(number: int, singular: str, plural: str = "") -> str:
 
 
 def floored(value: float, places: int = 2) -> float:
-    """Rounded down, so that a margin or an allowed power is never overstated."""
+    """Rounded down, so that an allowed power is never overstated."""
     return math.floor(round(value * 10**places, 6)) / 10**places
 
 
@@ -41,7 +41,9 @@ class Check:
 
     def as_json(self) -> dict[str, Any]:
         numbers = {"value": self.value, "limit": self.limit, "margin": self.margin}
-        margin = None if self.margin is None else floored(self.margin, 3 if self.margin_unit == "km" else 2)
+        margin = self.margin
+        if margin is not None and margin < 0:  # a shortfall must not print as zero
+            margin = min(margin, -0.001 if self.margin_unit == "km" else -0.01)
         return {
             **asdict(self),
             **{name: None if number is None else round(float(number), 4) for name, number in numbers.items()},

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from mvdds_ops.radio.terrain import Terrain
 
 Summary = dict[str, Any]
+WORST_SHOWN = 10
 MOST_OVER_LIMIT_LISTED = 200
 MOST_NGSO_LISTED = 50
 _GROUND_SOURCES = {GIVEN: "as given", FROM_TERRAIN: "from the terrain", ASSUMED: "assumed, since none was given"}
@@ -69,16 +70,7 @@ def _checks(pdf: Pdf, summary: Summary) -> None:
         pdf.bullets(notes)
 
 
-def _dishes(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
-    if not len(results):
-        return
-    pdf.heading("Worst DBS receivers")
-    if close_up_radius_m(summary) < 500 * summary["checks"]["ngso_spacing"]["limit"]:
-        pdf.image(*map_png(summary, results, close_up=True))
-    over = summary["receiver_counts"]["exceeds"] + summary["receiver_counts"]["waived"]
-    worst = results.rows(results.worst(max(min(over, MOST_OVER_LIMIT_LISTED), 15)))
-    more = " The study's receiver list has the rest." if len(results) > len(worst) else ""
-    pdf.note(f"{len(worst):,} of {len(results):,}, those over the limit first. Levels are in {FLUX_UNIT}.{more}")
+def _dish_table(pdf: Pdf, worst: list[dict[str, Any]]) -> None:
     rows = [
         [
             "\n".join(filter(None, [row["id"], row["address"]])),
@@ -95,6 +87,26 @@ def _dishes(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
     header = ["Dish", "Position", "Distance", "Shielding", "EPFD", "Limit", "Margin", "Status"]
     pdf.table(header, rows, widths=[21, 24, 11, 11.5, 9, 8, 11.5, 15], right=range(2, 7))
 
+
+def _others_over_the_limit(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
+    over = summary["receiver_counts"]["exceeds"] + summary["receiver_counts"]["waived"]
+    if over > WORST_SHOWN:
+        pdf.heading("Other dishes over the limit")
+        if over > MOST_OVER_LIMIT_LISTED:
+            pdf.note(
+                f"This ends at the worst {MOST_OVER_LIMIT_LISTED} of {over:,}. The study's receiver list has them all."
+            )
+        _dish_table(pdf, results.rows(results.worst(min(over, MOST_OVER_LIMIT_LISTED))[WORST_SHOWN:]))
+
+
+def _dishes(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
+    if not (worst := summary["worst_receivers"][:WORST_SHOWN]):
+        return
+    pdf.heading("Worst DBS receivers")
+    if close_up_radius_m(summary) < 500 * summary["checks"]["ngso_spacing"]["limit"]:
+        pdf.image(*map_png(summary, results, close_up=True))
+    pdf.note(f"{len(worst)} of {len(results):,}, with those over the limit first. Levels are in {FLUX_UNIT}.")
+    _dish_table(pdf, worst)
     working = explain(summary, results, worst[0]["index"])
     pdf.heading(f"{working.heading}, term by term")
     for title, terms in working.sections:
@@ -214,4 +226,5 @@ def study_pdf(
     pdf.note(f"Calculated by MVDDS Ops {summary['version']}. The hash of a file is that of its bytes.")
     rows = [[f"{source['label']}\n{source['name']}", source["sha256"]] for source in summary["sources"]]
     pdf.table(["Input", "SHA-256"], rows, widths=[3.2, 6.8])
+    _others_over_the_limit(pdf, summary, results)
     return pdf.render()

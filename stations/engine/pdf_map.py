@@ -55,6 +55,7 @@ def _draw_dishes(chart: PrintMap, results: ReceiverResults, scale: float) -> boo
                 color=color,
                 size=size * scale,
             )
+            chart.axes.lines[-1].set_zorder(3)  # under the rings and the contour, which a dense survey would hide
     return thinned
 
 
@@ -81,6 +82,7 @@ def map_png(summary: dict[str, Any], results: ReceiverResults, *, close_up: bool
         radius_m = max(radius_m, *(1000 * distance_km for distance_km, _ in rings.values()))
     chart = PrintMap.around(*place, radius_m, size_in=(7.0, 4.6 if close_up else 5.6))
     chart.area(contour_polygon(*place, contour_m), label="EPFD contour", fill="#fbe9e6", edge="#b01818", width=0.7)
+    chart.line(contour_ring(*place, contour_m), color="#5c0a0a", width=0.7)
     thinned = _draw_dishes(chart, results, 2.0 if close_up else 1.0)
     caption = "Inside the EPFD contour, a dish with the assumed height and satellites may exceed the limit."
     caption += " A sample of the dishes is drawn." if thinned else ""

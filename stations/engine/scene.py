@@ -7,7 +7,7 @@ import numpy as np
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.flux import Station
-from mvdds_ops.radio.geometry import Floats
+from mvdds_ops.radio.geometry import Floats, satellite_look_angles
 from stations.engine.inputs import SiteSpec
 
 if TYPE_CHECKING:
@@ -40,6 +40,15 @@ class Scene:
             self.notes.append(
                 f"The site's ground elevation is given as {ground_m:,.1f} m, but the terrain has {mapped_m:,.1f} m "
                 "there. Check the figure, its unit and the coordinates."
+            )
+        sky = (
+            satellite_look_angles(site.latitude, site.longitude, 0, west)
+            for west in site.assumptions.satellites_deg_west
+        )
+        if all(elevation_deg <= 0 for _, elevation_deg in sky):
+            self.notes.append(
+                "None of the assumed satellites is above the horizon here, so each dish is taken to point at the site. "
+                "Name the satellites that serve this area."
             )
         self.station = Station(site.latitude, site.longitude, ground_m, site.antennas)
         # An elevation given too low would bury the antenna and earn shielding in every direction.

@@ -106,6 +106,12 @@ def test_a_dish_with_no_satellite_in_view_cannot_be_shown_to_pass():
     assert check.value > -177.06 + 33
 
 
+def test_a_site_in_guam_is_told_that_the_default_satellites_are_out_of_view():
+    result = study(ridge_road(latitude=13.45, longitude=144.78), dbs=dishes((13.40, 144.75)))
+    assert (result.verdict, result.checks["epfd"].limit) == ("incomplete", -172.1)
+    assert "None of the assumed satellites is above the horizon" in result.summary["notes"][0]
+
+
 @pytest.mark.parametrize(("shielding_db", "verdict"), [(0.17, "fail"), (0.19, "pass")])
 def test_both_sides_of_the_limit(shielding_db, verdict):
     assert study(dbs=dishes(JUST_OVER, shielding_db=[shielding_db])).verdict == verdict

@@ -28,7 +28,7 @@ def test_a_ridge_earns_at_most_20_db_and_buildings_add_to_it():
 
 
 def test_the_path_profile_shows_the_shielding_that_was_credited():
-    low = terrain_by_northing(lambda north_m: np.where(abs(north_m + 1000) < 120, 309, 270))
+    low = terrain_by_northing(lambda north_m: np.where(abs(north_m + 1000) < 120, 312, 270))
     result = study(ridge_road(ground_elevation_m=250), dbs=dishes(BEHIND_THE_RIDGE), terrain=low)
     profile = path_to(result.summary, result.receivers, 0, low)
     assert 5 < profile.shielding_db < 20

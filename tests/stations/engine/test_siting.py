@@ -115,8 +115,9 @@ def test_real_cities_near_a_border(place, status, country):
     assert check.status == status and country in check.summary
 
 
-def test_a_site_deep_in_canada_does_not_pass():
-    assert border(-150).status == "incomplete"
+@pytest.mark.parametrize("distance_km", [20, 70, 150, 250])
+def test_a_site_in_canada_does_not_pass(distance_km):
+    assert border(-distance_km).status == "incomplete"
 
 
 @pytest.mark.parametrize(
