@@ -11,7 +11,6 @@ from mvdds_ops.rules.siting import QUIET_ZONE_LATITUDES, in_national_quiet_zone
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
 from stations.engine.contour import contour_polygon
 from stations.engine.inputs import SiteSpec, StudyInputs
-from stations.engine.limits import Limits
 from stations.engine.regions import states_near
 
 
@@ -47,7 +46,8 @@ def _uncovered_percent(needed: Any, area: Any) -> float:
     return 100 * left.area / needed.area
 
 
-def _gaps(needed: Any, what: str, kind: str, areas: Mapping[str, Any]) -> list[str]:
+def survey_gaps(needed: Any, what: str, kind: str, areas: Mapping[str, Any]) -> list[str]:
+    """A sentence for each labeled area that does not cover `needed`."""
     if not areas:
         return [f"No {kind} is on record."]
     percents = {label: _uncovered_percent(needed, area) for label, area in areas.items()}
@@ -62,11 +62,7 @@ def survey_check(inputs: StudyInputs, contour_m: Sequence[float]) -> Check:
     """An area that was not surveyed may hold a customer, so a gap leaves the study incomplete."""
     check = partial(Check, "survey", "The survey covers the EPFD contour", rule="§101.1440(b)")
     place, farthest_km = (inputs.site.latitude, inputs.site.longitude), float(np.max(contour_m)) / 1000
-    gaps = _gaps(contour_polygon(*place, contour_m), "the contour", "DBS survey", inputs.dbs_surveyed or {})
-    if inputs.ngso_surveyed is not None:
-        spacing_km = Limits(inputs.orders).value("ngso_spacing")
-        ring = contour_polygon(*place, [spacing_km * 1000] * 360)
-        gaps += _gaps(ring, f"the {spacing_km:g} km ring", "NGSO list", inputs.ngso_surveyed)
+    gaps = survey_gaps(contour_polygon(*place, contour_m), "the contour", "DBS survey", inputs.dbs_surveyed or {})
     reach = f"The contour reaches {farthest_km:,.2f} km."
     if gaps:
         remedy = "Survey the rest and record the area that was covered, or lower the power to shrink the contour."

@@ -45,7 +45,7 @@ class PoseSearch:
         self.lowest_eirp = bounds.eirp_dbm_per_24mhz[0]
         widths = [each.pattern.beamwidth_az_deg for each in site.antennas if isinstance(each.pattern, Sector)]
         self.turn_step_deg = float(np.clip(min(widths, default=45) / 3, 4, 24))
-        self.heights_m = _levels(self.spans[0], 10, 4, self.now.height_agl_m)
+        self.heights_m = _levels(self.spans[0], 10, 2, self.now.height_agl_m)
 
     def rank(self, pose: Pose) -> tuple[float, ...]:
         """Higher is better: enough power, then people, then land, then the least change."""
@@ -78,5 +78,10 @@ class PoseSearch:
         for done, height_m in enumerate(self.heights_m):
             progress(done / len(self.heights_m))
             found.append(self._best_at(height_m))
+        # The best aim changes slowly with height, so the heights between start from the aims already found.
+        aims = [pose[1:] for pose in found]
+        for height_m in _levels(self.spans[0], 10, 5, self.now.height_agl_m):
+            start = max((Pose(height_m, *aim) for aim in aims), key=self.rank)
+            found.append(self._climb(start, (0, 0, 0, 0)))
         step_m = max(round((self.spans[0][1] - self.spans[0][0]) / 8), 1)
         return self._climb(max(found, key=self.rank), (step_m, max(step_m // 2, 1), 0, 0)), found[0]

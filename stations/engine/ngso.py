@@ -10,7 +10,9 @@ import numpy as np
 
 from mvdds_ops.radio.geometry import geodesic
 from mvdds_ops.rules.siting import NGSO_SPACING, why_not_qualifying
+from stations.engine.area_checks import survey_gaps
 from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, counted
+from stations.engine.contour import contour_polygon
 from stations.engine.inputs import StudyInputs
 from stations.engine.limits import Limits
 from stations.engine.receivers import NgsoReceivers
@@ -80,6 +82,13 @@ def ngso_check(inputs: StudyInputs) -> tuple[Check, list[dict[str, Any]]]:
         )
         remedy = f"Move the site, or get a written agreement to the shorter spacing before building, from {operators}."
         return check(FAIL, summary=summary, remedy=remedy), listed
+    if inputs.ngso_surveyed is not None:
+        ring = contour_polygon(inputs.site.latitude, inputs.site.longitude, [limit_km * 1000] * 360)
+        if gaps := survey_gaps(ring, f"the {limit_km:g} km ring", "NGSO list", inputs.ngso_surveyed):
+            remedy = (
+                "Get each NGSO operator's list for the whole ring (§25.139(b)), and record the area that it covers."
+            )
+            return check(INCOMPLETE, summary=" ".join(gaps), remedy=remedy), listed
     if by_status[AGREED]:
         summary = f"Every operator with a qualifying receiver {within} has agreed. Keep the agreements for inspection."
         return check(PASS, summary=summary), listed

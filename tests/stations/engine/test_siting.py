@@ -158,5 +158,5 @@ def test_each_operators_survey_must_cover_the_contour(surveyed, status):
 
 @pytest.mark.parametrize(("distance_m", "status"), [(10_005, "pass"), (9995, "incomplete")])
 def test_an_ngso_list_must_cover_the_10_km_ring(distance_m, status):
-    given = inputs(dbs_surveyed={"All": south_to(3000)}, ngso_surveyed={"A": south_to(distance_m)})
-    assert survey_check(given, [2000] * 360).status == status
+    assert spacing(ngso(), ngso_surveyed={"A": south_to(distance_m)}).status == status
+    assert spacing(ngso(CLOSE), ngso_surveyed={"A": south_to(distance_m)}).status == "fail"
