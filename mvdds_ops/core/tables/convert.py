@@ -22,7 +22,7 @@ from mvdds_ops.core.tables.columns import (
 )
 from mvdds_ops.core.tables.faults import Faults, quoted
 from mvdds_ops.core.tables.sheet import Sheet
-from mvdds_ops.core.tables.values import Coded, Floats, LazyTexts, Values
+from mvdds_ops.core.tables.values import Absent, Coded, Floats, LazyTexts, Values
 from mvdds_ops.errors import InputError
 
 _PLACEHOLDERS = {"n/a", "na", "null", "none", "-", "--", "–", "—"}
@@ -97,8 +97,8 @@ class Conversion:
         count = len(self.rows)
         if column.name not in self.sheet.cells:
             if _is_float(column):
-                return Floats(np.full(count, np.nan), isinstance(column, Integer))
-            return _coded(column, [column.empty] if count else [], np.zeros(count, np.int32))
+                return Absent(count, Floats(np.full(1, np.nan)))
+            return Absent(count, _coded(column, [column.empty], np.zeros(1, np.int32)))
         cells = self.sheet.cells[column.name]
         style = replace(style, unit=self.sheet.header.matches[column.name].unit)
         if isinstance(column, Number) and _is_float(column):

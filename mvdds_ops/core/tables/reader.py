@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -108,8 +109,10 @@ def read_table(
     with open_source(source, name, max_rows) as opened:
         sheet = _read_sheet(opened, Vocabulary(columns, ignored))
         limits.check_rows(opened.name, len(sheet.row_numbers), max_rows)
-        conversion = Conversion(sheet, columns, opened.name)
-        values = conversion.run()
+        with ThreadPoolExecutor(1) as beside:
+            sha256 = beside.submit(sha256_of, opened.file)
+            conversion = Conversion(sheet, columns, opened.name)
+            values = conversion.run()
         notes = [*sheet.header.notes, *sheet.notes, *conversion.notes]
         headings = {column: match.heading for column, match in sheet.header.matches.items()}
-        return Table(opened.name, sha256_of(opened.file), values, headings, sheet.row_numbers, notes, sheet.row_word)
+        return Table(opened.name, sha256.result(), values, headings, sheet.row_numbers, notes, sheet.row_word)

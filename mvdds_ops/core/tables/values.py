@@ -76,4 +76,21 @@ class LazyTexts:
         return Coded(self._read(texts), codes).distinct()
 
 
-Values = Floats | Coded | LazyTexts
+@dataclass
+class Absent:
+    """A column that the file does not have. It takes no memory until someone asks for it."""
+
+    count: int
+    one_row: Floats | Coded
+
+    def array(self) -> np.ndarray:
+        return np.repeat(self.one_row.array(), self.count)
+
+    def items(self, indices: np.ndarray | None) -> list[Any]:
+        return self.one_row.items(None) * (self.count if indices is None else len(indices))
+
+    def distinct(self) -> tuple[list[Any], np.ndarray]:
+        return self.one_row.items(None)[: self.count], np.zeros(self.count, np.int32)
+
+
+Values = Absent | Floats | Coded | LazyTexts

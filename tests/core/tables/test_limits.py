@@ -56,12 +56,12 @@ def write_expanding_zip(path, size_mb):
             member.write(b" " * limits.MB)
 
 
-def write_workbook_with_a_far_cell(path):
-    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+def write_workbook(path, rows, shared_texts=b"<sst/>"):
     source = zipfile.ZipFile(io.BytesIO(xlsx_bytes({"Dishes": (["lat", "lon"], [[36, -84]])})))
     with zipfile.ZipFile(path, "w") as archive:
         for name in source.namelist():
-            archive.writestr(name, source.read(name).replace(b"</sheetData>", far))
+            archive.writestr(name, source.read(name).replace(b"</sheetData>", rows + b"</sheetData>"))
+        archive.writestr("xl/sharedStrings.xml", shared_texts)
 
 
 @pytest.mark.process
@@ -71,7 +71,10 @@ def test_each_limit_refuses_under_a_memory_cap(tmp_path):
     write_sparse(tmp_path / "huge.xlsx", b"PK\x03\x04", limits.MAX_WORKBOOK_MB)
     write_sparse(tmp_path / "huge.geojson", b'{"type"', limits.MAX_POINTS_MB)
     write_expanding_zip(tmp_path / "expands.kmz", limits.MAX_EXPANDED_MB)
-    write_workbook_with_a_far_cell(tmp_path / "far.xlsx")
+    write_workbook(tmp_path / "far.xlsx", b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')
+    write_workbook(tmp_path / "claims.xlsx", b"", b'<sst uniqueCount="99999999999"></sst>')
+    copies = b"".join(b'<row r="%d"><c r="A%d" t="s"><v>0</v></c></row>' % (n, n) for n in range(3, 20_000))
+    write_workbook(tmp_path / "copies.xlsx", copies, b"<sst><si><t>" + b"x" * 32_000 + b"</t></si></sst>")
     (tmp_path / "rows.csv").write_bytes(b"lat,lon\n" + b"1,1\n" * (limits.MAX_ROWS + 200))
     (tmp_path / "line.csv").write_bytes(b"lat,lon\n" + b"," * 50 * limits.MB)
     (tmp_path / "deep.geojson").write_bytes(b'{"a":' + b"[" * 1_000_000)
