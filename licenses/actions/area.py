@@ -34,10 +34,14 @@ def area_faults(license: License, codes: set[str]) -> list[str]:
 
 @transaction.atomic
 def set_counties(license: License, *, user: Any = None, counties: Iterable[str]) -> bool:
-    """Correct the record of a license's area, for all dates. A sale of counties is a partition instead."""
+    """Correct the record of a license's area, for all dates. A sale of counties is a partition instead.
+
+    `counties` are codes or names. How a retired code was read is added to the license's notes.
+    """
     from mvdds_ops.atlas.county_names import find_counties
 
-    codes, held = find_counties(counties).codes, set(license.lock().county_codes())
+    found = find_counties(counties)
+    codes, held = found.codes, set(license.lock().county_codes())
     if codes == held:
         return False
     if faults := area_faults(license, codes):
@@ -52,5 +56,6 @@ def set_counties(license: License, *, user: Any = None, counties: Iterable[str])
         for verb, some in [("added", codes - held), ("removed", held - codes)]
         if some
     ]
+    license.notes = "\n".join([license.notes, *(note for note in found.notes if note not in license.notes)]).strip()
     credit(license, user, f"Counties {', '.join(changes)}").save()
     return True

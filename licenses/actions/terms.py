@@ -80,3 +80,12 @@ def grant_renewal(license: License, *, user: Any = None, granted_on: date, expir
     license.expires_on = expires_on
     credit(license, user, f"Renewed on {granted_on}").save()
     return license
+
+
+def record_filing(license: License, *, user: Any = None, kind: str, filed_on: date) -> License:
+    """A showing or a renewal that was prepared elsewhere."""
+    if kind == Kind.RENEWAL:
+        record_renewal_filed(license, user=user, filed_on=filed_on)
+    else:
+        record_showing(license, user=user, kind=kind, filed_on=filed_on)
+    return license

@@ -1,7 +1,12 @@
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 
 from licenses.models.licensees import Licensee
+from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Panel, offer
 
 
 @admin.register(Licensee)
@@ -11,3 +16,11 @@ class LicenseeAdmin(RecordAdmin):
     empty_help = "Add the company that holds your licenses. Neighbors and buyers are licensees too."
     list_display = ["name", "frn", "contact_name", "email"]
     search_fields = ["name", "frn"]
+
+
+def _licenses_panel(request: HttpRequest, licensee: Licensee) -> dict[str, Any] | None:
+    licenses = list(readable(licensee.licenses.all(), request.user))
+    return {"licenses": licenses} if licenses else None
+
+
+offer(Licensee, Panel("licenses/licenses_panel.html", _licenses_panel, order=10))

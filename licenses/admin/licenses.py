@@ -1,11 +1,157 @@
-from django.contrib import admin
+from typing import Any
 
+from django.contrib import admin
+from django.db.models import Count, Q, QuerySet, Sum
+from django.http import HttpRequest
+
+from licenses.actions.area import set_counties
+from licenses.actions.terms import grant_renewal, record_filing
+from licenses.forms.counties import AreaForm
+from licenses.forms.licenses import FilingForm, LicenseForm, NewLicenseForm, RenewalGrantForm
+from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
+from licenses.queries.area import area_geojson, counties_of
+from licenses.queries.standing import Standing, standing, standings
+from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.core.templatetags.ui import badge
+
+DETAILS = ["call_sign", "licensee", "market_code", "market_name", "time_zone", "regulatory_status"]
+TERM = ["granted_on", "expires_on", "tracked_from"]
+AUCTION = ["gross_bid_usd", "bidding_credit_percent", "treasury_rate_percent"]
+AREA = ["counties", "county_file", "county_market"]
+
+
+def standing_badge(now: Standing) -> str:
+    return badge("fail" if not now.in_force else "attention" if now.renewal_pending else "pass", now.label)
 
 
 @admin.register(License)
 class LicenseAdmin(RecordAdmin):
     section = "Licenses"
     menu_order = 10
+    empty_help = "Add a license with its counties, or import a list of them. Every site belongs to one."
+    list_display = ["call_sign", "market", "licensee", "county_count", "population", "status", "expiry"]
+    list_filter = ["licensee"]
+    list_select_related = ["licensee"]
     search_fields = ["call_sign", "market_name", "market_code", "licensee__name"]
+    form = LicenseForm
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listing = super().get_changelist_instance(request)
+        rows, held = listing.result_list, Q(holdings__ends_on=None)
+        shown: QuerySet = License.objects.filter(pk__in=[row.pk for row in rows])
+        totals = shown.values_list(
+            "pk", Count("holdings", filter=held), Sum("holdings__county__population", filter=held)
+        )
+        figures, now = {pk: rest for pk, *rest in totals}, standings(rows)
+        for row in rows:
+            row.listed_standing, (row.listed_counties, row.listed_people) = now[row.pk], figures[row.pk]
+        return listing
+
+    def get_fieldsets(self, request: HttpRequest, obj: License | None = None) -> Any:
+        return [
+            ("Details", {"fields": DETAILS}),
+            *([] if obj else [("Licensed area", {"fields": AREA})]),
+            ("Term", {"fields": TERM}),
+            ("Auction, needed only for a partition", {"fields": AUCTION}),
+            (None, {"fields": ["notes"]}),
+        ]
+
+    def get_form(self, request: HttpRequest, obj: License | None = None, change: bool = False, **kwargs: Any) -> Any:
+        return super().get_form(request, obj, change, **{**kwargs, "form": LicenseForm if obj else NewLicenseForm})
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if not change:
+            set_counties(form.instance, user=request.user, counties=form.cleaned_data["counties"])
+
+    @admin.display(ordering="market_code")
+    def market(self, license: License) -> str:
+        return f"{license.market_code} {license.market_name}"
+
+    @admin.display(description="counties")
+    def county_count(self, license: Any) -> int:
+        return license.listed_counties
+
+    def population(self, license: Any) -> str:
+        return f"{license.listed_people or 0:,}"
+
+    def status(self, license: Any) -> str:
+        return standing_badge(license.listed_standing)
+
+    @admin.display(description="expires on", ordering="expires_on")
+    def expiry(self, license: Any) -> Any:
+        return license.listed_standing.term.expires_on
+
+
+@admin.register(LicenseFiling)
+class LicenseFilingAdmin(RecordAdmin):
+    """Only so that a filing recorded by mistake can be deleted."""
+
+    fields = readonly_fields = ["license", "kind", "filed_on", "granted_on"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.granted_on) and super().has_delete_permission(request, obj)
+
+
+def _term_panel(request: HttpRequest, license: License) -> dict[str, Any]:
+    now = standing(license)
+    return {
+        "standing": now,
+        "standing_badge": standing_badge(now),
+        "filings": readable(license.term_filings.all(), request.user),
+        "orders": readable(license.orders.all(), request.user),
+        "parent": readable(License.objects.filter(pk=license.parent_id or 0), request.user).first(),
+    }
+
+
+def _area_panel(request: HttpRequest, license: License) -> dict[str, Any]:
+    counties = list(counties_of(license))
+    return {
+        "counties": counties,
+        "population": sum(county.population for county in counties),
+        "area_km2": sum(county.area_km2 for county in counties),
+        "sources": sorted({county.population_source for county in counties}),
+        "layers": area_geojson(license),
+        "partitions": readable(license.partitions.select_related("assignee", "license"), request.user),
+    }
+
+
+offer(
+    License,
+    Panel("licenses/term_panel.html", _term_panel, order=5),
+    Panel("licenses/area_panel.html", _area_panel, order=10),
+    Action(
+        "set-counties",
+        "Change the counties",
+        set_counties,
+        AreaForm,
+        help="This corrects the record for all dates. To sell counties, partition the license instead.",
+        done="The area was saved.",
+        offered=lambda license: not license.partitioned_on,
+    ),
+    Action(
+        "record-filing",
+        "Record a filing made elsewhere",
+        record_filing,
+        FilingForm,
+        help="For a showing or renewal that was not prepared here. A package that is marked as filed records itself.",
+        done="The filing was recorded.",
+    ),
+    Action(
+        "grant-renewal",
+        "Record the renewal's grant",
+        grant_renewal,
+        RenewalGrantForm,
+        done="The next term has started.",
+        offered=lambda license: standing(license).renewal_filed_on is not None,
+    ),
+)

@@ -1,7 +1,8 @@
 /* What a page puts on a map: GeoJSON, many points, and the legend.
  *
  * A feature's properties: name, text and url (its popup); color, fill (opacity), dashed, shape and radius (its look);
- * permanent (always show the name); fit: false (leave it out of the first view); legend (its line there).
+ * permanent (always show the name); fit: false (leave it out of the first view); legend (its line there);
+ * clickable (it takes clicks, though it has no popup).
  */
 "use strict";
 MvddsMap.parts.features = (kit) => {
@@ -43,9 +44,9 @@ MvddsMap.parts.features = (kit) => {
   }
 
   function style({ properties, geometry }) {
-    const { color = COLOR, fill = 0.15, dashed, name, text } = properties ?? {};
+    const { color = COLOR, fill = 0.15, dashed, name, text, clickable } = properties ?? {};
     const filled = geometry.type.endsWith("Polygon") && fill > 0;
-    return { color, weight: 2, fill: filled, fillOpacity: fill, dashArray: dashed ? "6 5" : null, interactive: Boolean(name || text) };
+    return { color, weight: 2, fill: filled, fillOpacity: fill, dashArray: dashed ? "6 5" : null, interactive: Boolean(name || text || clickable) };
   }
 
   kit.addGeoJson = async (source, { fit = false } = {}) => {

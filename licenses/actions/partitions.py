@@ -1,0 +1,135 @@
+"""A partition's way from draft to approval. The license is locked first, so that its partitions take turns."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+
+from licenses.actions.changes import credit
+from licenses.models.licensees import Licensee
+from licenses.models.licenses import License
+from licenses.models.partitions import Partition
+from licenses.partition_parts import Division
+from licenses.queries.division import claim_faults, division_faults, preview_of
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.errors import Refused
+from mvdds_ops.rules.partitions import BLOCK_MHZ
+
+Status = Partition.Status
+
+
+def lock_in_status(partition: Partition, *allowed: Status) -> License:
+    """Lock the partition and its license, which is returned."""
+    license = partition.license.lock()
+    partition.lock().license = license
+    if partition.status not in allowed:
+        needed = " or ".join(status.label.lower() for status in allowed)
+        raise Refused(f"This partition's status is {partition.get_status_display().lower()}, not {needed}.")
+    return license
+
+
+def date_faults(license: License, name: str, day: date, earliest: date | None) -> list[str]:
+    if day > license.today():
+        return [f"The date of {name}, {day}, is in the future."]
+    return [f"The date of {name}, {day}, cannot be before {earliest}."] if earliest and day < earliest else []
+
+
+def _set_terms(
+    partition: Partition,
+    user: Any,
+    *,
+    assignee: Licensee,
+    counties: Iterable[str],
+    planned_on: date,
+    assignee_credit_percent: int | None = None,
+    construction: str = Partition.Construction.EACH,
+    spectrum_mhz: float | None = None,
+) -> Partition:
+    from mvdds_ops.atlas.county_names import find_counties
+
+    license = partition.license
+    division = Division(
+        license, planned_on, frozenset(find_counties(counties).codes), frozenset(license.county_codes())
+    )
+    faults = division_faults(
+        division, BLOCK_MHZ.value if spectrum_mhz is None else spectrum_mhz, assignee_credit_percent
+    )
+    faults += claim_faults(division, partition)
+    if assignee.pk == license.licensee_id:
+        faults.append("The buyer must be another licensee.")
+    if faults:
+        raise Refused(*faults)
+    partition.assignee, partition.assignee_credit_percent = assignee, assignee_credit_percent
+    partition.planned_on, partition.construction = planned_on, construction or Partition.Construction.EACH
+    partition.county_list = " ".join(sorted(division.counties))
+    credit(partition, user, "Terms set").save()
+    partition.counties.set(division.counties)
+    return partition
+
+
+@transaction.atomic
+def draft_partition(license: License, *, user: Any = None, **terms: Any) -> Partition:
+    """`terms` are assignee, counties and planned_on, and may be assignee_credit_percent, construction, spectrum_mhz."""
+    return _set_terms(Partition(license=license.lock()), user, **terms)
+
+
+@transaction.atomic
+def change_partition(partition: Partition, *, user: Any = None, **terms: Any) -> Partition:
+    lock_in_status(partition, Status.DRAFT)
+    return _set_terms(partition, user, **terms)
+
+
+@transaction.atomic
+def file_partition(partition: Partition, *, user: Any = None, filed_on: date, file_number: str = "") -> Partition:
+    """Record that Form 603 was filed, and keep the exhibit and boundary file as they are now."""
+    from licenses.pdfs.boundary import boundary_download
+    from licenses.pdfs.partition import partition_pdf
+
+    license = lock_in_status(partition, Status.DRAFT)
+    preview = preview_of(partition)
+    faults = date_faults(license, "filing", filed_on, license.held_since) or license.why_not_in_force(filed_on)
+    faults += division_faults(preview.division, BLOCK_MHZ.value, partition.assignee_credit_percent) + preview.gaps
+    if partition.planned_on < filed_on:
+        faults.append(f"The expected closing, {partition.planned_on}, is before the filing. Change the terms.")
+    for party in (license.licensee, partition.assignee):
+        if not (party.frn and party.address):
+            faults.append(f"The exhibit needs the address and FCC registration number of {party}.")
+    if faults:
+        raise Refused(*faults)
+    partition.status, partition.filed_on, partition.file_number = Status.FILED, filed_on, file_number
+    boundary = boundary_download(preview.division)
+    partition.exhibit = new_file(f"{license.call_sign}-partition-exhibit.pdf", partition_pdf(preview, partition))
+    partition.boundary_file = new_file(boundary.filename, boundary.content)
+    credit(partition, user, "Filed").save()
+    return partition
+
+
+@transaction.atomic
+def approve_partition(partition: Partition, *, user: Any = None, approved_on: date) -> Partition:
+    license = lock_in_status(partition, Status.FILED)
+    if faults := date_faults(license, "the notice", approved_on, partition.filed_on):
+        raise Refused(*faults)
+    partition.status, partition.approved_on = Status.APPROVED, approved_on
+    credit(partition, user, "Approved").save()
+    return partition
+
+
+@transaction.atomic
+def withdraw_partition(partition: Partition, *, user: Any = None) -> Partition:
+    lock_in_status(partition, *Partition.PENDING)
+    partition.status = Status.WITHDRAWN
+    credit(partition, user, "Withdrawn").save()
+    return partition
+
+
+@transaction.atomic
+def record_closing_notice(partition: Partition, *, user: Any = None, notified_on: date) -> Partition:
+    license = lock_in_status(partition, Status.CONSUMMATED)
+    if partition.notified_on:
+        raise Refused(f"The notice is already recorded as filed on {partition.notified_on}.")
+    if faults := date_faults(license, "the notice", notified_on, partition.consummated_on):
+        raise Refused(*faults)
+    partition.notified_on = notified_on
+    credit(partition, user, "Consummation notice filed").save()
+    return partition

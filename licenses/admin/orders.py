@@ -1,0 +1,20 @@
+from django.contrib import admin
+
+from licenses.models.orders import FccOrder
+from mvdds_ops.core.admin.base import RecordAdmin
+
+
+@admin.register(FccOrder)
+class FccOrderAdmin(RecordAdmin):
+    section = "Licenses"
+    menu_order = 40
+    empty_help = "Record an order that waives a limit or extends a date. Studies, deadlines and filings then cite it."
+    list_display = ["number", "license", "released_on", "effect"]
+    list_filter = ["license"]
+    list_select_related = ["license"]
+    search_fields = ["number", "license__call_sign", "site_name"]
+    fieldsets = [
+        (None, {"fields": ["license", "number", "released_on", "document", "subject", "site_name", "conditions"]}),
+        ("If it sets a limit", {"fields": ["value", "ends_on"]}),
+        ("If it moves a date", {"fields": ["original_due_on", "new_due_on"]}),
+    ]

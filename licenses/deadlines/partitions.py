@@ -1,0 +1,34 @@
+from collections.abc import Iterator
+
+from licenses.models.partitions import Partition
+from licenses.queries.orders import order_books
+from licenses.queries.partition_dates import closing_date
+from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules.partitions import notify_by
+
+
+@deadline_source
+def partition_deadlines(scope: Scope) -> Iterator[Deadline]:
+    approved = Partition.objects.filter(status__in=[Partition.Status.APPROVED, Partition.Status.CONSUMMATED])
+    partitions = list(scope.rows(approved).select_related("license", "assignee"))
+    books = order_books({partition.license for partition in partitions}, scope.as_of)
+    for partition in partitions:
+        license, today = partition.license, scope.today(partition.license)
+        if (
+            not partition.approved_on
+            or today < partition.approved_on
+            or partition.notified_on
+            and partition.notified_on <= today
+        ):
+            continue
+        due_on, rule = closing_date(partition, partition.approved_on, books[license.pk])
+        if closed := bool(partition.consummated_on and partition.consummated_on <= today):
+            kind, action, title = "partition_notice", "record-notice", "Tell the FCC that the partition closed"
+            due_on = notify_by(partition.effective_on, due_on)
+        else:
+            kind, action, title = "partition_consummation", "consummate", "Close the partition and tell the FCC"
+        if due_on >= license.tracked_from:
+            detail = f"Partition {partition.pk}, to {partition.assignee}"
+            url = action_url(partition, action)
+            yield Deadline(kind, title, license, due_on, today, rule, url, detail=detail, fcc_filing=closed)

@@ -1,0 +1,63 @@
+"""The dates of each license's term."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from licenses.models.counties import CountyHolding
+from licenses.models.licenses import License
+from licenses.queries.standing import Standing, standings
+from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.offers import Action, offers_of
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules import terms
+
+
+def _standings(scope: Scope) -> list[Standing]:
+    found = standings(scope.rows(License.objects.all()), scope.as_of).values()
+    return [now for now in found if now.on >= (now.license.partitioned_on or date.min)]
+
+
+def _term_deadlines(now: Standing, action: str) -> Iterator[Deadline]:
+    license, term = now.license, now.term
+
+    def deadline(kind: str, title: str, due_on: date, rule: str, moved_as: str = "", **more: Any) -> Deadline:
+        if order := term.moved_by.get(moved_as or kind):
+            rule += f", moved by {order.citation}"
+        return Deadline(kind, title, license, due_on, now.on, rule, action_url(license, action), **more)
+
+    for showing in now.showings:
+        if not showing.met:
+            title = f"File the {showing.name} substantial-service showing"
+            if showing.due_on < now.on <= showing.notice_by:
+                title += f": the license ends unless the FCC has it by {showing.notice_by}"
+            yield deadline(showing.kind, title, showing.due_on, terms.FIRST_SHOWING_YEARS.citation, fcc_filing=True)
+    if now.renewal_pending or term.expires_on < license.tracked_from:
+        return
+    rule = terms.RENEWAL_WINDOW_DAYS.citation
+    if term.renewal_opens_on >= license.tracked_from:
+        title = "The renewal can be filed"
+        yield deadline("renewal_window_opens", title, term.renewal_opens_on, rule, "license_expires", milestone=True)
+    rule = f"{terms.TERM_YEARS.citation}, {rule}"
+    yield deadline("license_expires", "The license expires: file its renewal", term.expires_on, rule, fcc_filing=True)
+
+
+@deadline_source
+def term_deadlines(scope: Scope) -> Iterator[Deadline]:
+    offered = {action.name for action in offers_of(License, Action)}
+    for now in _standings(scope):
+        yield from _term_deadlines(now, "draft-package" if "draft-package" in offered else "record-filing")
+
+
+@alert_source
+def license_alerts(scope: Scope) -> Iterator[Alert]:
+    with_area = set(CountyHolding.objects.on(None).order_by().values_list("license", flat=True).distinct())
+    for now in _standings(scope):
+        license = now.license
+        if now.expired or now.missed:
+            title, rule = f"{now.label}: the license is not in force", "§1.949" if now.expired else "§1.946"
+            yield Alert(title, license.get_absolute_url(), license.call_sign, rule, urgent=True)
+        if license.pk not in with_area:
+            yield Alert(
+                "The license has no counties", action_url(license, "set-counties"), license.call_sign, "§101.1401"
+            )

@@ -1,0 +1,105 @@
+from typing import Any
+
+from django import forms
+
+from licenses.forms.licenses import DatedForm, DayField
+from licenses.models.licensees import Licensee
+from licenses.models.licenses import License
+from licenses.models.partitions import Partition
+from licenses.partition_parts import Division
+from licenses.queries.area import counties_of, outline_feature
+from licenses.queries.division import CREDITS_PERCENT, claimed_counties, county_figures
+from mvdds_ops.rules.partitions import BLOCK_MHZ
+
+
+class PartitionPicker(forms.CheckboxSelectMultiple):
+    """A license's counties as a map and as check boxes, beside each side's figures."""
+
+    template_name = "licenses/partition_picker.html"
+    license: License
+    claimed: set[str]
+    user: Any
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        counties = list(counties_of(self.license))
+        division = Division(self.license, self.license.today(), frozenset(), frozenset(row.fips for row in counties))
+        figures = {"Counties": dict.fromkeys(division.held, 1), **county_figures(division, self.user)}
+        data = {
+            "counties": [outline_feature([row.fips], fips=row.fips, clickable=True) for row in counties],
+            "figures": [{code or "": count for code, count in values.items()} for values in figures.values()],
+        }
+        return {
+            **super().get_context(name, value, attrs),
+            "counties": counties,
+            "claimed": self.claimed,
+            "labels": list(figures),
+            "unplaced": [(label, values[None]) for label, values in figures.items() if values.get(None)],
+            "data": data,
+        }
+
+
+class PartitionCounties(forms.MultipleChoiceField):
+    widget = PartitionPicker
+
+    def valid_value(self, value: Any) -> bool:
+        """The action refuses a county of another license, and cites the rule."""
+        return True
+
+
+class PartitionForm(DatedForm):
+    """For a license, or for a draft of one of its partitions."""
+
+    counties = PartitionCounties(label="Counties that go to the buyer")
+    assignee = forms.ModelChoiceField(Licensee.objects.all(), label="Buyer", help_text="Add it under Licensees first.")
+    planned_on = DayField(label="Expected closing", help_text="The repayment is figured for this day.")
+    assignee_credit_percent = forms.TypedChoiceField(
+        label="Buyer's bidding credit",
+        choices=[
+            ("", "As its ownership and revenues show"),
+            *((percent, f"{percent}%") for percent in CREDITS_PERCENT),
+        ],
+        coerce=int,
+        empty_value=None,
+        required=False,
+    )
+    construction = forms.ChoiceField(
+        label="Who meets the construction requirement", choices=Partition.Construction.choices, required=False
+    )
+    spectrum_mhz = forms.FloatField(
+        label="Spectrum that goes to the buyer (MHz)",
+        initial=BLOCK_MHZ.value,
+        required=False,
+        help_text=f"Always the whole block: disaggregation is not allowed ({BLOCK_MHZ.citation}).",
+    )
+
+    def prepare(self) -> None:
+        super().prepare()
+        draft = self.record if isinstance(self.record, Partition) else None
+        license = draft.license if draft else self.record
+        fields: Any = self.fields
+        fields["counties"].choices = [(row.fips, str(row)) for row in counties_of(license)]
+        fields["assignee"].queryset = Licensee.objects.exclude(pk=license.licensee_id)
+        picker = fields["counties"].widget
+        picker.license, picker.claimed, picker.user = license, claimed_counties(license, draft), self.user
+        if draft:
+            fields["counties"].initial = draft.county_codes
+            for name in ("assignee", "planned_on", "assignee_credit_percent", "construction"):
+                fields[name].initial = getattr(draft, name)
+
+
+class FileForm(DatedForm):
+    filed_on = DayField()
+    file_number = forms.CharField(label="FCC file number", max_length=40, required=False)
+
+
+class ApprovalForm(DatedForm):
+    approved_on = DayField(label="Date of the public notice")
+
+
+class ConsummationForm(DatedForm):
+    consummated_on = DayField(label="Closed on", help_text="The buyer holds the counties from this day.")
+    call_sign = forms.CharField(label="Call sign of the new license", max_length=10)
+
+
+class ClosingNoticeForm(DatedForm):
+    notified_on = DayField(label="Filed on")
