@@ -94,7 +94,10 @@ def close_complaint(
     other_sites_ruled_out: bool = False,
 ) -> None:
     """`reason` is for staff, and `message` is for the customer."""
-    triage_complaint(complaint, user=user)
+    if complaint.lock().is_closed:
+        raise Refused("This complaint is already closed.")
+    if outcome in (*TURNED_DOWN, Outcome.NO_SITE, Outcome.NO_INTERFERENCE, Outcome.DUPLICATE):
+        triage_complaint(complaint, user=user)  # a case is never dismissed on stale triage
     reasons = list(_obstacles(complaint, outcome, duplicate_of, other_sites_ruled_out))
     if complaint.status == Status.HELD and outcome != Outcome.SPAM:
         reasons.append("This complaint is held for review. Release it first.")

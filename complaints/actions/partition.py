@@ -18,7 +18,7 @@ from mvdds_ops.core.access import readable
 
 def _with_counties(complaints: QuerySet[Complaint], division: Division) -> dict[Complaint, str | None]:
     """The duty is the transmitter's, so a complaint counts in its site's county, and in its own if it has no site."""
-    rows, points = list(complaints.filter(license=division.license)), {}
+    rows, points = list(complaints.filter(license=division.license).select_related("license")), {}
     for complaint, sites in zip(rows, site_classes(rows), strict=True):
         if site := responsible_site(complaint, sites):
             points[complaint] = (site.latitude, site.longitude)

@@ -17,6 +17,7 @@ from complaints.queries.classes import classes_of, overall_class, responsible_si
 from complaints.queries.levels import predict
 from complaints.queries.locations import Location, dishes_at_address, locate
 from complaints.queries.queue import UNCLOSED
+from licenses.models.licenses import License
 from licenses.queries.area import licenses_at
 from mvdds_ops.errors import InputError, Refused
 from stations.models.places import DEGREE_M
@@ -64,6 +65,14 @@ def _work_out(complaint: Complaint, ask_geocoder: bool) -> Triage:
     return Triage(location, dish, _candidates(complaint, location, dish) if location else [], remarks)
 
 
+def _license_for(complaint: Complaint, site: Site | None, place: Location | None) -> License | None:
+    """The duty is the transmitter's, wherever the customer lives. Only a person moves a case to another licensee."""
+    if site:
+        return site.license
+    here = licenses_at(place.latitude, place.longitude) if place else []
+    return next((each for each in here if complaint.licensee_id in (None, each.licensee_id)), complaint.license)
+
+
 def _store(complaint: Complaint, triage: Triage, user: Any) -> None:
     before = complaint.classification
     place = triage.location
@@ -75,10 +84,7 @@ def _store(complaint: Complaint, triage: Triage, user: Any) -> None:
     complaint.candidates.all().delete()
     Candidate.objects.bulk_create(triage.candidates)
     sites = classes_of(complaint)
-    # The duty is the transmitting licensee's, wherever the customer lives.
-    site = responsible_site(complaint, sites)
-    holder = site.license if site else place and licenses_at(place.latitude, place.longitude).first()
-    complaint.license = holder or complaint.license
+    complaint.license = _license_for(complaint, responsible_site(complaint, sites), place)
     complaint.classification, complaint.site_count = overall_class(sites), len(sites)
     if complaint.received_at and (day := complaint.received_in(complaint.time_zone)) != complaint.received_on:
         # Written directly, because save() would take it for a change of facts and queue triage again.

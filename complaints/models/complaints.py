@@ -54,7 +54,7 @@ class Complaint(Row):
         blank=True,
         on_delete=models.PROTECT,
         related_name="complaints",
-        help_text="Triage changes it if the address points to another license.",
+        help_text="Triage changes it if the address points to another of the licensee's licenses.",
     )
     channel = models.CharField("came by", max_length=10, choices=Channel, default=Channel.PHONE)
     received_on = models.DateField(help_text="The day that it reached you, not the day that you enter it.")

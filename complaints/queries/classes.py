@@ -70,13 +70,11 @@ def overall_class(sites: Sequence[SiteClass]) -> str:
 
 
 def responsible_site(complaint: Complaint, sites: Sequence[SiteClass]) -> Site | None:
-    """The chosen site, or else the likeliest at which the complaint is a duty, or else the likeliest."""
-    first = min(
-        sites,
-        key=lambda each: (each.site.pk != complaint.site_id, each.classification not in rules.DUTIES),
-        default=None,
-    )
-    return first.site if first else None
+    """The chosen site, or else the licensee's likeliest at which the complaint is a duty, or else its likeliest."""
+    if complaint.site_id:
+        return next(each.site for each in sites if each.site.pk == complaint.site_id)
+    own = [each for each in sites if complaint.licensee_id in (None, each.site.license.licensee_id)]
+    return min(own, key=lambda each: each.classification not in rules.DUTIES).site if own else None
 
 
 def _year(year: ComplaintYear, operator_id: int | None) -> rules.Year:

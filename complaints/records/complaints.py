@@ -193,7 +193,7 @@ def load(batch: Batch) -> None:
 
 def dump(rows: QuerySet[Complaint], user: Any) -> Iterator[dict[str, Any]]:
     """The class is derived afresh from the dates."""
-    for chunk in _chunks(rows.exclude(outcome=Outcome.SPAM).order_by("pk").iterator(CHUNK)):
+    for chunk in _chunks(rows.exclude(outcome=Outcome.SPAM).select_related("license").order_by("pk").iterator(CHUNK)):
         for complaint, sites in zip(chunk, site_classes(chunk), strict=True):
             site = responsible_site(complaint, sites)
             yield {

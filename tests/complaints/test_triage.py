@@ -121,6 +121,13 @@ def test_a_complaint_in_the_license_area_goes_to_it_with_no_site_near():
     assert triaged_complaint().license == license
 
 
+def test_triage_never_hands_a_case_to_another_licensee_but_a_person_can(complaint_site):
+    complaint = triaged_complaint(license=(own := LicenseFactory(counties=["47013"])))
+    assert complaint.license == own
+    choose_site(complaint, site=complaint_site)
+    assert complaint.license == complaint_site.license
+
+
 def test_a_restart_reclassifies_what_was_already_received(complaint_site):
     complaint = triaged_complaint(received_on=date(2025, 8, 1))
     assert complaint.classification == "outside_window"
