@@ -67,7 +67,7 @@ def _sheet_paths(archive: zipfile.ZipFile, name: str) -> dict[str, str]:
     for sheet in _xml(archive, "xl/workbook.xml", name).iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         if link in targets and sheet.get("state", "visible") == "visible":
-            paths[sheet.get("name")] = targets[link]
+            paths[sheet.get("name", "")] = targets[link]
     return paths
 
 
