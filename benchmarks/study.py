@@ -1,6 +1,6 @@
 """`study --json` as a whole process, beside `plain_study.py`, on dishes within 20 km, 7 satellites and no terrain.
 
-    python benchmarks/study.py [--large] [--repeat N]
+    python -m benchmarks.study [--large] [--repeat N]
 
 --large adds 10,000,000 dishes, which takes about 400 MB of temporary disk.
 """

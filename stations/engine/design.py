@@ -18,7 +18,7 @@ from stations.engine.epfd import Findings, judge
 from stations.engine.headroom import ceilings
 from stations.engine.inputs import SiteSpec, StudyInputs
 from stations.engine.limits import Limits
-from stations.engine.pfd import worst_pfd
+from stations.engine.pfd import PfdSearch
 from stations.engine.receiver_results import EXCEEDS
 from stations.engine.receivers import DbsReceivers
 from stations.engine.result import StudyResult
@@ -91,6 +91,7 @@ class _Designer:
         self.inputs, self.site, self.recheck = inputs, inputs.site, recheck
         self.limits, self.scene = Limits(inputs.orders), Scene(inputs.site, inputs.terrain)
         self.dishes = DbsReceivers.of([], []) if inputs.dbs is None else inputs.dbs
+        self.search_pfd = PfdSearch()
         self.lowest_eirp = bounds.eirp_dbm_per_24mhz[0]
         self.top_eirp = min(bounds.eirp_dbm_per_24mhz[1], self.limits.value("eirp"))
         place = self.scene.terrain, self.site.latitude, self.site.longitude, self.scene.station.ground_m
@@ -102,7 +103,7 @@ class _Designer:
 
     def study(self, site: SiteSpec, dbs: DbsReceivers | None) -> StudyResult:
         extra = tuple(self.recheck(site)) if self.recheck else self.inputs.extra_checks
-        return run_study(replace(self.inputs, site=site, dbs=dbs, extra_checks=extra))
+        return run_study(replace(self.inputs, site=site, dbs=dbs, extra_checks=extra), search_pfd=self.search_pfd)
 
     def served(self, antennas: tuple[Antenna, ...]) -> tuple[int, float]:
         view = self.audience.view(max(antennas, key=lambda antenna: antenna.eirp_dbm_per_24mhz).height_agl_m)
@@ -122,7 +123,7 @@ class _Designer:
     def highest_eirp(self, pose: Pose) -> float:
         site = replace(self.site, antennas=posed(self.site, pose, self.top_eirp))
         scene = Scene(site, self.inputs.terrain)
-        return ceilings(site, self.limits, worst_pfd(scene), self.findings(scene))[0].eirp_dbm_per_24mhz
+        return ceilings(site, self.limits, self.search_pfd(scene), self.findings(scene))[0].eirp_dbm_per_24mhz
 
     def at_highest_power(self, key: str, title: str, pose: Pose, current: StudyResult) -> Option | None:
         lawful = current.max_eirp_dbm_per_24mhz if pose == present_pose(self.site) else self.highest_eirp(pose)
@@ -182,7 +183,8 @@ def find_designs(
     report, people, site = progress or (lambda fraction, text: None), people or People(), inputs.site
     now, allowed = present_pose(site), spans(site, bounds)
     report(0.0, "Studying the present design")
-    designer, studied = _Designer(inputs, bounds, people, budget, recheck), run_study(inputs)
+    designer = _Designer(inputs, bounds, people, budget, recheck)
+    studied = run_study(inputs, search_pfd=designer.search_pfd)
     current = designer.option("current", "The present design", studied.summary["headline"], site, studied)
 
     estimate = Estimate(designer.scene, designer.limits, studied.findings, designer.audience, designer.top_eirp)

@@ -1,7 +1,7 @@
 """The highest PFD on the ground more than 3 km from the antenna (§101.105(a)(4)(i))."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from mvdds_ops.radio.flux import chunks, density_dbw_4khz, distance_of_level_m, from_db, spreading_db, to_db
 from mvdds_ops.radio.geometry import Floats, position_and_up, radial_points
+from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.levels import FLUX_UNIT, PFD_DISTANCE
 from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check
 from stations.engine.limits import Limits
@@ -140,7 +141,27 @@ def worst_pfd(scene: Scene) -> PfdPeak:
         beyond_m = (beyond_m[-1] + NEAREST_M) * growth ** (rings + 1) - NEAREST_M
     refined = [_refined(scene, peak, step_deg, max(peak.distance_m, NEAREST_M) * (growth - 1)) for peak in peaks]
     worst = max(refined, key=lambda peak: peak.pfd_dbw_m2_4khz)
-    return PfdPeak(**{**asdict(worst), "bound_dbw_m2_4khz": max(bound_db, worst.pfd_dbw_m2_4khz)})
+    return replace(worst, bound_dbw_m2_4khz=max(bound_db, worst.pfd_dbw_m2_4khz))
+
+
+class PfdSearch:
+    """Searches one site's ground once for each arrangement of its antennas. More power only raises the same peak."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple[Antenna, ...], tuple[PfdPeak, float]] = {}
+
+    def __call__(self, scene: Scene) -> PfdPeak:
+        eirp = scene.site.strongest.eirp_dbm_per_24mhz
+        arrangement = tuple(
+            replace(each, eirp_dbm_per_24mhz=round(each.eirp_dbm_per_24mhz - eirp, 6)) for each in scene.site.antennas
+        )
+        if arrangement not in self._found:
+            self._found[arrangement] = worst_pfd(scene), eirp
+        peak, searched_eirp = self._found[arrangement]
+        rise_db = eirp - searched_eirp
+        return replace(
+            peak, pfd_dbw_m2_4khz=peak.pfd_dbw_m2_4khz + rise_db, bound_dbw_m2_4khz=peak.bound_dbw_m2_4khz + rise_db
+        )
 
 
 def pfd_check(scene: Scene, limits: Limits, peak: PfdPeak) -> Check:

@@ -15,7 +15,7 @@ from stations.engine.headroom import ceilings
 from stations.engine.inputs import Source, StudyInputs, json_sha256
 from stations.engine.limits import Limits
 from stations.engine.ngso import ngso_check
-from stations.engine.pfd import pfd_check, worst_pfd
+from stations.engine.pfd import PfdPeak, pfd_check, worst_pfd
 from stations.engine.receivers import DbsReceivers
 from stations.engine.result import StudyResult, headline
 from stations.engine.scene import Scene
@@ -46,7 +46,9 @@ def _left_out(inputs: StudyInputs) -> list[str]:
     return [text for text, given in needs.items() if given is None]
 
 
-def run_study(inputs: StudyInputs, progress: Progress | None = None) -> StudyResult:
+def run_study(
+    inputs: StudyInputs, progress: Progress | None = None, *, search_pfd: Callable[[Scene], PfdPeak] = worst_pfd
+) -> StudyResult:
     """`progress` is told the fraction done and what is being worked on."""
     report = progress or (lambda fraction, text: None)
     site, limits = inputs.site, Limits(inputs.orders)
@@ -58,7 +60,7 @@ def run_study(inputs: StudyInputs, progress: Progress | None = None) -> StudyRes
     report(0.1, step := "Calculating the EPFD at each dish")
     findings = judge(inputs, scene, dishes, dish_levels(scene, dishes, lambda done: report(0.1 + 0.4 * done, step)))
     report(0.5, "Searching the ground for the highest PFD")
-    peak = worst_pfd(scene)
+    peak = search_pfd(scene)
     report(0.6, "Tracing the EPFD contour")
     contour_m = trace_contour_m(scene, limits)
 
