@@ -13,6 +13,7 @@ from stations.models.events import SiteEvent
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker, refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
+from stations.queries.gates import Gates
 from stations.queries.revisions import BEFORE_OPERATION, open_revision
 from stations.queries.rounds import current_round
 
@@ -27,7 +28,7 @@ def resume_check(check: ResumeCheck) -> ResumeCheck:
 
 
 def resume_blockers(site: Site) -> list[Blocker]:
-    return [blocker for check in _resume_checks for blocker in check(site)]
+    return [*Gates(site).resumption(), *(blocker for check in _resume_checks for blocker in check(site))]
 
 
 def require_status(site: Site, verb: str, *allowed: str) -> None:

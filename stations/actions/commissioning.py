@@ -1,0 +1,100 @@
+"""Recording a transmitter's measurements (§101.107, §101.111, §101.1407)."""
+
+from datetime import date
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.tables.columns import Number
+from mvdds_ops.core.tables.reader import read_table
+from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.rules import emissions
+from stations.actions.operation import require_status
+from stations.models.commissioning import Commissioning
+from stations.models.sites import Antenna, Site
+from stations.pdfs.trace_plot import trace_png
+
+MAX_TRACE_POINTS = 200_000
+PER_MHZ = {"frequency_mhz": 1, "frequency_hz": 1e6, "frequency_khz": 1e3, "frequency_ghz": 1e-3}
+TRACE_COLUMNS = [
+    *(
+        Number(name, minimum=0, aliases=(name.replace("frequency", "freq"),), ambiguous=("frequency",))
+        for name in PER_MHZ
+    ),
+    Number(
+        "level_dbm",
+        required=True,
+        minimum=-250,
+        maximum=100,
+        aliases=("amplitude_dbm", "power_dbm", "trace_dbm", "dbm"),
+        ambiguous=("level", "amplitude", "power"),
+    ),
+]
+
+
+def read_trace(file: File) -> list[tuple[float, float]]:
+    """(MHz, dBm) in order of frequency."""
+    table = read_table(file, TRACE_COLUMNS, name=file.name)
+    file.seek(0)
+    given = [name for name in PER_MHZ if table.has(name)]
+    if len(given) != 1:
+        raise InputError(f"{file.name}: give one frequency column that names its unit: {', '.join(PER_MHZ)}.")
+    if not 0 < len(table) <= MAX_TRACE_POINTS:
+        raise InputError(f"{file.name}: a trace has from 1 to {MAX_TRACE_POINTS:,} points, not {len(table):,}.")
+    frequencies_mhz = table[given[0]] / PER_MHZ[given[0]]
+    plausible = (frequencies_mhz >= 1_000) & (frequencies_mhz <= 100_000)
+    table.refuse(~plausible, given[0], "This is not a frequency near 12 GHz. Check the column's unit.")
+    return sorted(zip(frequencies_mhz.tolist(), table["level_dbm"].tolist(), strict=True))
+
+
+def _finding(result: emissions.MaskResult) -> str:
+    parts = []
+    if result.margin_db is not None:
+        side = "under" if result.margin_db >= 0 else "over"
+        parts.append(
+            f"The worst point is {abs(result.margin_db):.2f} dB {side} the mask, at {result.worst_mhz:,.2f} MHz."
+        )
+    if result.gaps_mhz:
+        start, end = max(result.gaps_mhz, key=lambda gap: gap[1] - gap[0])
+        parts.append(
+            f"Nothing was measured from {start:,.1f} to {end:,.1f} MHz. The trace needs a point at least every "
+            f"{emissions.MAX_TRACE_GAP_MHZ:g} MHz for {emissions.MASK_REACH_MHZ:g} MHz beyond each band edge."
+        )
+    return " ".join(parts)
+
+
+@transaction.atomic
+def record_commissioning(
+    site: Site, *, user: Any = None, antenna: Antenna, measured_on: date, trace: File | None = None, **measurements: Any
+) -> Commissioning:
+    """`measurements` are the other fields of Commissioning. A failure is recorded like a pass."""
+    built = [Site.Status.UNDER_CONSTRUCTION, Site.Status.OPERATING, Site.Status.SUSPENDED]
+    require_status(site, "be commissioned", *built)
+    record = Commissioning(site=site, antenna=antenna.name, measured_on=measured_on, created_by=user, **measurements)
+    low_mhz, high_mhz = emissions.BAND.value
+    power_dbm, resolution_khz = record.mean_power_dbm, record.resolution_khz
+    faults = {
+        "That antenna is not at this site.": antenna.site_id != site.pk,
+        f"{measured_on} is in the future.": measured_on > site.today(),
+        f"The assigned frequency must be from {low_mhz:,g} to {high_mhz:,g} MHz.": (
+            not low_mhz <= record.assigned_mhz <= high_mhz
+        ),
+        "A trace needs the mean output power and the resolution bandwidth.": (
+            trace and (power_dbm is None or not resolution_khz)
+        ),
+    }
+    if reasons := [reason for reason, found in faults.items() if found]:
+        raise Refused(*reasons)
+    record.mask_verdict, record.mask_finding = Commissioning.Verdict.INCOMPLETE, "No analyzer trace was uploaded."
+    if trace and power_dbm is not None and resolution_khz:
+        points = read_trace(trace)
+        result = emissions.judge_trace(points, power_dbm, resolution_khz)
+        record.mask_verdict, record.mask_finding = result.status, _finding(result)
+        record.trace = trace
+        record.plot = new_file("trace.png", trace_png(points, power_dbm, resolution_khz, result))
+    verdicts = {record.mask_verdict, record.frequency_verdict, record.service_verdict}
+    record.verdict = next(verdict for verdict in ("fail", "incomplete", "pass") if verdict in verdicts)
+    record.save()
+    return record

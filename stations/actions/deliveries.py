@@ -1,0 +1,187 @@
+"""Getting a notice to its operator. A clock starts only on the day that the notice really went out."""
+
+from datetime import date
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+from django.dispatch import receiver
+
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.mail import mail_sent, queue_mail
+from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.errors import Refused
+from mvdds_ops.rules.dates import add_days, local_date
+from stations.actions.events import moment_of, record_event, save_as
+from stations.models.events import SiteEvent
+from stations.models.notices import Delivery, Notice
+from stations.models.sites import Site
+from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
+from stations.queries.reply_links import LINK_DAYS, reply_url
+from stations.queries.revisions import BEFORE_OPERATION, design_sha256
+from stations.queries.rounds import current_round
+
+
+def site_of(owner: Site) -> Site:
+    """The row that now carries on the life of the one that a notice is filed under."""
+    return owner.original if owner.status == Site.Status.APPLIED else owner
+
+
+def _lock_site(owner: Site) -> Site:
+    owner.original.lock()
+    return site_of(owner.lock()).lock()
+
+
+def why_unsendable(notice: Notice) -> str:
+    """Empty if the notice describes a site as it is now planned."""
+    site = site_of(notice.site)
+    if site.status not in BEFORE_OPERATION:
+        return f"The site is {site.get_status_display().lower()}, so this notice can no longer be sent."
+    if current_round(site).owner_id != notice.site_id or design_sha256(site) != notice.design_sha256:
+        return "The site's design has changed since this notice was issued. Issue a new one."
+    if Notice.objects.filter(site=notice.site_id, operator=notice.operator_id, pk__gt=notice.pk).exists():
+        return "A later notice to this operator has replaced this one."
+    return ""
+
+
+def _new_delivery(notice: Notice, method: str) -> Delivery:
+    today = _lock_site(notice.site).today()
+    if reason := why_unsendable(notice):
+        raise Refused(reason)
+    return Delivery(
+        site=notice.site,
+        kind=notice.operator.kind,
+        operator=notice.operator,
+        notice=notice,
+        method=method,
+        link_number=1,
+        link_expires_on=add_days(today, LINK_DAYS),
+    )
+
+
+def _mark_notified(delivery: Delivery, sent_on: date, user: Any) -> None:
+    site = site_of(delivery.site)
+    if site.status == Site.Status.PROPOSED:
+        record_event(site, SiteEvent.Kind.NOTIFIED, Site.Status.NOTIFIED, moment_of(site, sent_on), user=user)
+
+
+@transaction.atomic
+def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
+    delivery = _new_delivery(notice, Delivery.Method.EMAIL)
+    operator, license = notice.operator, notice.site.license
+    if not operator.email:
+        raise Refused(f"{operator.name} has no email address on record. Add one, or record another delivery.")
+    emailed = notice.deliveries.filter(method=Delivery.Method.EMAIL, void_reason="")
+    if emailed.filter(mail__status__in=[Mail.Status.WAITING, Mail.Status.SENT]).exists():
+        raise Refused("This notice has already been emailed. To send it again, first void that delivery.")
+    save_as(delivery, user, "Put in the outbox")
+    name = notice.site.original.name
+    delivery.mail = queue_mail(
+        to=[operator.email],
+        subject=f"Notice of a proposed MVDDS transmitting site: {name} ({license.call_sign})",
+        body=(
+            f"To {operator.name}:\n\n"
+            f"{license.licensee.name} gives notice under 47 CFR {NOTICE_RULES[operator.kind]} of the proposed MVDDS "
+            f"transmitting site {name}. The notice is attached.\n\n"
+            f"You can reply under {REPLY_RULES[operator.kind]} and upload your list of receivers at this private "
+            f"address, through {delivery.link_expires_on}:\n\n{reply_url(delivery)}\n\n"
+            f"SHA-256 of the attachment: {notice.document.sha256}\n"
+        ),
+        licensee_id=license.licensee_id,
+        attachment=new_file(notice.document.filename, notice.document.read_bytes()),
+    )
+    delivery.reference = operator.email
+    save_as(delivery, user, "Put in the outbox")
+    return delivery
+
+
+@receiver(mail_sent)
+def start_clocks(sender: Any, mail: Mail, **kwargs: Any) -> None:
+    """An email counts as received on the day that a mail server takes it."""
+    delivery = Delivery.objects.filter(mail=mail).first()
+    if delivery is None or delivery.notice is None or mail.sent_at is None:
+        return
+    zone = str(_lock_site(delivery.site).license.time_zone)
+    reason = why_unsendable(delivery.notice)
+    delivery.lock()
+    delivery.sent_on = delivery.received_on = local_date(mail.sent_at, zone)
+    delivery.link_expires_on = add_days(delivery.sent_on, LINK_DAYS)
+    delivery.void_reason = delivery.void_reason or reason
+    save_as(delivery, None, "Taken by the mail server")
+    if delivery.counts:
+        _mark_notified(delivery, delivery.sent_on, None)
+
+
+def _check_receipt(sent_on: date, received_on: date, today: date) -> list[str]:
+    if sent_on <= received_on <= today:
+        return []
+    return [f"The date received must be from {sent_on}, when the notice was sent, through today."]
+
+
+@transaction.atomic
+def record_delivery(
+    notice: Notice,
+    *,
+    user: Any = None,
+    method: str,
+    sent_on: date,
+    received_on: date | None = None,
+    reference: str = "",
+    proof: File | None = None,
+) -> Delivery:
+    delivery, today = _new_delivery(notice, method), notice.site.today()
+    reasons = _check_receipt(sent_on, received_on, today) if received_on else []
+    if not notice.issued_on <= sent_on <= today:
+        reasons.append(f"The date sent must be from {notice.issued_on}, when the notice was issued, through today.")
+    if method not in set(Delivery.Method.values) - {Delivery.Method.EMAIL, Delivery.Method.IMPORTED}:
+        reasons.append("Choose how the notice was delivered.")
+    if not (reference.strip() or proof):
+        reasons.append("Give proof of delivery: a tracking number or other reference, or a file.")
+    if reasons:
+        raise Refused(*reasons)
+    delivery.sent_on, delivery.received_on = sent_on, received_on
+    delivery.reference, delivery.proof = reference, proof or ""
+    save_as(delivery, user, "Recorded")
+    _mark_notified(delivery, sent_on, user)
+    return delivery
+
+
+@transaction.atomic
+def record_receipt(delivery: Delivery, *, user: Any = None, received_on: date, receipt: File | None = None) -> None:
+    """A date that is on record can only move later, which gives the operator more time."""
+    today = _lock_site(delivery.site).today()
+    if not delivery.lock().counts or delivery.sent_on is None:
+        raise Refused("This delivery was never sent, or is void.")
+    if reasons := _check_receipt(delivery.sent_on, received_on, today):
+        raise Refused(*reasons)
+    if delivery.received_on and received_on < delivery.received_on:
+        raise Refused(f"Receipt is on record for {delivery.received_on}. An earlier date would cut the time to reply.")
+    delivery.received_on, delivery.receipt = received_on, receipt or delivery.receipt
+    save_as(delivery, user, "Receipt recorded")
+
+
+@transaction.atomic
+def void_delivery(delivery: Delivery, *, user: Any = None, reason: str) -> None:
+    """For a notice that bounced, went astray or was recorded by mistake. Its clocks stop counting."""
+    site = _lock_site(delivery.site)
+    if delivery.lock().void_reason:
+        raise Refused("This delivery is already void.")
+    if site.status not in BEFORE_OPERATION:
+        raise Refused(f"The site is {site.get_status_display().lower()}, so its notices stay as they were recorded.")
+    if not reason.strip():
+        raise Refused("Give the reason.")
+    delivery.void_reason = reason
+    save_as(delivery, user, "Voided")
+    Mail.objects.filter(pk=delivery.mail_id, status=Mail.Status.WAITING).update(
+        status=Mail.Status.FAILED, error="Its delivery was voided before it was sent."
+    )
+
+
+@transaction.atomic
+def renew_reply_link(delivery: Delivery, *, user: Any = None) -> None:
+    """The earlier link stops working."""
+    if not delivery.lock().counts or delivery.operator is None:
+        raise Refused("A reply link belongs to a notice that has been sent to one operator.")
+    delivery.link_number += 1
+    delivery.link_expires_on = add_days(delivery.site.today(), LINK_DAYS)
+    save_as(delivery, user, "New reply link")

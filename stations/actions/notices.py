@@ -1,0 +1,53 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+from django.utils.text import slugify
+
+from mvdds_ops.core.documents import new_file
+from mvdds_ops.errors import Refused
+from stations.actions.deliveries import email_notice
+from stations.actions.operation import require_status
+from stations.models.notices import Notice
+from stations.models.operators import Operator
+from stations.models.sites import Site
+from stations.queries.blockers import refuse_if_any
+from stations.queries.gates import Gates
+from stations.queries.notice_items import missing_items
+from stations.queries.revisions import BEFORE_OPERATION, design_sha256, keeps_notices
+
+
+@transaction.atomic
+def issue_notices(
+    site: Site, *, user: Any = None, operators: Iterable[Operator], send_by_email: bool = False
+) -> list[Notice]:
+    """One PDF for each operator, or none at all if an item is missing from any. Issuing starts no clock."""
+    from stations.pdfs.notices import notice_pdf
+
+    require_status(site, "have notices issued", *BEFORE_OPERATION)
+    if site.revision_of_id and keeps_notices(site):
+        raise Refused("This change restarts nothing, so it needs no new notice.")
+    if not (operators := list(operators)):
+        raise Refused("Choose at least one operator.")
+    gates, fingerprint = Gates(site), design_sha256(site)
+    kinds = sorted({operator.kind for operator in operators})
+    refuse_if_any(dict.fromkeys(blocker for kind in kinds for blocker in missing_items(gates, kind)))
+    notices = [
+        Notice.objects.create(
+            site_id=gates.round.owner_id,
+            operator=operator,
+            issued_on=gates.today,
+            study=None if gates.study_faults else gates.study,
+            design_sha256=fingerprint,
+            document=new_file(
+                f"{operator.kind}-notice-{slugify(site.name)[:18]}-{slugify(operator.name)[:18]}.pdf",
+                notice_pdf(gates, operator),
+            ),
+            created_by=user,
+        )
+        for operator in operators
+    ]
+    if send_by_email:
+        for notice in notices:
+            email_notice(notice, user=user)
+    return notices

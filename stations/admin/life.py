@@ -1,0 +1,202 @@
+"""The steps of a site's life, on the site's page."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest
+
+from mvdds_ops.core.access import readable
+from mvdds_ops.core.offers import Action, Export, Panel, offer
+from stations.actions import commencement, operation, revisions
+from stations.actions.commissioning import record_commissioning
+from stations.actions.history import confirm_imported_notice
+from stations.actions.notices import issue_notices
+from stations.forms import life as forms
+from stations.models.commissioning import Commissioning
+from stations.models.notices import Notice
+from stations.models.sites import Site
+from stations.pdfs.waiver_letters import waiver_letters
+from stations.queries.gates import Gates
+from stations.queries.revisions import BEFORE_OPERATION, REVISABLE, current_assessment, keeps_notices, open_revision
+from stations.queries.studies import current_study
+from stations.queries.timeline import next_step, timeline
+
+Status = Site.Status
+STAGES = [Status.PROPOSED, Status.NOTIFIED, Status.UNDER_CONSTRUCTION, Status.OPERATING]
+
+
+def _when(*statuses: str) -> Callable[[Site], bool]:
+    return lambda site: site.status in statuses
+
+
+def _never(site: Site) -> bool:
+    """For a step that the site's life panel links to when it is due."""
+    return False
+
+
+def _takes_notices(site: Site) -> bool:
+    return site.status in BEFORE_OPERATION and not (site.revision_of_id and keeps_notices(site))
+
+
+def _has_dishes_over_the_limit(site: Site) -> bool:
+    study = current_study(site)
+    return study is not None and study.result["receiver_counts"]["exceeds"] > 0
+
+
+def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
+    gates = Gates(site)
+    step = next_step(gates)
+    later = gates.operation() if step and step.action == "start-construction" else []
+    shows_threads = gates.round.owner_id == site.pk or not site.revision_of_id
+    notices = Notice.objects.filter(site__in={site.pk, gates.round.owner_id} if shows_threads else [])
+    stages = STAGES if site.status in STAGES and not site.revision_of_id else [Status(site.status)]
+    return {
+        "today": gates.today,
+        "stages": stages,
+        "step": step,
+        "later": [blocker for blocker in later[1:] if step and blocker not in step.blockers],
+        "may_act": request.user.has_perm("stations.change_site"),
+        "timeline": timeline(site),
+        "threads": [thread for threads in gates.threads.values() for thread in threads] if shows_threads else [],
+        "notices": readable(notices, request.user).select_related("operator"),
+        "revision": open_revision(site),
+        "assessment": _assessment(site),
+        "commissionings": readable(Commissioning.objects.filter(site=site), request.user),
+        "clearances": site.clearances.all(),
+    }
+
+
+def _assessment(site: Site) -> Any:
+    if not site.revision_of_id:
+        return None
+    return current_assessment(site) if site.status in BEFORE_OPERATION else site.assessments.first()
+
+
+offer(
+    Site,
+    Panel("stations/life/panel.html", _life, order=10),
+    Action(
+        "issue-notices",
+        "Issue notices",
+        issue_notices,
+        forms.IssueNoticesForm,
+        help="Makes one PDF for each operator, which cannot be changed afterward. Clocks start when it is sent.",
+        done="The notices were issued.",
+        offered=lambda site: site.status != Status.PROPOSED and _takes_notices(site),
+    ),
+    Action(
+        "confirm-imported-notice",
+        "Confirm imported notice",
+        confirm_imported_notice,
+        forms.ConfirmImportedNoticeForm,
+        help="Only if this operator really had the imported notice. Otherwise, issue a notice to it.",
+        offered=_never,
+    ),
+    Action(
+        "start-construction",
+        "Start construction",
+        commencement.start_construction,
+        forms.DatedStepForm,
+        help="Every NGSO operator must have been notified, and the site must meet the spacing rule (§101.103(f)).",
+        done="Construction has started.",
+        offered=_never,
+    ),
+    Action(
+        "test-spacing",
+        "Record the spacing test",
+        commencement.redetermine_spacing,
+        help="First get each NGSO operator's receivers as of the anniversary, and run a study (§101.129(b)(3)).",
+        done="The spacing test is on the timeline.",
+        offered=_never,
+    ),
+    Action(
+        "record-clearance",
+        "Record clearance",
+        commencement.record_clearance,
+        forms.ClearanceForm,
+        done="The clearance was recorded.",
+        offered=_never,
+    ),
+    Action(
+        "commence",
+        "Commence operation",
+        commencement.commence_operation,
+        forms.DatedStepForm,
+        help="Do this before the transmitter is switched on. It opens the year of DBS complaints (§101.1440(g)).",
+        done="The site is operating.",
+        offered=_never,
+    ),
+    Action(
+        "commission",
+        "Record commissioning",
+        record_commissioning,
+        forms.CommissioningForm,
+        help="The measurements of one transmitter, against §101.107, §101.111 and §101.1407.",
+        offered=_when(Status.UNDER_CONSTRUCTION, Status.OPERATING, Status.SUSPENDED),
+    ),
+    Action(
+        "propose-revision",
+        "Propose a revision",
+        revisions.propose_revision,
+        help="Makes a copy of the design for you to edit. The site stays as it is until the revision is applied.",
+        offered=lambda site: site.status in REVISABLE and not site.revision_of_id and not open_revision(site),
+    ),
+    Action(
+        "assess",
+        "Assess the change",
+        revisions.assess_revision,
+        help="Finds whether the change is major (§1.929) or grows the EPFD contour, and so restarts the notices.",
+        offered=_never,
+    ),
+    Action(
+        "apply",
+        "Apply revision",
+        revisions.apply_revision,
+        help="Replaces the site's design with this one, as of now.",
+        done="The revision was applied, and a new study of the site was started.",
+        offered=_never,
+    ),
+    Action(
+        "suspend",
+        "Suspend operation",
+        operation.suspend_site,
+        forms.ReasonForm,
+        help="Records that the transmitter is off from now. It does not switch anything off.",
+        done="The site is suspended.",
+        offered=_when(Status.OPERATING),
+    ),
+    Action(
+        "resume",
+        "Resume operation",
+        operation.resume_site,
+        forms.ResumeForm,
+        done="The site is operating.",
+        offered=_never,
+    ),
+    Action(
+        "retire",
+        "Retire",
+        operation.retire_site,
+        forms.ReasonForm,
+        help="Takes the site off the air and the public register for good. This cannot be undone.",
+        done="The site is retired.",
+        offered=_when(Status.OPERATING, Status.SUSPENDED),
+    ),
+    Action(
+        "withdraw",
+        "Withdraw",
+        operation.withdraw_site,
+        forms.ReasonForm,
+        help="Gives up this proposal and keeps its records. This cannot be undone.",
+        done="Withdrawn.",
+        offered=_when(*BEFORE_OPERATION),
+    ),
+    Export(
+        "waiver-letters",
+        "Waiver letters",
+        waiver_letters,
+        forms.WaiverLetterForm,
+        offered=_has_dishes_over_the_limit,
+        permission="stations.view_dbsreceiver",
+    ),
+)

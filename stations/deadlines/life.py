@@ -1,0 +1,119 @@
+"""Sites' dates and blocked steps, for the dashboard, the calendar and reminders."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from licenses.models.orders import FccOrder
+from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules.dates import add_days
+from mvdds_ops.rules.notices import DBS_LEAD, earliest_start
+from stations.models.commissioning import Commissioning
+from stations.models.events import SiteEvent
+from stations.models.notices import Delivery, Notice
+from stations.models.replies import REPLY_MODELS, Reply
+from stations.models.sites import Antenna, Site
+from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
+from stations.queries.revisions import BEFORE_OPERATION
+from stations.queries.rounds import rounds_of
+from stations.queries.site_dates import site_dates
+from stations.queries.studies import standings
+
+ON_THE_WAY = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
+
+
+def _sites(scope: Scope) -> QuerySet[Site]:
+    return scope.rows(Site.objects.all()).prefetch_related("license")
+
+
+def _subject(site: Site) -> str:
+    return f"{site.license.call_sign} · {site}"
+
+
+@deadline_source
+def site_deadlines(scope: Scope) -> Iterator[Deadline]:
+    # Most sites have been on the air for over a year, and have no date left. Two days cover any time zone.
+    long_ago = add_days(scope.as_of or date.today(), -368)
+    recent_step = SiteEvent.objects.filter(site=OuterRef("pk"), on__gte=long_ago)
+    extended = FccOrder.objects.filter(license=OuterRef("license"), subject="complaint_window_closes")
+    awaited = Q(status__in=[*ON_THE_WAY, Site.Status.SUSPENDED])
+    planned = Q(status=Site.Status.PROPOSED, planned_start_on__isnull=False)
+    sites = _sites(scope).filter(awaited | planned | Exists(recent_step) | Exists(extended))
+    for deadline in site_dates(sites, scope.today):
+        if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
+            yield deadline
+
+
+@alert_source
+def unread_replies(scope: Scope) -> Iterator[Alert]:
+    objection = Q(state=Reply.State.ACCEPTED, position=Reply.Position.OBJECTS, answered_on=None)
+    ended = [Site.Status.WITHDRAWN, Site.Status.RETIRED]
+    for kind, model in REPLY_MODELS.items():
+        rows = scope.rows(model.objects.filter(Q(state=Reply.State.WAITING) | objection))
+        rows = rows.exclude(delivery__site__status__in=ended)
+        for reply in rows.select_related("delivery__operator", "delivery__site__license"):
+            duty = "Take into account the objection" if reply.objection_open else "Accept or reject the reply"
+            title = f"{duty} from {reply.delivery.recipient}"
+            yield Alert(title, reply.get_absolute_url(), _subject(reply.delivery.site), REPLY_RULES[kind])
+
+
+@alert_source
+def unsent_notices(scope: Scope) -> Iterator[Alert]:
+    later = Notice.objects.filter(site=OuterRef("site"), operator=OuterRef("operator"), pk__gt=OuterRef("pk"))
+    going = Q(sent_on__isnull=False) | Q(mail__status=Mail.Status.WAITING, mail__attempts=0)
+    delivered = Delivery.objects.filter(going, notice=OuterRef("pk"), void_reason="")
+    rows = scope.rows(Notice.objects.filter(~Exists(later), ~Exists(delivered), site__status__in=BEFORE_OPERATION))
+    for notice in rows.select_related("operator", "site__license"):
+        title = f"The notice to {notice.operator.name} has not been sent, so its clocks are not running"
+        yield Alert(title, notice.get_absolute_url(), _subject(notice.site), NOTICE_RULES[notice.operator.kind])
+
+
+@alert_source
+def blocked_sites(scope: Scope) -> Iterator[Alert]:
+    """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
+    sites = list(_sites(scope).filter(status__in=ON_THE_WAY))
+    rounds, studies = rounds_of(sites), standings(sites)
+    for site in sites:
+        item, study, faults = rounds[site.pk][-1], studies.get(site.pk), []
+        for kind in NOTICE_RULES:
+            operators, governing = item.operators_of(kind), item.governing(kind)
+            faults += [f"{operator.name} is not notified" for operator in operators if operator.pk not in governing]
+            faults += [] if operators else [f"no {kind.upper()} operator is on record"]
+        if study is None or study.stale:
+            faults.append("it needs a new study")
+        elif study.verdict != "pass":
+            faults.append("its study fails" if study.verdict == "fail" else "its study is incomplete")
+        last_notice_on = item.notice_dates("dbs").unknown
+        if site.planned_start_on and last_notice_on and site.planned_start_on < earliest_start(last_notice_on):
+            faults.append(f"its planned start is less than {DBS_LEAD.value} days after the DBS notice")
+        if faults:
+            yield Alert(
+                f"Cannot go on the air: {'; '.join(faults)}", site.get_absolute_url(), _subject(site), "§101.1440"
+            )
+        if not site.planned_start_on and not site.revision_of_id:
+            title = "Set a planned start, for the public register"
+            yield Alert(title, f"{site.get_absolute_url()}#id_planned_start_on", _subject(site), "§101.103(f)(1)")
+
+
+@alert_source
+def suspended_sites(scope: Scope) -> Iterator[Alert]:
+    for site in _sites(scope).filter(status=Site.Status.SUSPENDED):
+        yield Alert("Operation is suspended", site.get_absolute_url(), _subject(site))
+
+
+@alert_source
+def commissioning_faults(scope: Scope) -> Iterator[Alert]:
+    """A site that was imported while on the air is not asked for a record that it may never have had."""
+    records = Commissioning.objects.filter(site=OuterRef("site"), antenna=OuterRef("name"))
+    commenced_here = SiteEvent.objects.filter(site=OuterRef("site"), kind=SiteEvent.Kind.COMMENCED, imported=False)
+    antennas = Antenna.objects.filter(site__in=_sites(scope).filter(status=Site.Status.OPERATING))
+    antennas = antennas.annotate(verdict=records.order_by("-measured_on", "-pk").values("verdict")[:1])
+    wanting = Q(verdict__in=["fail", "incomplete"]) | Q(Exists(commenced_here), verdict=None)
+    for antenna in antennas.filter(wanting).select_related("site__license"):
+        failed = antenna.verdict == "fail"
+        state = "is on the air and failed its measurements" if failed else "has no complete commissioning record"
+        url = action_url(antenna.site, "commission")
+        yield Alert(f"{antenna} {state}", url, _subject(antenna.site), "§101.107, §101.111", urgent=failed)

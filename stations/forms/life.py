@@ -1,0 +1,99 @@
+"""The inputs of the steps in a site's life."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.core.exceptions import ValidationError
+
+from mvdds_ops.core.offers import ActionForm
+from stations.models.operators import Operator
+from stations.models.sites import Antenna
+from stations.queries.gates import DUTIES
+from stations.queries.rounds import current_round
+
+
+class DocumentInput(forms.FileField):
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > settings.MVDDS_MAX_DOCUMENT_MB * 2**20:
+            raise ValidationError(f"The file is larger than the limit of {settings.MVDDS_MAX_DOCUMENT_MB} MB.")
+
+
+def long_text(label: str, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, max_length=10_000, widget=forms.Textarea(attrs={"rows": 4}), **options)
+
+
+class DatedStepForm(ActionForm):
+    on = forms.DateField(
+        label="Date",
+        required=False,
+        help_text="Leave it empty for today. An earlier date is taken only if nothing stood in the way on that day.",
+    )
+
+
+class ReasonForm(ActionForm):
+    reason = long_text("Reason")
+
+
+class ResumeForm(ActionForm):
+    note = long_text("What was corrected", required=False)
+
+
+class IssueNoticesForm(ActionForm):
+    operators = forms.ModelMultipleChoiceField(
+        Operator.objects.filter(active=True), widget=forms.CheckboxSelectMultiple
+    )
+    send_by_email = forms.BooleanField(
+        label="Email them now", required=False, help_text="Leave this off to read each PDF before it goes out."
+    )
+
+    def prepare(self) -> None:
+        item = current_round(self.record)
+        field: Any = self.fields["operators"]
+        field.initial = [operator for operator in item.operators if operator.pk not in item.governing(operator.kind)]
+        field.label_from_instance = lambda operator: f"{operator.name} ({operator.kind.upper()})"
+        field.help_text = "A second notice to an operator starts its clocks again when it is sent."
+
+
+class ConfirmImportedNoticeForm(ActionForm):
+    operator = forms.ModelChoiceField(Operator.objects.filter(active=True))
+    reference = forms.CharField(label="How you know", max_length=300, help_text="Such as a tracking number.")
+
+
+class ClearanceForm(ActionForm):
+    duty = forms.ChoiceField(choices=DUTIES)
+    granted_by = forms.CharField(max_length=200)
+    granted_on = forms.DateField(label="Date granted")
+    document = DocumentInput(label="Letter or order")
+
+
+class WaiverLetterForm(ActionForm):
+    receiver = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+
+class CommissioningForm(ActionForm):
+    antenna = forms.ModelChoiceField(Antenna.objects.none(), empty_label=None)
+    measured_on = forms.DateField(label="Date measured")
+    measured_by = forms.CharField(max_length=200)
+    instrument = forms.CharField(label="Instrument and its calibration date", max_length=200, required=False)
+    assigned_mhz = forms.FloatField(label="Assigned carrier frequency (MHz)")
+    measured_mhz = forms.FloatField(label="Measured carrier frequency (MHz)", min_value=1_000, max_value=100_000)
+    trace = DocumentInput(
+        label="Analyzer trace",
+        required=False,
+        help_text="CSV or Excel with the columns frequency_mhz (or frequency_hz) and level_dbm, as levels at the "
+        "transmitter's output. It must run from 12,152 to 12,200 MHz and from 12,700 to 12,748 MHz.",
+    )
+    mean_power_dbm = forms.FloatField(label="Mean output power (dBm)", required=False, min_value=-60, max_value=60)
+    resolution_khz = forms.FloatField(
+        label="The trace's resolution bandwidth (kHz)", required=False, min_value=0.001, max_value=100_000
+    )
+    fixed = forms.BooleanField(label="The service is fixed, not mobile or aeronautical", required=False)
+    digital = forms.BooleanField(label="The service is digital", required=False)
+    subscription = forms.BooleanField(label="The service is by subscription, not a broadcast", required=False)
+
+    def prepare(self) -> None:
+        field: Any = self.fields["antenna"]
+        field.queryset = self.record.antennas.all()
+        self.fields["measured_on"].initial = self.record.today()

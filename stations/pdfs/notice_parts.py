@@ -1,0 +1,115 @@
+"""The longer items of a notice: the antenna patterns and the survey."""
+
+from collections import Counter
+from functools import lru_cache
+from io import BytesIO
+
+import numpy as np
+
+from mvdds_ops.core.pdf import Pdf
+from mvdds_ops.radio.transmit import Pattern
+from stations.engine.receiver_results import EXCEEDS, STATUS_LABELS, STATUSES
+from stations.models.operators import Operator
+from stations.models.sites import Site
+from stations.models.studies import Study
+from stations.queries.specs import site_spec
+from stations.queries.studies import receiver_results
+
+LISTED_DISHES = 50
+
+
+def degrees_minutes_seconds(value_deg: float, hemispheres: str) -> str:
+    minutes, hundredths = divmod(round(abs(value_deg) * 360_000), 6000)
+    return f"{minutes // 60}° {minutes % 60:02d}′ {hundredths / 100:05.2f}″ {hemispheres[value_deg < 0]}"
+
+
+@lru_cache(maxsize=16)
+def _pattern_png(pattern: Pattern) -> bytes:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 2.1), layout="constrained")
+    around, up = np.linspace(-180, 180, 721), np.linspace(-90, 90, 721)
+    cuts = [
+        (around, pattern.gain_db(around, 0 * around), "Azimuth, clockwise from the main beam (°)", 60),
+        (up, pattern.gain_db(0 * up, up), "Elevation, up from the main beam (°)", 30),
+    ]
+    for axes, (angles, gains, label, step) in zip(figure.subplots(1, 2), cuts, strict=True):
+        axes.plot(angles, gains, color="#1f3a56")
+        axes.set(xlim=(angles[0], angles[-1]), xticks=np.arange(angles[0], angles[-1] + 1, step), ylim=(-45, 2))
+        axes.set_xlabel(label, fontsize=8)
+        axes.set_ylabel("Gain relative to peak (dB)", fontsize=8)
+        axes.tick_params(labelsize=7)
+        axes.grid(color="#d5dbe2")
+    output = BytesIO()
+    figure.savefig(output, format="png", dpi=150)
+    return output.getvalue()
+
+
+def add_patterns(pdf: Pdf, site: Site) -> None:
+    names: dict[Pattern, list[str]] = {}
+    for antenna in site_spec(site).antennas:
+        names.setdefault(antenna.pattern, []).append(antenna.name)
+    for pattern, users in names.items():
+        pdf.image(_pattern_png(pattern), f"Antenna {', '.join(users)}: {pattern.description}")
+
+
+def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
+    results = receiver_results(study)
+    providers = results.receivers.operator
+    ours = np.flatnonzero(
+        np.array([name in (None, "", operator.name) for name in providers.values], bool)[providers.codes]
+    )
+    ours = ours[np.lexsort((results.margin_db[ours], results.status[ours] != EXCEEDS))]
+    counts = Counter(STATUSES[status] for status in results.status[ours].tolist())
+    if counts["exceeds"]:
+        pdf.callout(
+            "attention",
+            f"Over the limit without an agreement: {counts['exceeds']:,} of these dishes",
+            "Operation will not begin until each is under the limit or its customer has agreed in writing "
+            "(§101.1440(a) and (c)).",
+        )
+    pdf.text(f"These figures cover the surveyed dishes of {operator.name}, and those whose provider is unknown.")
+    pdf.facts([("Dishes assessed", f"{len(ours):,}"), *((STATUS_LABELS[s], f"{counts[s]:,}") for s in STATUSES)])
+    if len(ours) > LISTED_DISHES:
+        pdf.text(f"The {LISTED_DISHES} dishes with the least margin:")
+    pdf.table(
+        ["Dish", "Latitude, longitude", "Distance (m)", "EPFD", "Limit", "Margin (dB)", "Result"],
+        [
+            [
+                "\n".join(filter(None, [row["id"], row["address"]])),
+                f"{row['latitude']:.5f}, {row['longitude']:.5f}",
+                f"{row['distance_m']:,.0f}",
+                f"{row['epfd_dbw_m2_4khz']:.1f}",
+                f"{row['limit_dbw_m2_4khz']:.1f}",
+                f"{row['margin_db']:.1f}",
+                STATUS_LABELS[row["status"]],
+            ]
+            for row in results.rows(ours[:LISTED_DISHES])
+        ],
+        widths=[4.6, 4.2, 2, 1.7, 1.7, 1.7, 3.3],
+        right=[2, 3, 4, 5],
+        empty="The survey found no such dish near the site.",
+    )
+    pdf.note("EPFD and its limit are in dBW/m² in 4 kHz.")
+    site, terrain = study.site, study.result["terrain"]
+    pdf.heading("Method", 2)
+    pdf.text(
+        "EPFD was calculated at each dish with the formula of §101.105(a)(4)(ii)(A), from the transmit patterns "
+        "above and the dish's off-axis gain toward the site while it points at the worst of its satellites. "
+        "It was compared with the limit of the region where the dish stands. "
+        + (
+            "Terrain shielding was credited only on paths whose ground is known."
+            if terrain
+            else "No credit was taken for terrain shielding."
+        )
+    )
+    pdf.facts(
+        [
+            ("Dish assumed", f"{site.dish_diameter_m:g} m, with the pattern of ITU-R {site.dish_pattern}"),
+            ("Satellites assumed (° west)", site.satellites_deg_west or "Every position that serves the United States"),
+            ("Interference scaling factor", f"{site.interference_factor_db:g} dB"),
+            ("Terrain", terrain or "None"),
+            ("Greatest reach of the EPFD contour", f"{max(study.contour_m):,.0f} m"),
+            ("Study", f"Number {study.pk} of {study.as_of}, SHA-256 {study.sha256}"),
+        ]
+    )

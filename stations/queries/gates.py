@@ -1,0 +1,226 @@
+"""Everything that stands between a site and its next step. The site's page and the actions read the same lists."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+from django.urls import reverse
+
+from mvdds_ops.core.templatetags.ui import action_url
+from mvdds_ops.rules import notices
+from stations.models.clearances import Clearance
+from stations.models.commissioning import Commissioning
+from stations.models.replies import Reply
+from stations.models.sites import Site
+from stations.models.studies import Study
+from stations.queries.anniversaries import open_anniversaries, spacing_tests_of
+from stations.queries.blockers import Blocker
+from stations.queries.clocks import governing_rounds
+from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES, Thread, replies_for, threads_of
+from stations.queries.neighbors import unmet_coordination
+from stations.queries.revisions import BEFORE_OPERATION, current_assessment
+from stations.queries.studies import current_study, what_changed
+
+# The study's checks that can raise a duty, and what meets each.
+DUTIES = {
+    "border": "Coordination with Canada or Mexico",
+    "quiet_zone": "The radio quiet zone's consent",
+    "rf_safety": "An evaluation of RF exposure",
+}
+MET = ("pass", "attention")
+
+
+class Gates:
+    """A site's gates as they stood on `day`, which is today or earlier. Its study must also be current now."""
+
+    def __init__(self, site: Site, day: date | None = None) -> None:
+        self.site, self.today = site, site.today()
+        self.day = day or self.today
+        self.round = governing_rounds([site])[site.pk]
+
+    @cached_property
+    def threads(self) -> dict[str, list[Thread]]:
+        return {kind: threads_of(self.site, self.round, kind) for kind in NOTICE_RULES}
+
+    @cached_property
+    def study(self) -> Study | None:
+        return current_study(self.site)
+
+    @cached_property
+    def study_faults(self) -> list[Blocker]:
+        """Why there is no study to rely on, whatever its verdict."""
+        if self.study is None:
+            text = "The site has not been studied."
+        elif changed := what_changed(self.study):
+            text = f"The study is out of date. Changed since: {', '.join(changed)}."
+        elif self.study.as_of > self.day:
+            text = f"The current study is of {self.study.as_of}, after {self.day}."
+        else:
+            return []
+        return [Blocker(text, "§101.1440(b)", action_url(self.site, "study"), "Run a study")]
+
+    @cached_property
+    def untested_anniversaries(self) -> list[date]:
+        tests = spacing_tests_of([self.site.pk, self.round.owner_id]).values()
+        days = open_anniversaries(self.round, [day for days in tests for day in days], self.day)
+        return [day for day in days if day <= self.day]
+
+    def construction(self) -> list[Blocker]:
+        """§101.103(f)."""
+        return [
+            *self.license(),
+            *self.notices("ngso"),
+            *self.open_replies("ngso"),
+            *self.anniversaries(),
+            *(self.study_faults or self.checks("ngso_spacing", "border")),
+        ]
+
+    def operation(self) -> list[Blocker]:
+        """For a design that has not been on the air under its notices (§101.1440(a) and (d))."""
+        blockers = []
+        if self.site.status in (Site.Status.PROPOSED, Site.Status.NOTIFIED):
+            url = action_url(self.site, "start-construction")
+            blockers.append(Blocker("The start of construction is not on record.", "§101.103(f)", url, "Record it"))
+        for kind in NOTICE_RULES:
+            blockers += [*self.notices(kind), *self.reply_periods(kind)]
+        return [*blockers, *self.lead_time(), *self.anniversaries(), *self.compliance()]
+
+    def compliance(self) -> list[Blocker]:
+        """What any design needs before it radiates, whether or not notices are due."""
+        return [
+            *self.license(),
+            *self.open_replies("dbs"),
+            *self.open_replies("ngso"),
+            *(self.study_faults or [*self.checks(), *self.coordination()]),
+            *self.service(),
+        ]
+
+    def application(self) -> list[Blocker]:
+        """For a revision. A site that is not on the air yet takes it at once, and meets its gates afterward."""
+        if current_assessment(self.site) is None:
+            text = "The change has not been assessed as it now stands."
+            return [Blocker(text, "§101.1440(f)", action_url(self.site, "assess"), "Assess the change")]
+        if self.site.original.status in BEFORE_OPERATION:
+            return []
+        return self.operation() if self.round.owner_id == self.site.pk else self.compliance()
+
+    def resumption(self) -> list[Blocker]:
+        if self.round.operating_from is None:
+            return self.operation()
+        failing = self.checks(statuses=("fail",)) if self.study and self.study.verdict == "fail" else []
+        return [*self.license(), *failing, *self.service()]
+
+    def license(self) -> Iterator[Blocker]:
+        license = self.site.license
+        for day in sorted({self.day, self.today}):
+            if reasons := license.why_not_in_force(day):
+                text = " ".join([f"License {license.call_sign} is not in force on {day}.", *reasons])
+                yield Blocker(text, "", license.get_absolute_url(), "Open the license")
+                return
+
+    def notices(self, kind: str) -> Iterator[Blocker]:
+        rule = NOTICE_RULES[kind]
+        if not self.round.operators_of(kind):
+            text = f"No active {kind.upper()} operator is on record, so none has been notified."
+            yield Blocker(text, rule, f"{reverse('admin:stations_operator_add')}?kind={kind}", "Add an operator")
+        for thread in self.threads[kind]:
+            name = thread.operator.name
+            if thread.sent_on and thread.sent_on > self.day:
+                yield Blocker(f"{name} was not notified until {thread.sent_on}.", rule)
+            elif thread.sent_on:
+                continue
+            elif thread.unsent:
+                stuck = thread.attempt and thread.attempt.mail
+                why = f" Outbox: {stuck.get_status_display().lower()}." if stuck else ""
+                text = f"The notice to {name} has not been sent.{why}"
+                yield Blocker(text, rule, thread.unsent.get_absolute_url(), "Send it")
+            elif None in self.round.governing(kind):
+                text = f"{name} was put on record after the imported notice, and is not known to have had it."
+                url = f"{action_url(self.site, 'confirm-imported-notice')}?operator={thread.operator.pk}"
+                yield Blocker(text, rule, url, "Confirm that it did")
+            else:
+                url = action_url(self.site, "issue-notices")
+                yield Blocker(f"{name} has not been notified.", rule, url, "Issue a notice")
+
+    def lead_time(self) -> Iterator[Blocker]:
+        for thread in self.threads["dbs"]:
+            if thread.sent_on is None:
+                continue
+            first_day, order = self.round.moved("earliest_start", notices.earliest_start(thread.sent_on), self.day)
+            if self.day < first_day:
+                days = notices.DBS_LEAD.value
+                text = f"The {days} days from the notice to {thread.operator.name} run until {first_day}."
+                yield Blocker(text, order.citation if order else notices.DBS_LEAD.citation)
+
+    def reply_periods(self, kind: str) -> Iterator[Blocker]:
+        for thread in self.threads[kind]:
+            if thread.delivery is None or thread.answered_by(self.day):
+                continue
+            name, rule = thread.operator.name, REPLY_RULES[kind]
+            if thread.reply_due_on is None:
+                text = f"The date that {name} received its notice is unknown, so its time to reply may still run."
+                yield Blocker(text, rule, action_url(thread.delivery, "record-receipt"), "Record receipt")
+            elif self.day <= thread.reply_due_on:
+                text = f"{name} can reply through {thread.reply_due_on}."
+                yield Blocker(text, rule, action_url(thread.delivery, "record-reply"), "Record a reply")
+
+    def open_replies(self, kind: str) -> Iterator[Blocker]:
+        rule = "§101.1440(d)(3)" if kind == "dbs" else "§101.103(f)(2)"
+        for reply in replies_for(self.site, kind):
+            name, url = reply.delivery.recipient, reply.get_absolute_url()
+            settled_on = reply.answered_on or reply.decided_on
+            if reply.state == Reply.State.WAITING:
+                yield Blocker(f"A reply from {name} is waiting to be accepted.", rule, url, "Read it")
+            elif reply.objection_open:
+                yield Blocker(f"The objection from {name} has not been taken into account.", rule, url, "Answer it")
+            elif reply.state == Reply.State.ACCEPTED and settled_on and reply.received_on <= self.day < settled_on:
+                yield Blocker(f"The reply from {name} was not taken into account until {settled_on}.", rule)
+
+    def anniversaries(self) -> Iterator[Blocker]:
+        for day in self.untested_anniversaries:
+            text = f"Spacing has not been tested again for {day}, an anniversary of the NGSO notice."
+            yield Blocker(text, notices.NGSO_NOTICE_LIFE.citation, action_url(self.site, "test-spacing"), "Test it")
+
+    def checks(self, *names: str, statuses: tuple[str, ...] = ("fail", "incomplete")) -> list[Blocker]:
+        """The named checks of the study, or all of them, that are not met."""
+        if self.study is None:
+            return []
+        blockers = []
+        for name in names or self.study.checks:
+            check = self.study.checks[name]
+            if check["status"] in statuses:
+                outcome = "fails" if check["status"] == "fail" else "is incomplete"
+                text = f"The study's check “{check['title']}” {outcome}."
+                blockers.append(Blocker(text, check["rule"], self.study.get_absolute_url(), "Open the study"))
+        return blockers
+
+    def open_duties(self) -> list[str]:
+        checks = self.study.checks if self.study else {}
+        cleared = Clearance.objects.filter(site=self.round.owner_id, granted_on__lte=self.day)
+        raised = [name for name in DUTIES if checks.get(name, {}).get("status") == "attention"]
+        return [name for name in raised if not cleared.filter(duty=name).exists()]
+
+    def coordination(self) -> Iterator[Blocker]:
+        for name in self.open_duties():
+            rule = self.study.checks[name]["rule"] if self.study else ""
+            url = f"{action_url(self.site, 'record-clearance')}?duty={name}"
+            yield Blocker(f"{DUTIES[name]} is not on record.", rule, url, "Record it")
+        url = action_url(self.site, "record-coordination")
+        for text in unmet_coordination(self.site, self.day):
+            yield Blocker(text, "§101.1421", url, "Record an agreement")
+
+    def service(self) -> Iterator[Blocker]:
+        antennas = list(self.site.antennas.all())
+        for antenna in antennas:
+            # In the class of emission (§2.201), a second symbol of 3, 8 or 9 means analog information.
+            if antenna.emission_designator[5:6] in ("3", "8", "9"):
+                text = f"{antenna} has the analog emission {antenna.emission_designator}. Only digital is allowed."
+                yield Blocker(text, "§101.1407")
+        # An incomplete record does not wipe out a failure.
+        judged = self.site.commissionings.exclude(verdict=Commissioning.Verdict.INCOMPLETE)
+        latest = {record.antenna: record for record in judged}
+        for antenna in antennas:
+            if (record := latest.get(antenna.name)) and record.verdict == Commissioning.Verdict.FAIL:
+                text = f"{antenna} failed its commissioning measurements of {record.measured_on}."
+                url = action_url(self.site, "commission")
+                yield Blocker(text, "§101.107, §101.111, §101.1407", url, "Record new measurements")

@@ -1,0 +1,54 @@
+"""What a notice must hold, and which of those items a site still lacks."""
+
+from django.urls import reverse
+
+from mvdds_ops.core.templatetags.ui import action_url
+from stations.models.sites import Antenna
+from stations.queries.blockers import Blocker
+from stations.queries.gates import Gates
+from stations.queries.revisions import current_assessment
+
+DBS_RULE, NGSO_RULE = "§101.1440(d)(1)", "§101.103(f)(1)"
+
+
+def notice_haat(gates: Gates) -> tuple[float, str] | None:
+    """The highest antenna's height above average terrain in meters, and its source."""
+    if gates.study and not gates.study_faults and gates.study.haat_m is not None:
+        return gates.study.haat_m, gates.study.result["haat"]["source"]
+    if gates.site.haat_m is not None:
+        return gates.site.haat_m, f"entered by hand from {gates.site.haat_source}"
+    return None
+
+
+def missing_items(gates: Gates, kind: str) -> list[Blocker]:
+    """Why a notice to a DBS or NGSO operator cannot be issued."""
+    site, dbs = gates.site, kind == "dbs"
+    page, missing = site.get_absolute_url(), []
+
+    def lacks(text: str, item: str, url: str = page, label: str = "Enter it") -> None:
+        rule = f"{DBS_RULE if dbs else NGSO_RULE}({item})"
+        missing.append(Blocker(f"The {kind.upper()} notice needs {text}.", rule, url, label))
+
+    if site.revision_of_id and current_assessment(site) is None:
+        url = action_url(site, "assess")
+        missing.append(Blocker("The change has not been assessed as it now stands.", "§101.1440(f)", url, "Assess it"))
+    antennas = list(Antenna.objects.filter(site=site))
+    if not antennas:
+        lacks("at least one antenna", "ii" if dbs else "iii", f"{page}#antennas-group")
+    if not site.service_area_description.strip():
+        lacks("a description of the service area", "v" if dbs else "ix", f"{page}#id_service_area_description")
+    if dbs:
+        missing += gates.study_faults
+        if gates.study and not gates.study_faults and gates.checks("epfd", "survey", statuses=("incomplete",)):
+            text = "survey results, and the study finds that its lists of receivers do not cover the area"
+            lacks(text, "vi", gates.study.get_absolute_url(), "Open the study")
+        return missing
+    if notice_haat(gates) is None:
+        text = "the height above average terrain: run a study with terrain loaded, or enter it with its source"
+        lacks(text, "iv", f"{page}#id_haat_m")
+    for antenna in antennas:
+        if not antenna.emission_designator.strip():
+            lacks(f"the emission designator of antenna {antenna.name}", "viii", f"{page}#antennas-group")
+    if not site.license.licensee.name.strip():
+        lacks("the licensee's name", "i", reverse("admin:licenses_licensee_change", args=[site.license.licensee_id]))
+    return missing

@@ -1,0 +1,100 @@
+"""A site's past and coming dates, and its next step."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from mvdds_ops.rules import notices
+from stations.actions.operation import resume_blockers
+from stations.models.notices import Delivery
+from stations.models.replies import Reply
+from stations.models.sites import Site
+from stations.queries.blockers import Blocker
+from stations.queries.complaint_years import complaint_years
+from stations.queries.correspondence import NOTICE_RULES, replies_for
+from stations.queries.gates import Gates
+from stations.queries.notice_items import missing_items
+from stations.queries.revisions import BEFORE_OPERATION, current_assessment
+from stations.queries.site_dates import site_dates
+
+
+@dataclass(frozen=True)
+class Entry:
+    on: date
+    text: str
+    detail: str = ""
+    url: str = ""
+    imported: bool = False
+    ahead: bool = False
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    action: str
+    label: str
+    blockers: list[Blocker]
+
+
+def next_step(gates: Gates) -> Step | None:
+    site = gates.site
+    if site.status == Site.Status.SUSPENDED:
+        return Step("Resume operation", "resume", "Resume operation", resume_blockers(site))
+    if site.status not in BEFORE_OPERATION:
+        return None
+    if site.revision_of_id:
+        if current_assessment(site) is None:
+            return Step("Edit the design below, then assess the change", "assess", "Assess the change", [])
+        if gates.round.owner_id != site.pk or site.original.status in BEFORE_OPERATION:
+            return Step("Apply the revision", "apply", "Apply revision", gates.application())
+    if site.status == Site.Status.PROPOSED:
+        return _notice_step(gates)
+    if site.status == Site.Status.NOTIFIED:
+        return Step("Start construction", "start-construction", "Start construction", gates.construction())
+    if site.revision_of_id:
+        return Step("Put the revision on the air", "apply", "Apply revision", gates.application())
+    return Step("Commence operation", "commence", "Commence operation", gates.operation())
+
+
+def _notice_step(gates: Gates) -> Step:
+    if any(thread.unsent for threads in gates.threads.values() for thread in threads):
+        return Step("Send the notices", "", "", [blocker for kind in NOTICE_RULES for blocker in gates.notices(kind)])
+    blockers = [
+        blocker for kind in NOTICE_RULES if not gates.round.operators_of(kind) for blocker in gates.notices(kind)
+    ]
+    blockers += [blocker for kind in NOTICE_RULES for blocker in missing_items(gates, kind)]
+    return Step("Notify the satellite operators", "issue-notices", "Issue notices", list(dict.fromkeys(blockers)))
+
+
+def _past(site: Site) -> Iterator[Entry]:
+    owners = Q(site=site) | Q(site__revision_of=site, site__status=Site.Status.APPLIED)
+    for delivery in Delivery.objects.filter(owners, void_reason="").select_related("operator"):
+        if delivery.sent_on and (delivery.operator is None or not delivery.imported):
+            how = "" if delivery.imported else delivery.get_method_display()
+            text = f"Notice sent to {delivery.recipient}"
+            yield Entry(delivery.sent_on, text, how, delivery.get_absolute_url(), delivery.imported)
+    for kind in NOTICE_RULES:
+        for reply in replies_for(site, kind):
+            if reply.state == Reply.State.ACCEPTED and (not site.revision_of_id or reply.delivery.site_id == site.pk):
+                text = f"Reply from {reply.delivery.recipient}"
+                yield Entry(reply.received_on, text, reply.get_position_display(), reply.get_absolute_url())
+    for event in site.events.exclude(kind="notified").select_related("revision"):
+        url = event.revision.get_absolute_url() if event.revision else ""
+        yield Entry(event.on, event.get_kind_display(), event.note, url, event.imported)
+    for year in complaint_years([site])[site.pk]:
+        if year.last_day < site.today():
+            yield Entry(year.last_day, "Complaint year ended", notices.COMPLAINT_PERIOD.citation)
+
+
+def timeline(site: Site) -> list[Entry]:
+    today = site.today()
+    ahead = [
+        Entry(item.due_on, item.title, " · ".join(filter(None, [item.detail, item.rule])), ahead=True)
+        for item in site_dates([site], lambda license: today)
+        if item.due_on >= today or not item.milestone
+    ]
+    if site.planned_start_on and site.status in BEFORE_OPERATION:
+        ahead.append(Entry(site.planned_start_on, "Planned start", ahead=True))
+    return sorted([*_past(site), *ahead], key=lambda entry: entry.on)
