@@ -8,5 +8,6 @@ urlpatterns = [
     # First, so that its sign-in page takes the place of the admin's.
     path("", include("mvdds_ops.core.accounts.urls")),
     path("admin/", admin.site.urls),
+    path("api/", include("mvdds_ops.api.urls")),
     *(path("", include(f"{app}.urls")) for app in settings.PRODUCT_APPS if find_spec(f"{app}.urls")),
 ]

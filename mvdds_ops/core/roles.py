@@ -7,7 +7,7 @@ from django.contrib.auth.models import Group, Permission
 from django.db import transaction
 
 # §25.139(a): for spacing only, so only those who study sites get it.
-NGSO_DATA = ["!stations.*_ngsoreceiver"]
+NGSO_DATA = ["!stations.*_ngsoreceiver", "!stations.*_ngsoreply"]
 VIEW_RECORDS = [f"{app}.view_*" for app in ("licenses", "stations", "complaints", "reports")]
 VIEW_SYSTEM = ["core.view_job", "core.view_mail", "core.view_recordimport"]
 
@@ -16,9 +16,10 @@ ROLES = {
     "Engineer": [
         "stations.*",
         *(f"licenses.view_{name}" for name in ("licensee", "license", "county", "fccorder")),
-        "licenses.*_borderline",
+        "licenses.*_borderfile",
         "complaints.view_*",
         "core.view_job",
+        "core.view_mail",
     ],
     "Compliance": [
         *VIEW_RECORDS,
@@ -26,13 +27,14 @@ ROLES = {
         "core.change_mail",
         "licenses.*",
         "reports.*",
-        *(f"stations.*_{name}" for name in ("notice", "delivery", "reply", "operator", "waiver", "spacingagreement")),
+        *(f"stations.*_{name}" for name in ("delivery", "dbsreply", "operator", "waiver", "spacingagreement")),
         "stations.*_coordinationagreement",
         "stations.change_site",
         *NGSO_DATA,
     ],
     "Support": [
         "complaints.*",
+        "core.view_mail",
         "licenses.view_license",
         *(f"stations.view_{name}" for name in ("site", "antenna", "dbsreceiver", "waiver", "operator")),
     ],

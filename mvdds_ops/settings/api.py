@@ -17,7 +17,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["mvdds_ops.api.guards.JsonParser", "rest_framework.parsers.MultiPartParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "mvdds_ops.api.guards.explain_error",
+    "EXCEPTION_HANDLER": "mvdds_ops.api.errors.explain_error",
 }
 
 SPECTACULAR_SETTINGS = {

@@ -7,7 +7,9 @@ from django.utils import timezone
 from mvdds_ops.core import mail
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.core.tokens import new_token
 from mvdds_ops.errors import Refused
+from tests.fixtures.staff import make_staff
 
 pytestmark = pytest.mark.django_db
 
@@ -60,3 +62,13 @@ def test_with_no_server_staff_read_the_message_and_are_told_that_it_was_not_sent
     assert mailoutbox == []
     with pytest.raises(Refused, match="EMAIL_URL"):
         mail.resend_mail(message)
+
+
+@pytest.mark.parametrize(("role", "shown"), [("Auditor", False), ("Compliance", True)])
+def test_a_private_link_is_shown_only_to_those_who_may_send_the_message(client, role, shown):
+    token = new_token()
+    message = queue(body=f"Follow it at {mail.absolute_url(f'/complaints/case/{token}/')}")
+    client.force_login(make_staff(role))
+    for url in (message.get_absolute_url(), f"/api/v1/outbox/{message.pk}/"):
+        reply = client.get(url)
+        assert (reply.status_code, token in reply.text) == (200, shown)

@@ -30,6 +30,7 @@ admin.FieldListFilter.register(lambda field: bool(field.remote_field), VisibleRe
 
 
 class LimitedByLicensee(BaseModelAdmin):
+    view_on_site = False
     formfield_overrides = {
         models.DateField: {"widget": forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})},
         models.TextField: {"widget": forms.Textarea(attrs={"rows": 3, "class": "vLargeTextField"})},

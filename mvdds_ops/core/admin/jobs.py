@@ -27,6 +27,12 @@ class JobAdmin(ReadOnlyAdmin):
     list_select_related = ["created_by"]
     empty_help = "Studies, design searches and downloads are listed here while they run and afterward."
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Job]:
+        return jobs_of(request.user)
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
     @admin.display(ordering="status")
     def state(self, job: Job) -> str:
         return badge(TONES.get(job.status, "neutral"), job.get_status_display())

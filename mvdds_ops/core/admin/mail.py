@@ -1,4 +1,8 @@
+import re
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.mail import resend_mail
@@ -6,6 +10,7 @@ from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.offers import Action, offer
 from mvdds_ops.core.templatetags.ui import badge
 
+PRIVATE_LINK = re.compile(r"https?://\S*/[\w-]{22,}\S*")
 TONES = {"sent": "pass", "failed": "fail", "no_server": "attention", "waiting": "neutral"}
 
 
@@ -27,6 +32,12 @@ class MailAdmin(ReadOnlyAdmin):
         "error",
     ]
     empty_help = "Notices, reminders and messages to customers are listed here, with whether they were sent."
+
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Mail | None:
+        mail = super().get_object(request, *args, **kwargs)
+        if mail and not request.user.has_perm(Mail.document_permissions["body"]):
+            mail.body = PRIVATE_LINK.sub("[private link]", mail.body)
+        return mail
 
     @admin.display(description="To")
     def recipients(self, mail: Mail) -> str:

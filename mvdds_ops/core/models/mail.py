@@ -15,6 +15,8 @@ class Mail(Row):
         NO_SERVER = "no_server", "Not sent: no mail server is set"
 
     licensee_path = "licensee_id"
+    # A body can hold a private link, with which its reader could answer as the customer or the operator.
+    document_permissions = {"body": "core.change_mail"}
 
     key = models.CharField(max_length=255, unique=True, null=True, blank=True)
     licensee_id = models.BigIntegerField(null=True, blank=True)

@@ -1,0 +1,125 @@
+"""The routes that belong to no one record."""
+
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.views.decorators.http import require_safe
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.renderers import OpenApiJsonRenderer
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound, PermissionDenied
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from mvdds_ops.api.forms import form_parameters, valid_form
+from mvdds_ops.api.offers import AnyFile
+from mvdds_ops.core.admin.dashboard import CalendarForm
+from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.documents import serve_document
+from mvdds_ops.core.offers import Download
+from mvdds_ops.core.records.actions import export_csv, import_file
+from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
+
+KIND = OpenApiParameter("kind", location="path", enum=[kind.name for kind in all_kinds()])
+DEADLINE_FIELDS = {
+    **{name: serializers.CharField() for name in ("kind", "call_sign", "rule", "title", "detail")},
+    "site": serializers.CharField(allow_null=True),
+    "due_on": serializers.DateField(),
+    "file_by": serializers.DateField(),
+    "overdue": serializers.BooleanField(),
+}
+
+
+class Deadlines(APIView):
+    """Every open duty, as the `deadlines` command lists them."""
+
+    @extend_schema(
+        parameters=form_parameters(CalendarForm), responses=inline_serializer("Deadline", DEADLINE_FIELDS, many=True)
+    )
+    def get(self, request: Request) -> Response:
+        deadlines = valid_form(CalendarForm, request.query_params).deadlines(request.user)
+        return Response([deadline.as_json() for deadline in deadlines])
+
+
+class AlertSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    subject = serializers.CharField()
+    rule = serializers.CharField()
+    urgent = serializers.BooleanField()
+    url = serializers.CharField(help_text="The staff page that clears it.")
+
+
+class Alerts(APIView):
+    """What is blocked or needs attention, as on the dashboard."""
+
+    @extend_schema(responses=AlertSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return Response(AlertSerializer(open_alerts(Scope(request.user)), many=True).data)
+
+
+def _kind(name: str) -> Kind:
+    if kind := find_kind(name):
+        return kind
+    raise NotFound(f"The kinds are {', '.join(kind.name for kind in all_kinds())}.")
+
+
+class ImportSerializer(serializers.Serializer):
+    file = serializers.FileField()
+    dry_run = serializers.BooleanField(default=False)
+
+
+class Import(APIView):
+    """Import all of a file's rows or none, as `import_records` does. Any further form field is an option."""
+
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(parameters=[KIND], request=ImportSerializer, responses=OpenApiTypes.OBJECT)
+    def post(self, request: Request, kind: str) -> Response:
+        if not _kind(kind).may_import(request.user):
+            raise PermissionDenied
+        (upload := ImportSerializer(data=request.data)).is_valid(raise_exception=True)
+        options = {name: value for name, value in request.POST.items() if name not in upload.fields}
+        file, dry_run = upload.validated_data["file"], upload.validated_data["dry_run"]
+        outcome = import_file(kind, file, user=request.user, name=file.name, options=options, dry_run=dry_run)
+        return Response(asdict(outcome))
+
+
+class ExportKind(APIView):
+    """A kind of record as CSV, as `export_records` writes it."""
+
+    content_negotiation_class: Any = AnyFile
+
+    @extend_schema(parameters=[KIND], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, kind: str) -> HttpResponse:
+        if not _kind(kind).may_view(request.user):
+            raise PermissionDenied
+        content = export_csv(kind, user=request.user).encode()
+        return Download(f"{kind}.csv", content, "text/csv; charset=utf-8").response()
+
+
+class File(APIView):
+    """A stored file. Records link to theirs."""
+
+    content_negotiation_class: Any = AnyFile
+
+    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
+    def get(self, request: Request, path: str) -> HttpResponseBase:
+        return serve_document(request, path)
+
+
+@cache
+def _schema() -> bytes:
+    return OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True), renderer_context={})
+
+
+@require_safe
+def schema(request: HttpRequest) -> HttpResponse:
+    """It describes the product and holds no records, so it needs no sign-in."""
+    return HttpResponse(_schema(), content_type="application/vnd.oai.openapi+json")

@@ -1,0 +1,101 @@
+"""A record as JSON or GeoJSON, with the fields that the user may see and set."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib.gis.db.models import GeometryField
+from django.contrib.gis.geos import GEOSGeometry, Point
+from django.db import models
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework_gis.fields import GeometryField as GeoJsonField
+
+from mvdds_ops.core.access import visible
+from mvdds_ops.core.documents import DocumentField
+
+
+def public_fields(model: type[models.Model]) -> list[Any]:
+    private = getattr(model, "private_fields", ())
+    fields = [*model._meta.concrete_fields, *model._meta.many_to_many]
+    return [f for f in fields if f.name not in private and not isinstance(f, GeometryField | models.BinaryField)]
+
+
+def withheld_fields(model: type[models.Model], user: Any) -> set[str]:
+    return {name for name, needed in getattr(model, "document_permissions", {}).items() if not user.has_perm(needed)}
+
+
+def is_point(model: type[models.Model]) -> bool:
+    return {"latitude", "longitude"} <= {field.name for field in public_fields(model)}
+
+
+def geometry_field(model: type[models.Model]) -> str | None:
+    return next((field.name for field in model._meta.concrete_fields if isinstance(field, GeometryField)), None)
+
+
+def as_feature(record: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    shape: GEOSGeometry | None
+    if name := geometry_field(type(record)):
+        shape = getattr(record, name)
+    else:
+        shape = None if None in (record.latitude, record.longitude) else Point(record.longitude, record.latitude)
+    geometry = GeoJsonField(precision=7).to_representation(shape) if shape else None
+    return {"type": "Feature", "id": record.pk, "geometry": geometry, "properties": properties}
+
+
+class DocumentLink(serializers.FileField):
+    def to_representation(self, value: Any) -> Any:
+        return self.context["request"].build_absolute_uri(reverse("api_file", args=[value.name])) if value else None
+
+
+@extend_schema_field({"type": "integer"})
+class VisibleRecord(serializers.PrimaryKeyRelatedField):
+    def get_queryset(self) -> Any:
+        rows = super().get_queryset()
+        return visible(rows.all(), self.context["request"].user) if rows is not None else None
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, int | str) or not str(data).isascii():
+            self.fail("incorrect_type", data_type=type(data).__name__)
+        return super().to_internal_value(data)
+
+
+class RecordSerializer(serializers.ModelSerializer):
+    serializer_related_field = VisibleRecord
+    serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, DocumentField: DocumentLink}
+
+    def get_validators(self) -> list[Any]:
+        """`full_clean` checks uniqueness, with the model's own messages."""
+        return []
+
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return {}, {}
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        view = self.context.get("view")
+        if view is None or getattr(view, "swagger_fake_view", False):
+            return fields
+        for name in withheld_fields(self.Meta.model, view.request.user):
+            fields.pop(name, None)
+        for name in set(self.context.get("read_only", ())) & set(fields):
+            fields[name].read_only, fields[name].required = True, False
+        return fields
+
+    def to_internal_value(self, data: Mapping[str, Any]) -> Any:
+        """Nothing sent is silently dropped. A field that cannot be set may be sent back as it was read."""
+        shown = self.to_representation(self.instance) if self.instance else {}
+        errors = {}
+        for name in data:
+            if name not in self.fields:
+                errors[name] = ["There is no such field."]
+            elif self.fields[name].read_only and (name not in shown or shown[name] != data[name]):
+                errors[name] = ["This field cannot be set here. Where it changes at all, an action changes it."]
+        if errors:
+            raise serializers.ValidationError(errors)
+        return super().to_internal_value(data)
+
+
+def serializer_for(model: type[models.Model]) -> type[RecordSerializer]:
+    meta = type("Meta", (), {"model": model, "fields": [field.name for field in public_fields(model)]})
+    return type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta})
