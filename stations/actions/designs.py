@@ -13,6 +13,7 @@ from mvdds_ops.errors import Refused
 from stations.actions.studies import queue_study
 from stations.models.designs import DesignSearch
 from stations.models.sites import FROZEN, Site
+from stations.queries.coverage import link_budget
 from stations.queries.digests import plain
 from stations.queries.specs import site_spec
 from stations.queries.studies import changed_inputs
@@ -42,17 +43,18 @@ def search_designs(
     progress: Callable[[float, str], None] = lambda fraction, text: None,
     storing: Callable[[], AbstractContextManager] = transaction.atomic,
 ) -> DesignSearch:
-    from mvdds_ops.radio.link_budget import DEFAULT_BUDGET
     from stations.engine.design import Bounds, People, find_designs
     from stations.queries.study_inputs import Surroundings
 
     around = Surroundings(site.pk)
     snapshot = around.snapshot()
-    people = people_around(*around.place, DEFAULT_BUDGET.max_range_km * 1000)
+    budget = link_budget(around.site.license_id)
+    people = people_around(*around.place, budget.max_range_km * 1000)
     found = find_designs(
         around.inputs(around.extras(around.spec)),
         Bounds(**{name: tuple(span) for name, span in bounds.items()}),
         People(people.latitude, people.longitude, people.people),
+        budget=budget,
         recheck=lambda spec: [check for extra in around.extras(spec) for check in extra.checks],
         progress=progress,
     )

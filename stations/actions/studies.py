@@ -71,7 +71,7 @@ def study_site(
     result = run_study(around.inputs(extras), lambda fraction, text: progress(0.25 + 0.55 * fraction, text))
     progress(0.8, "Writing the PDF")
     summary = plain(result.summary)
-    pdf = study_pdf(summary, result.receivers, with_ngso=False)
+    pdf = study_pdf(summary, result.receivers, with_ngso=False, terrain=around.terrain)
     study = Study(
         site=site,
         created_by=user,

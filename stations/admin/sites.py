@@ -5,13 +5,15 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.views.main import ChangeList
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, JsonResponse
 from django.urls import reverse
 from django.utils.html import format_html
 
 from licenses.models.licenses import License
-from mvdds_ops.core.access import may_view, visible
+from licenses.queries.area import area_geojson
+from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.admin.base import RecordAdmin, StackedInline
+from mvdds_ops.core.site import staff_page
 from mvdds_ops.core.templatetags.ui import badge
 from stations.forms.sites import AntennaFormSet, SiteForm
 from stations.models.sites import CLOSED, Antenna, Site
@@ -19,6 +21,7 @@ from stations.models.studies import Study, Verdict
 from stations.queries.studies import standings
 
 STATUS_TONES = {"operating": "pass", "suspended": "attention"}
+MOST_AREAS_DRAWN = 12
 
 
 class AntennaInline(StackedInline):
@@ -99,7 +102,7 @@ class SiteAdmin(RecordAdmin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         editable = obj is None or (not obj.is_frozen and self.has_change_permission(request, obj))
-        place = [("latitude", "longitude"), *(["place"] if editable and "place" in SiteForm.declared_fields else [])]
+        place = [("latitude", "longitude"), *(["place"] if editable else [])]
         frozen = "The design is fixed now that the site is past the proposal stage. To change it, propose a revision."
         assumptions = [("dish_pattern", "dish_diameter_m"), "satellites_deg_west", "interference_factor_db"]
         return [
@@ -159,3 +162,15 @@ class SiteAdmin(RecordAdmin):
         return format_html(
             '<a href="{}">{}</a>', reverse("admin:stations_study_change", args=[standing.study_id]), mark
         )
+
+
+@staff_page("licensed-areas.geojson", "site_form_layers", permission="")
+def site_form_layers(request: HttpRequest) -> JsonResponse:
+    """For the map on which a site is placed: its license's area, or with none chosen yet those of a small licensee."""
+    licenses, chosen = readable(License.objects.all(), request.user), request.GET.get("license", "")
+    licenses = licenses.filter(pk=chosen[:15]) if chosen.isdecimal() else licenses
+    shown = list(licenses[: MOST_AREAS_DRAWN + 1])
+    areas = map(area_geojson, shown if len(shown) <= MOST_AREAS_DRAWN else [])
+    return JsonResponse(
+        {"type": "FeatureCollection", "features": [each for area in areas for each in area["features"]]}
+    )

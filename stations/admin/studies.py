@@ -3,11 +3,8 @@
 from typing import Any
 
 from django.contrib import admin
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
-from django.urls import URLPattern, path
+from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.templatetags.ui import badge

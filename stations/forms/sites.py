@@ -1,12 +1,22 @@
 """A site's form."""
 
-from django import forms
+from typing import Any
+from urllib.parse import urlencode
 
+from django import forms
+from django.urls import reverse
+
+from mvdds_ops.core.maps import PointPicker
 from stations.forms.places import PlaceForm
 
 
 class SiteForm(PlaceForm):
-    pass
+    place = forms.Field(label="Or click the map", required=False, widget=PointPicker())
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        chosen = urlencode({"license": self.instance.license_id or self.initial.get("license", "")})
+        self.fields["place"].widget.layers = f"{reverse('admin:site_form_layers')}?{chosen}"
 
 
 class AntennaFormSet(forms.BaseInlineFormSet):

@@ -83,6 +83,9 @@ def over_limit(study: Study) -> list[OverLimit]:
     """The customers of record above the limit, with or without a waiver, worst first."""
     results = receiver_results(study)
     rows = results.rows(results.worst(len(results), statuses=("exceeds", "waived")))
+    for row in rows:
+        # Unrounded, since a waiver must be for no less than the level that a study finds.
+        row["epfd_dbw_m2_4khz"] = float(results.epfd_dbw_m2_4khz[row["index"]])
     dishes = DbsReceiver.objects.only("operator").in_bulk([row["key"] for row in rows])
     copied = [field.name for field in fields(OverLimit)[4:]]
     return [

@@ -1,0 +1,104 @@
+"""On a site's page: its latest study, what a study needs, and the ways to get there."""
+
+from functools import partial
+from typing import Any
+
+from django.http import HttpRequest
+
+from mvdds_ops.core.access import readable
+from mvdds_ops.core.offers import Action, Panel, offer
+from stations.actions.designs import queue_design_search
+from stations.actions.receivers import upload_list
+from stations.actions.studies import queue_study
+from stations.forms.designs import BoundsForm
+from stations.forms.surveys import DishSurveyUpload, NgsoListUpload
+from stations.models.operators import Service
+from stations.models.sites import CLOSED, Site
+from stations.models.surveys import Survey
+from stations.queries.consents import agreements_of, waivers_of
+from stations.queries.studies import current_study, what_changed
+from stations.queries.surveys import Lists
+from stations.queries.terrain import tiles_around
+
+SHOWN = 3
+
+
+def _in_the_panel(site: Site) -> bool:
+    """These actions have their buttons beside what they change, and not at the top of the page."""
+    return False
+
+
+def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
+    import shapely
+
+    lists, place = Lists.near(site, service), shapely.Point(site.longitude, site.latitude)
+    areas = lists.areas()
+    missing = [name for name, area in areas.items() if area is None or not area.covers(place)]
+    may_see = user.has_perm("stations.view_survey")
+    return {
+        "covered": bool(areas) and not missing,
+        "missing": missing if lists.operators else [],
+        "surveys": [
+            each for each in lists.surveys if may_see and (each.everywhere or each.area.intersects(site.point))
+        ][:SHOWN],
+        "unplaced": may_see and Survey.objects.filter(kind=service, area=None, everywhere=False).first(),
+    }
+
+
+def _study_panel(request: HttpRequest, site: Site) -> dict[str, Any]:
+    study, user, is_open = current_study(site), request.user, site.status not in CLOSED
+    return {
+        "study": study,
+        "changed": what_changed(study) if study and is_open else [],
+        "is_open": is_open,
+        "study_count": site.studies.count(),
+        "search": readable(site.design_searches.defer("inputs", "options"), user).first(),
+        "dbs": _list_status(site, Service.DBS, user),
+        "ngso": _list_status(site, Service.NGSO, user),
+        "has_terrain": tiles_around(site.latitude, site.longitude, 1).exists(),
+        "waiver_count": readable(waivers_of(site), user).count(),
+        "agreements": readable(agreements_of(site), user),
+    }
+
+
+offer(
+    Site,
+    Action(
+        "study",
+        "Run the study",
+        queue_study,
+        help="Checks the site against every limit, with all that is on record today.",
+        offered=_in_the_panel,
+        permission="stations.add_study",
+    ),
+    Action(
+        "upload-dbs",
+        "Upload the dish survey",
+        partial(upload_list, service=Service.DBS),
+        form=DishSurveyUpload,
+        help="The satellite television (DBS) dishes around the site. You will see a preview before anything is stored.",
+        offered=_in_the_panel,
+        permission="stations.add_dbsreceiver",
+    ),
+    Action(
+        "upload-ngso",
+        "Upload the NGSO list",
+        partial(upload_list, service=Service.NGSO),
+        form=NgsoListUpload,
+        help="The receivers of non-geostationary satellite systems. You will see a preview before anything is stored.",
+        offered=_in_the_panel,
+        permission="stations.add_ngsoreceiver",
+    ),
+    Action(
+        "find-design",
+        "Find a compliant design",
+        queue_design_search,
+        form=BoundsForm,
+        help=(
+            "Searches within these bounds for the lawful designs that serve the most people. The bounds are the"
+            " strongest antenna's, and any others move with it. Nothing changes until you apply an option."
+        ),
+        offered=_in_the_panel,
+    ),
+    Panel("stations/site_study.html", _study_panel, order=20, permission="stations.view_study"),
+)

@@ -1,0 +1,131 @@
+"""A study's page and its downloads."""
+
+import json
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.text import slugify
+
+from mvdds_ops.core.access import may_view
+from mvdds_ops.core.offers import Download, Export, Panel, offer
+from mvdds_ops.core.tables.writers import csv_bytes
+from stations.engine.ngso import STATUS_LABELS as NGSO_LABELS
+from stations.engine.receiver_results import STATUS_LABELS
+from stations.models.receivers import DbsReceiver
+from stations.models.sites import CLOSED
+from stations.models.studies import Study
+from stations.queries.studies import current_study, receiver_results, what_changed
+from stations.queries.study_maps import MOST_DISHES_DRAWN, dish_points, study_layers
+from stations.queries.terrain import hillshade_bounds
+
+DISHES = "stations.view_dbsreceiver"
+NGSO = "stations.view_ngsoreceiver"
+DISH_TONES = {"ok": "pass", "exceeds": "fail", "waived": "attention", "not_of_record": "neutral"}
+CHECK_ORDER = ("fail", "incomplete", "attention", "pass")
+LEVEL_CHECKS = ("eirp", "epfd", "pfd")
+
+
+def with_status(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [{**row, "tone": DISH_TONES[row["status"]], "label": STATUS_LABELS[row["status"]]} for row in rows]
+
+
+def _place(study: Study) -> tuple[float, float]:
+    return study.result["site"]["latitude"], study.result["site"]["longitude"]
+
+
+def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
+    result, site = study.result_for(request.user), study.site
+    newest = current_study(site)
+    checks = [result["checks"][name] for name in result["check_order"]]
+    may_act = request.user.has_perm("stations.add_study") and site.status not in CLOSED
+    return {
+        "result": result,
+        "checks": sorted(checks, key=lambda check: CHECK_ORDER.index(check["status"])),
+        "newer": newest if newest != study else None,
+        "changed": what_changed(study) if newest == study and site.status not in CLOSED else [],
+        "may_study": may_act,
+        "may_search": not site.is_frozen and request.user.has_perm("stations.change_site"),
+        "levels_fail": any(result["checks"][name]["status"] == "fail" for name in LEVEL_CHECKS),
+        "eirp": max(antenna["eirp_dbm_per_24mhz"] for antenna in result["site"]["antennas"]),
+        "contour_km": max(study.contour_m) / 1000,
+    }
+
+
+def _map(request: HttpRequest, study: Study) -> dict[str, Any]:
+    total = study.result["receiver_counts"]["total"]
+    site = study.site
+    # The relief is drawn around where the site is now.
+    shaded = request.user.has_perm("stations.view_site") and _place(study) == (site.latitude, site.longitude)
+    return {
+        "hillshade_bounds": hillshade_bounds(*_place(study)) if shaded else None,
+        "is_newest": not site.studies.filter(pk__gt=study.pk).exists(),
+        "shows_dishes": total and request.user.has_perm(DISHES),
+        "most_drawn": MOST_DISHES_DRAWN if total > MOST_DISHES_DRAWN else None,
+    }
+
+
+def _dishes(request: HttpRequest, study: Study) -> dict[str, Any] | None:
+    if not (may_view(request.user, DbsReceiver) and study.result["worst_receivers"]):
+        return None
+    return {"rows": with_status(study.result["worst_receivers"][:15]), "counts": study.result["receiver_counts"]}
+
+
+def _ngso(request: HttpRequest, study: Study) -> dict[str, Any] | None:
+    rows = study.result_for(request.user)["ngso_receivers"][:15]
+    rows = [{**row, "km": row["distance_m"] / 1000, "label": NGSO_LABELS[row["status"]]} for row in rows]
+    return {"rows": rows} if rows else None
+
+
+def _basis(request: HttpRequest, study: Study) -> dict[str, Any]:
+    from stations.engine.inputs import SiteSpec
+
+    return {"result": study.result, "spec": SiteSpec.from_json(study.result["site"])}
+
+
+def _file_name(study: Study, ending: str) -> str:
+    return f"study-{study.pk}-{slugify(study.result['site']['name'])[:40]}{ending}"
+
+
+def _json(name: str, value: Any) -> Download:
+    return Download(name, json.dumps(value, separators=(",", ":")).encode(), "application/json", inline=True)
+
+
+def stored_pdf(study: Study, *, user: Any = None) -> Download:
+    return Download(_file_name(study, ".pdf"), study.document.read_bytes())
+
+
+def pdf_with_ngso(study: Study, *, user: Any = None) -> Download:
+    from stations.engine.pdf import study_pdf
+
+    result = study.result_for(user)
+    result["checks"] = {name: result["checks"][name] for name in result["check_order"]}
+    return Download(_file_name(study, "-confidential.pdf"), study_pdf(result, receiver_results(study)))
+
+
+def dishes_csv(study: Study, *, user: Any = None) -> Download:
+    results = receiver_results(study)
+    content = csv_bytes(results.csv_header, results.csv_rows())
+    return Download(_file_name(study, "-dishes.csv"), content, "text/csv; charset=utf-8")
+
+
+offer(
+    Study,
+    Export("pdf", "Download the PDF", stored_pdf),
+    Export(
+        "pdf-with-ngso",
+        "PDF with NGSO locations (confidential)",
+        pdf_with_ngso,
+        offered=lambda study: bool(study.ngso_result.get("receivers")),
+        permission=NGSO,
+    ),
+    Export("dishes", "Every dish (CSV)", dishes_csv, permission=DISHES),
+    Export("layers", "", lambda study, user: _json("layers.geojson", study_layers(study, user))),
+    Export(
+        "points", "", lambda study, user: _json("dishes.json", dish_points(receiver_results(study))), permission=DISHES
+    ),
+    Panel("stations/study/verdict.html", _verdict, order=10),
+    Panel("stations/study/map.html", _map, order=20),
+    Panel("stations/study/dishes.html", _dishes, order=30),
+    Panel("stations/study/ngso.html", _ngso, order=40),
+    Panel("stations/study/basis.html", _basis, order=90),
+)
