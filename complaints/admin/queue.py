@@ -12,7 +12,7 @@ from django.utils.html import format_html_join
 from complaints.actions.casework import release_complaint
 from complaints.actions.closing import close_complaint
 from complaints.models.choices import CLASSIFICATION_TONES, Channel, Outcome, Status
-from complaints.models.complaints import Complaint
+from complaints.models.complaints import OWN_REFERENCE, Complaint
 from complaints.queries.providers import provider_names
 from complaints.queries.queue import UNCLOSED, past_target, without_site
 from mvdds_ops.core.admin.base import RecordAdmin
@@ -90,6 +90,12 @@ class ComplaintAdmin(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         # Prefetched, not joined: with joins the database sorts every open complaint to show one page.
         return super().get_queryset(request).prefetch_related("license", "site", "owner")
+
+    def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
+        """A whole reference, the usual search, is found by its index."""
+        if OWN_REFERENCE.fullmatch(reference := search_term.strip().upper()):
+            return queryset.filter(reference=reference), False
+        return super().get_search_results(request, queryset, search_term)
 
     def get_list_select_related(self, request: HttpRequest) -> Any:
         return ()

@@ -1,5 +1,6 @@
 """A DBS customer's complaint of interference (§101.1440(g))."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -22,6 +23,7 @@ from mvdds_ops.rules.dates import add_business_days, local_date, today_in
 
 # No vowels and no look-alikes, so that a reference spells nothing and can be read out on the phone.
 REFERENCE_LETTERS = "23456789BCDFGHJKMNPQRTVWXZ"
+OWN_REFERENCE = re.compile(f"C-[{REFERENCE_LETTERS}]{{4}}-[{REFERENCE_LETTERS}]{{4}}")
 MAX_TEXT = 4000
 ADDRESS_FIELDS = ("address", "zip_code", "latitude", "longitude")
 TRIAGE_FIELDS = (*ADDRESS_FIELDS, "received_on", "installed_on", "installed_precision", "provider")
@@ -114,6 +116,7 @@ class Complaint(Row):
 
     class Meta:
         indexes = [
+            models.Index(fields=["received_on", "id"]),
             models.Index(fields=["status", "received_on", "id"]),
             models.Index(fields=["status", "license", "responded_on", "received_on"]),
             models.Index(fields=["status", "triaged_at"]),

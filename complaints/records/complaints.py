@@ -10,7 +10,7 @@ from simple_history.utils import bulk_create_with_history, bulk_update_with_hist
 
 from complaints.intake.addresses import zip_in
 from complaints.models.choices import Channel, Outcome, Precision, Status
-from complaints.models.complaints import MAX_TEXT, Complaint
+from complaints.models.complaints import MAX_TEXT, OWN_REFERENCE, Complaint
 from complaints.queries.classes import SiteClass, overall_class, responsible_site, site_classes
 from licenses.models.licenses import License
 from mvdds_ops.core.access import allowed_licensee_ids
@@ -22,7 +22,6 @@ from mvdds_ops.core.tables.writers import cell_text
 from stations.models.sites import Site
 
 CHUNK = 1000
-OWN_REFERENCE = re.compile(r"C-[0-9A-Z]{4}-[0-9A-Z]{4}")
 
 COLUMNS = [
     Text(
