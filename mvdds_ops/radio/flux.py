@@ -118,7 +118,7 @@ class Dishes:
         half_squares_m2 = (GEOSTATIONARY_RADIUS_M**2 + dot(self.position_m, self.position_m)) / 2
         self._range_m = np.sqrt(-2 * self._satellites @ [*self.position_m[:2], half_squares_m2])
         self.above_horizon = self._onto_sight_lines_m(self._up) > 0
-        self.sees_none = ~self.above_horizon.any(axis=0)
+        self.sees_none: np.ndarray = np.logical_not(self.above_horizon.any(axis=0))
 
     def _onto_sight_lines_m(self, vector: Floats) -> Floats:
         """A vector's dot product with the line from each dish to each satellite."""

@@ -165,7 +165,7 @@ class TwoCut(Pattern):
 def pattern_from_json(data: dict[str, Any]) -> Pattern:
     kinds: dict[str, Any] = {kind.kind: kind for kind in (Isotropic, Omni, Sector, TwoCut)}
     fields = {name: tuple(value) if isinstance(value, list) else value for name, value in data.items()}
-    return kinds[fields.pop("kind")](**fields)
+    return kinds[str(fields.pop("kind"))](**fields)
 
 
 @dataclass(frozen=True)

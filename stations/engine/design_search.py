@@ -57,7 +57,7 @@ class PoseSearch:
         for part, sign in product(range(3), (-1, 1)):
             if steps[part]:
                 moved = float(np.clip(pose[part] + sign * steps[part], *self.spans[part]))
-                yield Pose(*pose[:part], moved, *pose[part + 1 :])
+                yield Pose._make([*pose[:part], moved, *pose[part + 1 :]])
 
     def _climb(self, pose: Pose, height_steps_m: tuple[float, ...]) -> Pose:
         for steps in zip(height_steps_m, (2, 1, 0.5, 0), (10, 5, 2, 1), strict=True):

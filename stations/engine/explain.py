@@ -48,7 +48,7 @@ class _Working:
         self.place = self.row["latitude"], self.row["longitude"], float(results.amsl_m[index])
         self.terrain_db = dict(zip(results.heights_agl_m, results.terrain_db[:, index].tolist(), strict=False))
         self.satellites = results.receivers.satellites_deg_west[index] or site.assumptions.satellites_deg_west
-        self.dishes = Dishes(*([value] for value in self.place), site.assumptions.dish, self.satellites)
+        self.dishes = Dishes([self.place[0]], [self.place[1]], [self.place[2]], site.assumptions.dish, self.satellites)
         credit = {height_m: np.nan_to_num([loss_db]) for height_m, loss_db in self.terrain_db.items()}
         self.by_satellite_db = to_db(self.dishes.received_w(self.station, credit))[:, 0]
         self.satellite = self.satellites[int(self.by_satellite_db.argmax())]

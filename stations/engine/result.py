@@ -60,7 +60,13 @@ def headline(checks: Iterable[Check]) -> str:
 
 def without_ngso(summary: dict[str, Any]) -> dict[str, Any]:
     """A copy that says nothing of where an NGSO subscriber is (§25.139(a))."""
-    public = deepcopy(summary) | {"ngso_receivers": [], "ngso_withheld": True}
-    withheld = {"value": None, "margin": None, "value_text": "Withheld", "margin_text": NO_VALUE, "details": []}
+    public: dict[str, Any] = deepcopy(summary) | {"ngso_receivers": [], "ngso_withheld": True}
+    withheld: dict[str, Any] = {
+        "value": None,
+        "margin": None,
+        "value_text": "Withheld",
+        "margin_text": NO_VALUE,
+        "details": [],
+    }
     public["checks"]["ngso_spacing"] |= withheld
     return public

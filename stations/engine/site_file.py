@@ -128,7 +128,7 @@ class _Reader:
         if kind == "omni" and fields["downtilt_deg"] and "azimuth_deg" not in data:
             self.notes.append(f"Antenna {number} has a downtilt and no azimuth, so it is taken to lean north.")
         section.refuse_others()
-        return pattern and Antenna(pattern=pattern, **fields)
+        return Antenna(pattern=pattern, **fields) if pattern else None
 
     def assumptions(self, data: dict[str, Any]) -> Assumptions:
         section, usual = self.section(data, "assumptions"), Assumptions()
