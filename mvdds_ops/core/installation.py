@@ -7,7 +7,9 @@ from typing import TypeVar
 
 from django.apps import apps
 from django.conf import settings
+from django.contrib.auth.models import Permission
 from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
@@ -42,17 +44,38 @@ def _copy_embedded_database() -> Path:
     return draft.rename(path)
 
 
+def create_schema(executor: MigrationExecutor) -> None:
+    """Make today's tables directly, all or none. Replaying the migrations gives the same, ten times slower.
+
+    So a migration may carry old data forward, but must not add anything that a new database needs.
+    """
+    connection.prepare_database()
+    executor.recorder.ensure_schema()
+    with connection.schema_editor() as editor:
+        for model in apps.get_models():
+            if model._meta.can_migrate(connection):
+                editor.create_model(model)
+        for app, name in executor.loader.disk_migrations:
+            executor.recorder.record_applied(app, name)
+
+
 def prepare_installation() -> None:
     """Migrate, then call each app's `first_start.prepare()`, which must be quick when it has nothing to do."""
     with locked("setup"):
         executor = open_database()
         applied = set(executor.loader.applied_migrations)
         refuse_newer_release(executor, applied, "The database")
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if applied and connection.vendor == "sqlite":
-                print(f"The database was copied to {_copy_embedded_database()} before its upgrade.", file=sys.stderr)
+        if not applied:
             print("Setting up the database...", file=sys.stderr)
+            create_schema(executor)
+        elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if connection.vendor == "sqlite":
+                print(f"The database was copied to {_copy_embedded_database()} before its upgrade.", file=sys.stderr)
+            print("Upgrading the database...", file=sys.stderr)
             call_command("migrate", interactive=False, verbosity=0)
+        if not Permission.objects.exists():
+            with transaction.atomic():
+                emit_post_migrate_signal(verbosity=0, interactive=False, db=connection.alias)
         call_command("createcachetable", verbosity=0)
         for module in app_modules("first_start"):
             module.prepare()

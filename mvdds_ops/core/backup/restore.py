@@ -15,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from mvdds_ops.core.backup.tables import load_lines, tables_of
 from mvdds_ops.core.backup.write import FORMAT, MANIFEST
-from mvdds_ops.core.installation import open_database, prepare_installation, refuse_newer_release
+from mvdds_ops.core.installation import create_schema, open_database, prepare_installation, refuse_newer_release
 from mvdds_ops.errors import InputError, Refused
 from mvdds_ops.home import locked
 
@@ -89,7 +89,10 @@ def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
         for key in migrations
         if not any(c[0] == key[0] and c.key in migrations for c in graph.node_map[key].children)
     ]
-    executor.migrate(sorted(latest))
+    if not executor.loader.applied_migrations and migrations == set(executor.loader.disk_migrations):
+        create_schema(executor)
+    else:
+        executor.migrate(sorted(latest))
     return executor.loader.project_state(latest).apps
 
 
