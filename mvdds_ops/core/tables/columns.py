@@ -89,12 +89,27 @@ class Column:
         return self.holds
 
 
+def _as_typed(code: str) -> str:
+    """7.0 was 7. 1.23457E+11 has lost digits, so two accounts could become one."""
+    if rewritten := re.fullmatch(r"([0-9])(?:\.([0-9]+))?[eE]\+([0-9]{2})", code):
+        if int(rewritten[3]) > max(len(rewritten[2] or ""), 4):
+            raise InputError(
+                f"{quoted(code)} was rounded by a spreadsheet. Format the column as text and export again."
+            )
+        code = f"{Decimal(code):f}"
+    return re.sub(r"^([0-9]+)\.0+$", r"\1", code)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Text(Column):
-    """`parse` turns the text into any other value, or raises InputError with the cause."""
+    """`parse` turns the text into any other value, or raises InputError with the cause.
+
+    `code` is for a name that is often all digits, such as an account or a channel, which other programs rewrite.
+    """
 
     max_length: int | None = None
     upper: bool = False
+    code: bool = False
     parse: Callable[[str], Any] | None = None
 
     empty = ""
@@ -103,6 +118,8 @@ class Text(Column):
     def read(self, text: str, style: Style) -> Any:
         if not text.isascii():
             text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
+        if self.code and ("." in text or "+" in text):
+            text = _as_typed(text)
         if self.upper:
             text = text.upper()
         if self.max_length and len(text) > self.max_length:

@@ -103,7 +103,7 @@ class Conversion:
         style = replace(style, unit=self.sheet.header.matches[column.name].unit)
         if isinstance(column, Number) and _is_float(column):
             return self._floats(column, cells, style)
-        if isinstance(column, Text) and not column.required and not column.parse:
+        if isinstance(column, Text) and not (column.required or column.parse or column.code):
             # Only a cell that looks too long, or like a spreadsheet's error, can be at fault.
             suspects = (
                 np.arange(count)

@@ -35,6 +35,7 @@ def one_column(column, *cells):
             [(101, 110), (101, 110, 119), (61.5, 72.7), (101, 119)],
         ),
         (Text("code", upper=True), [" wq1 ", '="001"', "NA", "e\u0301"], ["WQ1", "001", "NA", "É"]),
+        (Text("channel", code=True), ["7.0", "7.1", "007", "1.2E+01", "A.0"], ["7", "7.1", "007", "12", "A.0"]),
         (Text("words", parse=str.split), ["a b"], [["a", "b"]]),
     ],
 )
@@ -59,6 +60,7 @@ def test_cells_become_values(column, cells, values):
         (USE, ["gateway"], "not one of subscriber, test"),
         (SATELLITES, ["101 -110"], "out of range"),
         (Text("name", max_length=3), ["abcd", "äöü"], "longer than 3 characters"),
+        (Text("account", code=True), ["1.23457E+11"], "rounded by a spreadsheet"),
         (Text("name", required=True), [" "], "The cell is empty"),
     ],
 )
