@@ -171,7 +171,7 @@ for model in REPLY_MODELS.values():
             "accept",
             "Accept",
             replies.accept_reply,
-            help="Puts the reply on record and adds its list to the operator's receivers. It does not mean that you agree.",
+            help="Puts the reply on record and its list among the operator's receivers. You need not agree with it.",
             done="The reply was accepted.",
             offered=_waiting,
             permission=CHANGE_SITE,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
@@ -36,7 +37,7 @@ def _subject(site: Site) -> str:
 @deadline_source
 def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     # Most sites have been on the air for over a year, and have no date left. Two days cover any time zone.
-    long_ago = add_days(scope.as_of or date.today(), -368)
+    long_ago = add_days(scope.as_of or timezone.localdate(), -368)
     recent_step = SiteEvent.objects.filter(site=OuterRef("pk"), on__gte=long_ago)
     extended = FccOrder.objects.filter(license=OuterRef("license"), subject="complaint_window_closes")
     awaited = Q(status__in=[*ON_THE_WAY, Site.Status.SUSPENDED])

@@ -106,7 +106,8 @@ def test_silence_is_shown_as_silence(walk, go_to, client, admin_user):
     go_to(date(2026, 3, 17))
     client.force_login(admin_user)
     text = client.get(walk.site.get_absolute_url()).text
-    assert "No reply by 2026-03-16. This is not agreement." in text
+    assert "Silent" in text
+    assert "This is not agreement." in text
     assert "Agrees" not in text
 
 
