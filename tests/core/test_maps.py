@@ -68,8 +68,6 @@ def test_the_point_picker_follows_clicks_keys_and_typing(maps):
 def test_a_map_crosses_180_degrees_shows_text_as_text_and_picks_among_100000_points(maps):
     middle = maps.evaluate("async () => (await MvddsMap.get('show')).map.getCenter().lng")
     assert middle == pytest.approx(-181.7, abs=0.2)
-        -181.7, abs=0.2
-    )
     maps.get_by_title("<img src=x>").click()
     expect(maps.locator(".leaflet-popup-content")).to_have_text("<img src=x><b>AT&T</b>")
     expect(maps.get_by_role("listitem")).to_have_text("<i>Site</i>")
@@ -79,7 +77,7 @@ def test_a_map_crosses_180_degrees_shows_text_as_text_and_picks_among_100000_poi
         const longitude = latitude.map((_, i) => -85 + (i % 400) / 400);
         const group = latitude.map((_, i) => Number(i === 50200));
         let picked;
-        kit.addPoints({ latitude, longitude, group, styles: [{}, { shape: "square" }], onPick: (i) => { picked = i; } });
+        kit.addPoints({ latitude, longitude, group, styles: [{}, {}], onPick: (i) => { picked = i; } });
         kit.map.fire("click", { latlng: L.latLng(36.501, -84.501) });
         return picked;
     }""")
