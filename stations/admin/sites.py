@@ -121,12 +121,19 @@ class SiteAdmin(RecordAdmin):
                         "service_area_description",
                         ("lowest_frequency_mhz", "highest_frequency_mhz"),
                         ("haat_m", "haat_source"),
-                    ]
+                    ],
+                    "classes": [] if obj else ["collapse"],
                 },
             ),
             ("Assumptions of the study", {"fields": assumptions, "classes": ["collapse"]}),
             ("Notes", {"fields": ["notes"], "classes": [] if obj and obj.notes else ["collapse"]}),
         ]
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        field: Any = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if db_field.name == "license":
+            field.widget.can_change_related = field.widget.can_delete_related = False
+        return field
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj and obj.is_frozen:

@@ -33,14 +33,24 @@ def _place(study: Study) -> tuple[float, float]:
     return study.result["site"]["latitude"], study.result["site"]["longitude"]
 
 
+def _below_the_verdict(study: Study) -> bool:
+    """The page leads with the verdict, so its buttons are not at the top."""
+    return False
+
+
+def _checks(request: HttpRequest, study: Study) -> dict[str, Any]:
+    result = study.result_for(request.user)
+    checks = [result["checks"][name] for name in result["check_order"]]
+    return {"checks": sorted(checks, key=lambda check: CHECK_ORDER.index(check["status"]))}
+
+
 def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
     result, site = study.result_for(request.user), study.site
     newest = current_study(site)
-    checks = [result["checks"][name] for name in result["check_order"]]
     may_act = request.user.has_perm("stations.add_study") and site.status not in CLOSED
     return {
         "result": result,
-        "checks": sorted(checks, key=lambda check: CHECK_ORDER.index(check["status"])),
+        "open_checks": [check for check in _checks(request, study)["checks"] if check["status"] != "pass"],
         "newer": newest if newest != study else None,
         "changed": what_changed(study) if newest == study and site.status not in CLOSED else [],
         "may_study": may_act,
@@ -110,21 +120,16 @@ def dishes_csv(study: Study, *, user: Any = None) -> Download:
 
 offer(
     Study,
-    Export("pdf", "Download the PDF", stored_pdf),
-    Export(
-        "pdf-with-ngso",
-        "PDF with NGSO locations (confidential)",
-        pdf_with_ngso,
-        offered=lambda study: bool(study.ngso_result.get("receivers")),
-        permission=NGSO,
-    ),
-    Export("dishes", "Every dish (CSV)", dishes_csv, permission=DISHES),
+    Export("pdf", "Download the PDF", stored_pdf, offered=_below_the_verdict),
+    Export("pdf-with-ngso", "PDF with NGSO locations", pdf_with_ngso, offered=_below_the_verdict, permission=NGSO),
+    Export("dishes", "Every dish (CSV)", dishes_csv, offered=_below_the_verdict, permission=DISHES),
     Export("layers", "", lambda study, user: _json("layers.geojson", study_layers(study, user))),
     Export(
         "points", "", lambda study, user: _json("dishes.json", dish_points(receiver_results(study))), permission=DISHES
     ),
     Panel("stations/study/verdict.html", _verdict, order=10),
     Panel("stations/study/map.html", _map, order=20),
+    Panel("stations/study/checks.html", _checks, order=25),
     Panel("stations/study/dishes.html", _dishes, order=30),
     Panel("stations/study/ngso.html", _ngso, order=40),
     Panel("stations/study/basis.html", _basis, order=90),

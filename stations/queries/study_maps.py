@@ -60,8 +60,9 @@ def study_layers(study: Study, user: Any) -> dict[str, Any]:
         style = {"name": "Served area", "legend": "Served area", "color": "#4c9a52", "fill": 0.2, "fit": False}
         features.append({"type": "Feature", "geometry": study.coverage, "properties": style})
     contour = contour_ring(site.latitude, site.longitude, study.contour_m)
+    # Dishes over the limit are close in, so with any of them the map starts there.
     features += [
-        _ring(site, spacing_km, "NGSO spacing", "#7b4fb5", fit=True),
+        _ring(site, spacing_km, "NGSO spacing", "#7b4fb5", fit=not result["receiver_counts"]["exceeds"]),
         _ring(site, PFD_DISTANCE.value, "the PFD limit begins", "#556170", fit=True),
         _feature("Polygon", [contour], name="EPFD contour", legend="EPFD contour", color="#c81e1e", fill=0.06),
         *_beams(site),
