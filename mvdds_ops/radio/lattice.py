@@ -83,6 +83,11 @@ class Grid(NamedTuple):
         return self.longitude_deg + np.asarray(column) * self.column_step_deg
 
     @property
+    def cell_m(self) -> float:
+        """The north-south size of a cell, at middle latitudes."""
+        return self.row_step_deg * 111_132
+
+    @property
     def box(self) -> Box:
         """The outer edges."""
         north, south = self.latitude_of([-0.5, self.rows - 0.5]).tolist()

@@ -14,7 +14,6 @@ from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.lattice import Box, Grid, unwrap_deg
 from mvdds_ops.radio.tiles import ArrayTile, Heights, Tile, find_tiles
 
-_DEGREE_M = 111_132.0
 # The side of the largest window that is read at once for points and paths: 36 MB.
 WINDOW_CELLS = 3000
 
@@ -49,11 +48,11 @@ class Terrain:
     @property
     def cell_m(self) -> float:
         """The north-south size of the finest cell."""
-        return self.tiles[0].grid.row_step_deg * _DEGREE_M
+        return self.tiles[0].grid.cell_m
 
     @property
     def coarsest_cell_m(self) -> float:
-        return self.tiles[-1].grid.row_step_deg * _DEGREE_M
+        return self.tiles[-1].grid.cell_m
 
     @property
     def description(self) -> str:

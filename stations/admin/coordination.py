@@ -15,7 +15,7 @@ from mvdds_ops.errors import Refused
 from stations.actions.coordination import convey_agreements, record_agreement
 from stations.engine.checks import counted
 from stations.engine.inputs import SiteSpec
-from stations.forms.coordination import AgreementForm
+from stations.forms.coordination import AgreementAdminForm, AgreementForm
 from stations.models.coordination import CoordinationAgreement
 from stations.models.sites import Site
 from stations.queries import neighbors
@@ -34,6 +34,7 @@ class CoordinationAgreementAdmin(RecordAdmin):
     list_display = ["counterparty", "license", "signed_on", "expires_on"]
     list_select_related = ["license"]
     search_fields = ["counterparty", "license__call_sign"]
+    form = AgreementAdminForm
     fields = ["license", "counterparty", "counties", "own_counties", "signed_on", "expires_on", "document"]
 
 

@@ -8,7 +8,6 @@ from django.shortcuts import redirect
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.site import render_page
 from mvdds_ops.errors import InputError
-from mvdds_ops.radio.lattice import meters_per_degree
 from stations.actions.terrain import upload_terrain
 from stations.forms.terrain import TerrainUploadForm
 from stations.models.terrain import TerrainTile
@@ -36,7 +35,7 @@ class TerrainTileAdmin(RecordAdmin):
 
     @admin.display(description="Cell size")
     def cell_size(self, tile: TerrainTile) -> str:
-        return f"{grid_of(tile).row_step_deg * meters_per_degree(tile.north)[0]:.0f} m"
+        return f"{grid_of(tile).cell_m:.0f} m"
 
     @admin.display(description="Void cells", ordering="void_percent")
     def voids(self, tile: TerrainTile) -> str:

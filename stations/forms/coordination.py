@@ -1,10 +1,21 @@
 from django import forms
 
+from licenses.forms.counties import CountiesField
 from mvdds_ops.core.offers import ActionForm
 from stations.models.coordination import CoordinationAgreement
 from stations.queries.neighbors import current_view, duties_of
 
 _FIELDS = forms.fields_for_model(CoordinationAgreement, ["counterparty", "signed_on", "expires_on", "document"])
+
+
+class AgreementAdminForm(forms.ModelForm):
+    counties = CountiesField(label="Their counties")
+    own_counties = CountiesField(
+        label="Our counties",
+        required=False,
+        widget=forms.Textarea(attrs={"rows": 3}),
+        help_text="Names or FIPS codes, one to a line. Leave it empty if the agreement covers the whole license.",
+    )
 
 
 class AgreementForm(ActionForm):
@@ -16,7 +27,7 @@ class AgreementForm(ActionForm):
         label="Their counties",
         help_text="The counties outside the licensee's area that this site can or may see into. Choose those that "
         "the agreement covers.",
-        widget=forms.SelectMultiple(attrs={"size": 14}),
+        widget=forms.CheckboxSelectMultiple,
     )
 
     def prepare(self) -> None:

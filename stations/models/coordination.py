@@ -29,6 +29,8 @@ class CoordinationAgreement(Record):
     document = DocumentField("signed agreement")
     conveyed_from = models.ForeignKey("self", null=True, editable=False, on_delete=models.PROTECT, related_name="+")
 
+    _history_m2m_fields = [counties, own_counties]
+
     class Meta:
         ordering = ["-signed_on", "-pk"]
 

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+import rasterio
 from pyproj import Transformer
+from rasterio.transform import Affine
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio import terrain as terrain_module
@@ -136,3 +138,18 @@ def test_the_fingerprint_follows_the_content_of_a_file_that_a_vrt_lists(tmp_path
     assert Terrain.open(path).fingerprint() == before
     write_geotiff(tmp_path / "a.tif", LEVEL + 1, 36, -84)
     assert Terrain.open(path).fingerprint() != before
+
+
+def test_projected_tiles_leave_no_gap_at_their_seam(tmp_path):
+    x, y = Transformer.from_crs("EPSG:4269", "EPSG:26916", always_xy=True).transform(-84.2, 36.3)
+    for name, west in [("a.tif", x - 3000), ("b.tif", x)]:
+        write_geotiff(tmp_path / name, np.full((100, 100), 250, "float32"), y + 1500, west, 30, "EPSG:26916")
+    latitude, longitude = np.meshgrid(np.linspace(36.29, 36.31, 80), np.linspace(-84.21, -84.19, 80))
+    np.testing.assert_allclose(Terrain.open(tmp_path).elevations_m(latitude, longitude), 250)
+
+
+def test_a_file_whose_rows_run_south_to_north_is_not_turned_over(tmp_path):
+    path = write_geotiff(tmp_path / "a.tif", np.tile(np.arange(100, dtype="float32"), (100, 1)).T, 36, -84)
+    with rasterio.open(path, "r+") as file:
+        file.transform = Affine(0.001, 0, -84, 0, 0.001, 36)
+    assert Terrain.open(path).elevations_m(36.0205, -83.95) == pytest.approx(20, abs=0.01)

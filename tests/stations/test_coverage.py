@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import shapely
 from django.contrib.auth.models import Permission
-from stations.actions.studies import study_site
 
 from mvdds_ops.core.jobs import run_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.radio.shapes import area_km2
 from stations.actions.coverage import set_link_budget
+from stations.actions.studies import study_site
 from stations.models.coverage import BUDGET_FIELDS, Coverage
 from stations.queries import coverage as coverage_queries
 from stations.queries.coverage import is_current, link_budget, served_area, shape_of
@@ -22,7 +22,7 @@ from tests.factories.ground import ground, point_at, store_ground
 from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, SiteFactory, survey_around
 from tests.factories.tables import import_text
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
 
 PLACE = (35.96, -83.92)
 CIRCLE_KM2 = math.pi * 13.22**2  # 10 dBm with the default link budget: tests/radio/test_coverage.py works it out
@@ -68,6 +68,7 @@ def test_the_people_served_are_those_whose_block_group_is_in_sight_and_in_range(
         (30, point_at(*PLACE, 265, 15_000)),
     ]
     rows = "".join(f"47,093,000100,{n},{people},{y:+.6f},{x:+.6f}\n" for n, (people, (y, x)) in enumerate(groups, 1))
+    rows += "47,009,000100,1,4,+35.700000,-083.950000\n"  # Blount County is partly in range too
     import_text("population", f"STATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE\n{rows}")
     assert studied(site).population == 1000
 

@@ -1,18 +1,18 @@
 import numpy as np
 import pytest
-from stations.actions.studies import study_site
-from stations.queries.specs import site_spec
 
 from mvdds_ops.core.records.actions import export_csv
 from mvdds_ops.errors import InputError
+from stations.actions.studies import study_site
 from stations.queries.incumbents import incumbents_check
+from stations.queries.specs import site_spec
 from stations.queries.studies import is_stale
 from tests.factories.ground import ground
 from tests.factories.neighbors import IncumbentFactory
 from tests.factories.stations import SiteFactory
 from tests.factories.tables import import_text
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
 
 # Against 10 dBm, the factory's link has C/I = its EIRP - 10 + 6.02 (twice the distance) + 47 (the site is behind it).
 EIRP_FOR_90_DB, EIRP_FOR_56_DB = 46.98, 12.98

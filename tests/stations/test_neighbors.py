@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from licenses.partition_parts import Conveyed, Division, Move, parts_of
 from mvdds_ops.core.agenda import Scope, open_deadlines
 from mvdds_ops.core.templatetags.ui import action_url
 from stations.actions.coordination import convey_agreements
+from stations.actions.coverage import set_link_budget
 from stations.actions.studies import study_site
 from stations.models.coordination import CoordinationAgreement
+from stations.queries.coverage import link_budget
 from stations.queries.neighbors import current_view, duties_of, unmet_coordination
 from stations.queries.studies import is_stale
 from tests.factories.ground import store_ground
@@ -16,7 +19,7 @@ from tests.factories.licenses import LicenseFactory, counties
 from tests.factories.neighbors import agreement, coordinate
 from tests.factories.stations import SiteFactory
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
 
 KNOX, BLOUNT, MONROE, ANDERSON = "47093", "47009", "47123", "47001"
 DAY = date(2026, 3, 2)
@@ -123,3 +126,24 @@ def test_a_partition_conveys_the_unexpired_agreements_that_cover_its_counties():
     }
     assert [(row.document.read_bytes(), row.counties.get().pk) for row in conveyed] == [(b"signed", BLOUNT)] * 2
     assert license.coordination_agreements.count() == 4
+
+
+def test_an_agreements_counties_are_edited_by_name_and_the_change_is_kept(admin_client):
+    row = agreement(theirs=[BLOUNT], ours=[KNOX])
+    counties(ANDERSON)
+    form = {"license": row.license_id, "counterparty": row.counterparty, "signed_on": "2026-03-02"}
+    admin_client.post(row.get_absolute_url(), {**form, "counties": "Anderson County, TN", "own_counties": ""})
+    assert (row.counties.get().pk, row.own_counties.exists()) == (ANDERSON, False)
+    assert "Blount County" in admin_client.get(row.get_absolute_url().replace("change", "history")).text
+
+
+def test_a_partition_lists_and_moves_the_agreements_and_keeps_the_link_budget():
+    license, new_license = LicenseFactory(counties=[KNOX, ANDERSON]), LicenseFactory(counties=[])
+    agreement(license, [BLOUNT], signed_on=DAY)
+    set_link_budget(license, rain_margin_db=6)
+    division = Division(license, DAY, frozenset([ANDERSON]), frozenset([KNOX, ANDERSON]))
+    listed = [line for part in parts_of(Conveyed) for line in part.list(division)]
+    assert listed == [("Example Neighbor", DAY, None, "Blount County, TN")]
+    moved = [line for part in parts_of(Move) for line in part.run(division, new_license, None) or []]
+    assert "1 coordination agreement" in moved
+    assert link_budget(new_license.pk).rain_margin_db == 6
