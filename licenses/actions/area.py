@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
+from simple_history.utils import bulk_create_with_history
 
 from licenses.actions.changes import credit
 from licenses.actions.counties import load_counties
@@ -49,8 +50,8 @@ def set_counties(license: License, *, user: Any = None, counties: Iterable[str])
     load_counties(codes)
     for holding in license.holdings.filter(county__in=held - codes):
         credit(holding, user, "Removed from the area").delete()
-    for code in sorted(codes - held):
-        credit(CountyHolding(license=license, county_id=code), user, "Added to the area").save()
+    added = [CountyHolding(license=license, county_id=code) for code in sorted(codes - held)]
+    bulk_create_with_history(added, CountyHolding, default_user=user, default_change_reason="Added to the area")
     changes = [
         f"{verb} {' '.join(sorted(some))}"
         for verb, some in [("added", codes - held), ("removed", held - codes)]

@@ -58,7 +58,7 @@ class AreaFields(forms.Form):
         help_text="CSV or xlsx with FIPS codes, or with county and state names. It replaces the list above.",
     )
     county_market = forms.CharField(
-        label="Market in that file", required=False, help_text="Its name, if the file lists several markets."
+        label="Market in that file", required=False, help_text="Its name or number, if the file lists several markets."
     )
 
     def clean(self) -> dict[str, Any]:

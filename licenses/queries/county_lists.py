@@ -1,6 +1,7 @@
 """A licensee's own file of counties, which may list many markets."""
 
 import re
+from collections import defaultdict
 from typing import Any
 
 from mvdds_ops.core.tables.columns import Text
@@ -15,7 +16,8 @@ COLUMNS = [
     Text("countyfp", aliases=("cntyfp",)),
     Text("county", aliases=("county_name", "couname", "name")),
     Text("state", aliases=("state_name", "stname", "st")),
-    Text("market", aliases=("market_name", "dma", "dma_name", "market_code")),
+    Text("market", aliases=("market_name", "dma", "dma_name")),
+    Text("market_code", aliases=("dmaindex", "dma_code", "dma_number", "market_number")),
 ]
 MAX_ROWS = 20_000
 _BARE_LIST_BYTES = 100_000
@@ -26,15 +28,23 @@ def _plain(text: str) -> str:
 
 
 def _rows_of_market(table: Table, market: str) -> list[Row]:
-    markets = sorted(set(table.values("market")) - {""})
-    if not markets or len(markets) == 1 and not market:
+    """Real lists spell one market in two ways, so rows go together by the market's code where they have one."""
+    rows: dict[str, list[Row]] = defaultdict(list)
+    names: dict[str, set[str]] = defaultdict(set)
+    for row in table:
+        key = row["market_code"] or _plain(row["market"])
+        rows[key].append(row)
+        names[key] |= {_plain(row["market"]), _plain(key)}
+    wanted = _plain(market)
+    if set(rows) <= {""} or len(rows) == 1 and not wanted:
         return list(table)
-    chosen = [name for name in markets if _plain(name) == _plain(market)]
-    chosen = chosen or [name for name in markets if _plain(market) in _plain(name)]
-    if len({_plain(name) for name in chosen}) != 1:
-        cause = f"no market is named “{market}”" if not chosen else f"{len(chosen)} markets could be meant"
-        raise InputError(f"{table.name}: {cause}. Name one, such as {' or '.join((chosen or markets)[:3])}.")
-    return [row for row in table if row["market"] in chosen]
+    chosen = [key for key in rows if wanted and wanted in names[key]]
+    chosen = chosen or [key for key in rows if any(wanted in name for name in names[key])]
+    if len(chosen) != 1:
+        cause = f"{len(chosen)} markets could be meant" if chosen else f"no market is named “{market}”"
+        examples = [rows[key][0]["market"] or key for key in (chosen or list(rows))[:3]]
+        raise InputError(f"{table.name}: {cause}. Name one, such as {' or '.join(examples)}.")
+    return rows[chosen[0]]
 
 
 def _county_of(row: Row) -> str:

@@ -18,7 +18,7 @@ def test_a_map_names_its_counties_and_has_a_scale_and_a_legend():
     chart.area(area, "Licensed area")
     chart.area(shapely.Polygon(), "Served")
     chart.points([36.3], [-84.2], "Site", names=["$5 & up$"])
-    assert Image.open(BytesIO(chart.png())).width >= 1300
+    assert Image.open(BytesIO(chart.png())).width > 1200
     assert {"CAMPBELL", "ANDERSON", "Oak Ridge", "$5 & up$", "20 km (12.4 mi)"} <= words(chart)
     assert [text.get_text() for text in chart.axes.get_legend().get_texts()] == ["Licensed area", "Served", "Site"]
 

@@ -103,6 +103,12 @@ def test_a_list_of_several_markets_needs_one_named():
         read_county_list(BytesIO(MARKETS))
 
 
+def test_a_market_spelled_two_ways_keeps_all_its_counties():
+    content = b"fips,DMAINDEX,DMA\n51003,186,CHARLOTTESVILLE (VA)\n51540,186,CHARLOTTESVILLE\n47093,61,KNOXVILLE\n"
+    for market in ("Charlottesville", "186"):
+        assert read_county_list(BytesIO(content), market) == ["51003", "51540"]
+
+
 def test_staff_set_the_area_from_a_market_list(admin_client, admin_user):
     license = LicenseFactory()
     form = {"counties": "47093", "county_file": SimpleUploadedFile("markets.csv", MARKETS), "county_market": "miami"}
@@ -129,12 +135,12 @@ def test_every_real_market_list_loads_with_each_retired_code_accounted_for(acme,
     path, markets = reference_data / "dma" / "county_dma.csv", defaultdict(set)
     with path.open() as file:
         for row in csv.DictReader(file):
-            markets[row["DMA"].strip()].add(f"{int(row['STATEFP'])}{int(row['CNTYFP']):03}")
+            markets[row["DMAINDEX"]].add(f"{int(row['STATEFP'])}{int(row['CNTYFP']):03}")
     lines = [f"WDMA{n:03},Acme,{n},2024-01-15,{' '.join(codes)}" for n, codes in enumerate(markets.values(), 1)]
     outcome = import_text("licenses", "\n".join([HEADER, *lines]))
-    assert outcome.created == len(markets) > 200
+    assert outcome.created == len(markets) == 209
     retired = sorted(note.split()[1] for note in outcome.notes if "is read as" in note)
     assert retired == ["12025", "46113", "51515", "51560", "51780"]
     # Three cities joined counties that are also listed.
     assert County.objects.filter(holdings__isnull=False).distinct().count() == len(set().union(*markets.values())) - 3
-    assert set(read_county_list(path, "roanoke-lynchburg")) == markets["ROANOKE-LYNCHBURG"]
+    assert set(read_county_list(path, "roanoke-lynchburg")) == markets["67"]

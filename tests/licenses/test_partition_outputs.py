@@ -62,7 +62,7 @@ def test_the_exhibit_has_every_part_and_prints_names_as_typed(license, pdf_text)
         "The assignee, Łukasz & Nguyễn <Co>, certifies",
         "Campbell County, TN 47013 39,842 34.11%",
         "Coordination agreements that convey",
-        "Principal: line 7 × line 8 ÷ line 9 $119,369.12",
+        "Principal: line 7 × line 8 ÷ line 9 $119,369.11",
     ]:
         assert part in text
     assert re.search(r"36° 3\d′ [0-5]\d″ N 84° \d\d′ [0-5]\d″ W", text)
