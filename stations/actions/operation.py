@@ -7,9 +7,11 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.errors import Refused
 from stations.actions.events import record_event
 from stations.models.events import SiteEvent
+from stations.models.notices import Delivery
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker, refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
@@ -92,3 +94,7 @@ def _end(site: Site, kind: str, status: str, at: datetime, note: str, user: Any)
     if revision := open_revision(site):
         withdraw_site(revision, user=user, reason=f"The site was {status}.")
     record_event(site, kind, status, at, user=user, note=note)
+    unsent = Delivery.objects.filter(site=current_round(site).owner_id).values("mail")
+    Mail.objects.filter(pk__in=unsent, status=Mail.Status.WAITING).update(
+        status=Mail.Status.FAILED, error=f"The site was {status} before this was sent."
+    )

@@ -100,6 +100,13 @@ def blocked_sites(scope: Scope) -> Iterator[Alert]:
 
 
 @alert_source
+def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
+    for site in _sites(scope).filter(status=Site.Status.OPERATING, latest__study__verdict="fail"):
+        title = "The site is on the air and its latest study fails"
+        yield Alert(title, site.get_absolute_url(), _subject(site), "§101.105(a)(4)", urgent=True)
+
+
+@alert_source
 def suspended_sites(scope: Scope) -> Iterator[Alert]:
     for site in _sites(scope).filter(status=Site.Status.SUSPENDED):
         yield Alert("Operation is suspended", site.get_absolute_url(), _subject(site))

@@ -85,8 +85,8 @@ def _build(site: Site) -> None:
 @demo_step(40)
 def add_site_life() -> None:
     recent = _with_history(IN_COMPLAINT_YEAR, 36.3050, -84.2450, 120, eirp_dbm_per_24mhz=4, azimuth_deg=100)
-    old = _with_history(LONG_ON_AIR, 36.3560, -84.2020, 1460, eirp_dbm_per_24mhz=4, azimuth_deg=130)
-    suspended = _with_history(SUSPENDED, 36.2480, -84.1700, 700, eirp_dbm_per_24mhz=4, azimuth_deg=150)
+    old = _with_history(LONG_ON_AIR, 36.3560, -84.2020, 1460, eirp_dbm_per_24mhz=0, azimuth_deg=130)
+    suspended = _with_history(SUSPENDED, 36.2480, -84.1700, 700, eirp_dbm_per_24mhz=0, azimuth_deg=150)
     suspend_site(suspended, reason="Lightning damaged the transmitter.", at=timezone.now() - timedelta(days=6))
     import_history(_with_history("Old Fire Tower", 36.2700, -84.2900, 1400), retired_on=_ago(900))
     withdraw_site(add_demo_site("Hospital Roof", 36.3700, -84.1300), reason="Too many dishes within reach.")

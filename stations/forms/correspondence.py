@@ -54,7 +54,7 @@ class ReplyContents(forms.Form):
     sender = forms.CharField(label="Name and title of the sender", max_length=200, required=False)
     message = long_text("Message", required=False)
     receiver_list = DocumentInput(label="List of receivers", required=False)
-    letter = DocumentInput(required=False)
+    letter = DocumentInput(label="Letter", required=False)
 
 
 class ReplyForm(ActionForm, ReplyContents):
@@ -77,7 +77,7 @@ class OperatorReplyForm(ReplyContents):
         self.fields["sender"].label, self.fields["sender"].required = "Your name and title", True
         self.fields["receiver_list"].help_text = LIST_HELP[kind]
         for name in ("message", "receiver_list", "letter"):
-            self.fields[name].label = f"{self[name].label} (optional)"
+            self.fields[name].label = f"{self.fields[name].label} (optional)"
 
     def clean_receiver_list(self) -> Any:
         """Read it now, while the person who can correct it is still here."""

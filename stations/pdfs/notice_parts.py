@@ -15,7 +15,7 @@ from stations.models.studies import Study
 from stations.queries.specs import site_spec
 from stations.queries.studies import receiver_results
 
-LISTED_DISHES = 50
+LEAST_LISTED, MOST_LISTED = 20, 1000
 
 
 def degrees_minutes_seconds(value_deg: float, hemispheres: str) -> str:
@@ -70,13 +70,14 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
         )
     pdf.text(f"These figures cover the surveyed dishes of {operator.name}, and those whose provider is unknown.")
     pdf.facts([("Dishes assessed", f"{len(ours):,}"), *((STATUS_LABELS[s], f"{counts[s]:,}") for s in STATUSES)])
-    if len(ours) > LISTED_DISHES:
-        pdf.text(f"The {LISTED_DISHES} dishes with the least margin:")
+    listed = min(max(int(np.count_nonzero(results.margin_db[ours] <= 0)), LEAST_LISTED), MOST_LISTED)
+    if len(ours) > listed:
+        pdf.text(f"The {listed:,} dishes with the least margin:")
     pdf.table(
         ["Dish", "Latitude, longitude", "Distance (m)", "EPFD", "Limit", "Margin (dB)", "Result"],
         [
             [
-                "\n".join(filter(None, [row["id"], row["address"]])),
+                ", ".join(filter(None, [row["id"], row["address"]])),
                 f"{row['latitude']:.5f}, {row['longitude']:.5f}",
                 f"{row['distance_m']:,.0f}",
                 f"{row['epfd_dbw_m2_4khz']:.1f}",
@@ -84,9 +85,9 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
                 f"{row['margin_db']:.1f}",
                 STATUS_LABELS[row["status"]],
             ]
-            for row in results.rows(ours[:LISTED_DISHES])
+            for row in results.rows(ours[:listed])
         ],
-        widths=[4.6, 4.2, 2, 1.7, 1.7, 1.7, 3.3],
+        widths=[5.6, 3.9, 2, 1.6, 1.6, 1.7, 2.9],
         right=[2, 3, 4, 5],
         empty="The survey found no such dish near the site.",
     )

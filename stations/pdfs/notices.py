@@ -20,7 +20,7 @@ def notice_pdf(gates: Gates, operator: Operator) -> bytes:
     changed = gates.round.owner_id != site.original.pk
     pdf = Pdf(
         f"Notice of a {'modified' if changed else 'proposed'} MVDDS transmitting site",
-        f"To a {operator.kind.upper()} operator under 47 CFR {DBS_RULE if dbs else NGSO_RULE}",
+        f"To {'a DBS' if dbs else 'an NGSO'} operator under 47 CFR {DBS_RULE if dbs else NGSO_RULE}",
         footer=f"{site.original.name} · {license.call_sign} · Notice to {operator.name} of {gates.today}",
         author=licensee.name,
     )

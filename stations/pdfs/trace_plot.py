@@ -26,6 +26,7 @@ def trace_png(
         worst = frequencies == result.worst_mhz
         axes.plot(frequencies[worst], levels[worst], "ko", fillstyle="none", label="Worst point")
         axes.set(xlim=span, xlabel="Frequency (MHz)", title=f"{name} band edge")
+        axes.locator_params(axis="x", nbins=5)
         axes.grid(color="#d5dbe2")
     pair[0].set_ylabel(f"Level (dBm in {resolution_khz:g} kHz)")
     figure.legend(*pair[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)

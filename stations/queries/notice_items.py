@@ -1,9 +1,12 @@
 """What a notice must hold, and which of those items a site still lacks."""
 
+from typing import Any
+
+from django.db.models import Max
 from django.urls import reverse
 
 from mvdds_ops.core.templatetags.ui import action_url
-from stations.models.sites import Antenna
+from stations.models.sites import Antenna, Site
 from stations.queries.blockers import Blocker
 from stations.queries.gates import Gates
 from stations.queries.revisions import current_assessment
@@ -13,11 +16,25 @@ DBS_RULE, NGSO_RULE = "§101.1440(d)(1)", "§101.103(f)(1)"
 
 def notice_haat(gates: Gates) -> tuple[float, str] | None:
     """The highest antenna's height above average terrain in meters, and its source."""
-    if gates.study and not gates.study_faults and gates.study.haat_m is not None:
-        return gates.study.haat_m, gates.study.result["haat"]["source"]
-    if gates.site.haat_m is not None:
-        return gates.site.haat_m, f"entered by hand from {gates.site.haat_source}"
-    return None
+    site, study = gates.site, None if gates.study_faults else gates.study
+    if study and study.haat_m not in (None, site.haat_m):
+        return study.result["haat"]["haat_m"], study.result["haat"]["source"]
+    if site.haat_m is None or _inherits_wrong_haat(site):
+        return None
+    return site.haat_m, f"entered by hand from {site.haat_source}"
+
+
+def _inherits_wrong_haat(site: Site) -> bool:
+    """Whether a revision still has its site's hand-entered figure, though it has moved or changed height."""
+
+    def place(row: Site) -> tuple[Any, ...]:
+        top_m = Antenna.objects.filter(site=row).aggregate(top=Max("height_agl_m"))["top"]
+        return row.latitude, row.longitude, row.ground_elevation_m, top_m
+
+    original = site.revision_of
+    if original is None or (original.haat_m, original.haat_source) != (site.haat_m, site.haat_source):
+        return False
+    return place(original) != place(site)
 
 
 def missing_items(gates: Gates, kind: str) -> list[Blocker]:
@@ -44,7 +61,7 @@ def missing_items(gates: Gates, kind: str) -> list[Blocker]:
             lacks(text, "vi", gates.study.get_absolute_url(), "Open the study")
         return missing
     if notice_haat(gates) is None:
-        text = "the height above average terrain: run a study with terrain loaded, or enter it with its source"
+        text = "the height above average terrain of this design: run a study with terrain, or enter it by hand"
         lacks(text, "iv", f"{page}#id_haat_m")
     for antenna in antennas:
         if not antenna.emission_designator.strip():

@@ -5,11 +5,13 @@ from threading import Barrier
 import pytest
 from django.db import connection
 
+from mvdds_ops.core.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused
 from stations.actions import operation
 from stations.actions.commencement import commence_operation, record_clearance, redetermine_spacing, start_construction
 from stations.actions.deliveries import record_receipt, void_delivery
+from stations.actions.history import import_history
 from stations.actions.replies import record_reply
 from stations.actions.studies import study_site
 from stations.models.operators import Operator
@@ -141,6 +143,15 @@ def test_a_stale_or_failing_study_blocks(walk):
     study_site(walk.site)
     [reason] = refusal(commence_operation, walk.site)
     assert "fails" in reason
+
+
+def test_a_failing_study_of_an_operating_site_is_urgent_and_blocks_resuming(walk):
+    import_history(walk.site, commenced_on=date(2025, 1, 6))
+    DbsReceiverFactory(latitude=35.9565, longitude=-83.92)
+    study_site(walk.site)
+    assert any(alert.urgent and "latest study fails" in alert.title for alert in open_alerts(Scope()))
+    operation.suspend_site(walk.site, reason="Over the limit")
+    assert "fails" in refusal(operation.resume_site, walk.site)[0]
 
 
 def test_a_void_delivery_no_longer_counts(walk):

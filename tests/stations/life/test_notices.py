@@ -9,6 +9,7 @@ from mvdds_ops.core.mail import send_mail
 from mvdds_ops.errors import Refused
 from stations.actions.deliveries import email_notice, record_delivery, record_receipt, void_delivery
 from stations.actions.notices import issue_notices
+from stations.actions.operation import withdraw_site
 from stations.actions.studies import study_site
 from stations.models.notices import Notice
 from stations.models.sites import Site
@@ -109,9 +110,13 @@ def test_a_notice_of_a_design_that_has_since_changed_does_not_count(walk):
     assert "design has changed" in reason
 
 
-def test_voiding_a_waiting_email_keeps_it_from_going_out(walk):
-    delivery = email_notice(ngso_notice(walk))
+def test_voiding_or_withdrawing_keeps_a_waiting_email_from_going_out(walk):
+    notice = ngso_notice(walk)
+    delivery = email_notice(notice)
     void_delivery(delivery, reason="Wrong address")
+    send_mail(delivery.mail_id)
+    delivery = email_notice(notice)
+    withdraw_site(walk.site, reason="No lease")
     send_mail(delivery.mail_id)
     assert sent_mail.outbox == []
 

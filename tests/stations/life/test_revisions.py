@@ -60,6 +60,14 @@ def test_minor_changes_add_up_until_a_major_one(walk):
     assert found == [[], ["Antenna 1: azimuth turns 1.20°, more than 1°."], []]
 
 
+def test_a_taller_revision_does_not_inherit_the_height_above_average_terrain(walk):
+    walk.notify(walk.ngso)
+    revision, _ = walk.revise(height_agl_m=80)
+    assert "(f)(1)(iv)" in refusal(issue_notices, revision, operators=[walk.ngso])[0]
+    Site.objects.filter(pk=revision.pk).update(haat_m=62)
+    assert len(issue_notices(revision, operators=[walk.ngso])) == 1
+
+
 def test_an_edit_after_the_assessment_needs_a_new_one(walk):
     walk.on_air()
     revision, _ = walk.revise(eirp_dbm_per_24mhz=-2)

@@ -1,0 +1,83 @@
+from datetime import date
+from urllib.parse import urlsplit
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from mvdds_ops.core.templatetags.ui import action_url
+from stations.actions.studies import study_site
+from stations.models.replies import DbsReply
+from stations.models.sites import Site
+from stations.queries.reply_links import reply_url
+from tests.factories.life import operating_site
+from tests.factories.walk import DAY_90
+
+
+def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, go_to, client, admin_user):
+    site = walk.site
+
+    def do(record, name, **data):
+        client.force_login(admin_user)
+        assert client.get(action_url(record, name)).status_code == 200
+        response = client.post(action_url(record, name), data, follow=True)
+        assert response.status_code == 200
+        return response.text
+
+    study_site(site)
+    assert "The notice to Alpha Dish has not been sent" in do(
+        site, "issue-notices", operators=[o.pk for o in walk.operators]
+    )
+    for notice in site.notices.all():
+        proof = SimpleUploadedFile("receipt.txt", b"signed")
+        text = do(
+            notice, "record-delivery", method="courier", sent_on="2026-03-02", received_on="2026-03-02", proof=proof
+        )
+        assert "/notices/reply/" in text
+    assert "The study is out of date" in do(site, "start-construction")
+    study_site(site)
+    assert "Next step: Commence operation" in do(site, "start-construction")
+
+    go_to(DAY_90)
+    delivery = site.deliveries.get(operator=walk.dbs)
+    text = do(delivery, "record-reply", received_on="2026-04-10", position="objects", message="<img src=x>")
+    assert "&lt;img src=x&gt;" in text
+    assert "objection from Alpha Dish" in do(site, "commence")
+    do(DbsReply.objects.get(), "answer-objection", answer="Measured at the dish")
+    assert "Last day of the complaint year" in do(site, "commence")
+
+    measured = {"measured_on": "2026-05-31", "measured_by": "Jo", "assigned_mhz": 12450, "measured_mhz": 12450}
+    service = dict.fromkeys(["fixed", "digital", "subscription"], "on")
+    assert "Result: incomplete" in do(site, "commission", antenna=site.antennas.get().pk, **measured, **service)
+    assert "Not assessed" in do(site, "propose-revision")
+    revision = site.revisions.get()
+    revision.antennas.update(eirp_dbm_per_24mhz=-1)
+    assert "A minor change that restarts nothing" in do(revision, "assess")
+    study_site(revision)
+    assert "Modification applied" in do(revision, "apply")
+    assert client.get(revision.get_absolute_url()).status_code == 200
+    assert "Next step: Resume operation" in do(site, "suspend", reason="Storm")
+    do(site, "retire", reason="Lease ended")
+    assert Site.objects.real().get().status == "retired"
+
+
+@pytest.mark.browser
+def test_the_public_pages_fit_a_phone_and_are_accessible(page, axe_findings, walk):
+    operating_site(date(2025, 6, 3), name="A very long name for a site on a water tower")
+    [delivery] = walk.notify(walk.ngso)
+    page.set_viewport_size({"width": 360, "height": 740})
+    for path, ready in [("/sites/", "[data-ready=true]"), (urlsplit(reply_url(delivery)).path, "form")]:
+        page.goto(path)
+        page.locator(ready).wait_for()
+        assert axe_findings(page) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_label("We agree").check()
+    page.get_by_label("Your name and title").fill("Jo Example")
+    page.get_by_role("button", name="Send reply").click()
+    assert "Your reply was received" in page.get_by_role("status").inner_text()
+
+
+@pytest.mark.browser
+def test_the_life_panel_is_accessible(staff_page, axe_findings):
+    staff_page.goto(operating_site(commenced_on=None).get_absolute_url())
+    assert "Next step: Start construction" in staff_page.locator(".next-step").inner_text()
+    assert axe_findings(staff_page) == []
