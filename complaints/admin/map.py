@@ -16,9 +16,9 @@ PERMISSION = "complaints.view_complaint"
 MAX_POINTS = 1000
 STYLES = {
     Classification.MUST_RESOLVE: {"color": "#b3261e", "shape": "square"},
-    Classification.NEEDS_REVIEW: {"color": "#6a3fb5", "radius": 8},
+    Classification.NEEDS_REVIEW: {"color": "#6a3fb5", "shape": "diamond"},
     Classification.NOT_OF_RECORD: {"color": "#556170", "radius": 4},
-    Classification.OUTSIDE_WINDOW: {"color": "#1a5a96", "radius": 4},
+    Classification.OUTSIDE_WINDOW: {"color": "#1a5a96", "radius": 7},
 }
 
 

@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 
 from complaints.actions.casework import release_complaint
 from complaints.actions.closing import close_complaint
@@ -68,7 +68,7 @@ class ComplaintAdmin(RecordAdmin):
         "No complaint is open. Customers file theirs at /complaints/new/. "
         "Use “Add complaint” for one that came by phone or letter."
     )
-    list_display = ["reference", "customer", "place", "class_badge", "received", "next_target", "owner", "state"]
+    list_display = ["case", "customer", "received", "state", "owner"]
     list_filter = [ViewFilter, "classification", "license"]
     search_fields = ["reference", "name", "address", "email", "phone", "zip_code"]
     search_help_text = "Reference, name, address, email or phone"
@@ -103,7 +103,9 @@ class ComplaintAdmin(RecordAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         if obj is None or request.method == "POST":
             return self.fieldsets
-        return [(f"{name}: details", {**options, "classes": ["collapse"]}) for name, options in self.fieldsets]
+        fields = [field for _, options in self.fieldsets for field in options["fields"]]
+        title = "Correct the facts" if self.has_change_permission(request, obj) else "The facts as entered"
+        return [(title, {"fields": fields, "classes": ["collapse"]})]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         if obj is None:
@@ -159,37 +161,34 @@ class ComplaintAdmin(RecordAdmin):
     def close_selected_as_spam(self, request: HttpRequest, rows: QuerySet) -> None:
         self._apply(request, rows, "Closed as spam", close_complaint, outcome=Outcome.SPAM)
 
-    @admin.display(ordering="name")
+    @admin.display(description="complaint", ordering="reference")
+    def case(self, complaint: Complaint) -> str:
+        return format_html('<span class="nowrap">{}</span>', complaint.reference)
+
+    @admin.display(description="customer and site", ordering="name")
     def customer(self, complaint: Complaint) -> str:
-        return format_html_join("", "<div>{}</div>", [(complaint.name,), (complaint.address,)])
-
-    @admin.display(description="license and site")
-    def place(self, complaint: Complaint) -> str:
-        call_sign = complaint.license.call_sign if complaint.license else "No license"
-        return f"{call_sign}, {complaint.site.name}" if complaint.site else call_sign
-
-    @admin.display(description="class", ordering="classification")
-    def class_badge(self, complaint: Complaint) -> str:
-        return badge(
-            CLASSIFICATION_TONES.get(complaint.classification, "neutral"), complaint.get_classification_display()
+        place = complaint.license.call_sign if complaint.license else "No license"
+        place += f", {complaint.site.name}" if complaint.site else ""
+        return format_html(
+            '<div>{}</div><div>{}</div><div class="muted">{}</div>', complaint.name, complaint.address, place
         )
 
-    @admin.display(description="received, age", ordering="received_on")
+    @admin.display(description="received", ordering="received_on")
     def received(self, complaint: Complaint) -> str:
-        age = f"{complaint.age_days:,} day{'' if complaint.age_days == 1 else 's'}"
-        return format_html_join("", '<div class="nowrap">{}</div>', [(complaint.received_on,), (age,)])
-
-    @admin.display(description="target")
-    def next_target(self, complaint: Complaint) -> str:
-        if complaint.is_closed:
-            return ""
-        lines = ["Resolve by" if complaint.responded_on else "Respond by", complaint.target_on]
+        lines = [f"{complaint.received_on}, {complaint.age_days:,} day{'' if complaint.age_days == 1 else 's'}"]
+        if not complaint.is_closed:
+            lines.append(f"{'Resolve' if complaint.responded_on else 'Respond'} by {complaint.target_on}")
         return format_html_join("", '<div class="nowrap">{}</div>', [(line,) for line in lines])
 
-    @admin.display(description="state")
+    @admin.display(description="class and state", ordering="classification")
     def state(self, complaint: Complaint) -> str:
         flags = [
-            (True, "neutral", complaint.get_outcome_display() or complaint.get_status_display()),
+            (
+                True,
+                CLASSIFICATION_TONES.get(complaint.classification, "neutral"),
+                complaint.get_classification_display(),
+            ),
+            (complaint.status != Status.OPEN, "neutral", complaint.get_status_display()),
             (complaint.overdue, "fail", "Late"),
             (complaint.escalated_on and not complaint.is_closed, "attention", "Escalated"),
             (complaint.customer_waiting, "attention", "Awaits a reply"),

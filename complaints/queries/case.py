@@ -121,7 +121,9 @@ class Case:
         return [
             Entry(
                 self.local_time(row.created_at),
-                "Customer" if getattr(row, "from_customer", False) else str(row.created_by or "Automatic"),
+                "Customer"
+                if getattr(row, "from_customer", False)
+                else str(row.created_by or ("Automatic" if getattr(row, "automatic", False) else "Staff")),
                 row.text,
             )
             for row in rows

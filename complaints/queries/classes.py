@@ -101,9 +101,15 @@ def site_classes(complaints: Sequence[Complaint]) -> list[list[SiteClass]]:
         receiver = receivers.get(complaint.receiver_id)
         surveyed = rules.Installed.within(receiver.installed_on) if receiver and receiver.installed_on else None
         own_years = [_year(year, operators.get(complaint.provider.casefold())) for year in years[site.pk]]
-        findings = rules.classify(
-            complaint.received_in(site.license.time_zone), own_years, complaint.installed, surveyed
-        )
+        received_on = complaint.received_in(site.license.time_zone)
+        findings = rules.classify(received_on, own_years, complaint.installed, surveyed)
+        if not complaint.receiver_confirmed and any(each.classification == rules.NOT_OF_RECORD for each in findings):
+            # A match by address alone may be the wrong dish, so it never counts against the customer.
+            unaided = rules.classify(received_on, own_years, complaint.installed)
+            findings = [
+                alone if each.classification == rules.NOT_OF_RECORD else each
+                for each, alone in zip(findings, unaided, strict=True)
+            ]
         decision = complaint.decision if site.pk == complaint.site_id else ""
         return SiteClass(site, ranked[complaint.pk].get(site.pk), findings, is_settled, decision)
 

@@ -26,6 +26,7 @@ CHUNK = 1000
 COLUMNS = [
     Text(
         "reference",
+        code=True,
         required=True,
         max_length=60,
         aliases=("ref", "ticket"),
@@ -76,7 +77,7 @@ COLUMNS = [
         example="day",
     ),
     Text("provider", max_length=200, help="The satellite operator's name, if known."),
-    Text("zip_code", max_length=5, aliases=("zip",), help="Needed only if the address does not end in it."),
+    Text("zip_code", code=True, max_length=5, aliases=("zip",), help="Needed only if the address does not end in it."),
     Text("phone", max_length=40, help="The customer's phone number.", example="865-555-0100"),
     Text("email", max_length=254, help="An import sends no mail.", example="pat@example.com"),
 ]

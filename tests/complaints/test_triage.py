@@ -102,6 +102,14 @@ def test_a_nearby_dish_is_suggested_with_its_waiver_and_settles_the_install_date
     assert (complaint.classification, complaint.location_source) == ("must_resolve", "survey")
 
 
+def test_a_survey_counts_against_the_customer_only_once_the_dish_is_confirmed(complaint_site):
+    dish = DbsReceiverFactory(address="9 Elm St", latitude=35.955, longitude=-83.92, installed_on=date(2024, 4, 1))
+    complaint = triaged_complaint(address="9 Elm St", installed_on=None)
+    assert (complaint.receiver, complaint.classification) == (dish, "needs_review")
+    link_dish(complaint, receiver=dish)
+    assert complaint.classification == "not_of_record"
+
+
 def test_duplicates_are_suggested_with_the_reason(complaint_site):
     first = triaged_complaint(address="5 Oak Avenue, Knoxville", email="a@example.com")
     triaged_complaint(address="55 Oak Avenue, Knoxville")

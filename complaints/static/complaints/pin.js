@@ -25,8 +25,8 @@
     showMap.hidden = true;
     box.append(document.importNode(box.querySelector("template").content, true));
     await new Promise((loaded) => box.querySelector("script[src]").addEventListener("load", loaded));
-    const { map, config } = await MvddsMap.get("pin-map");
-    const pin = L.circleMarker([0, 0], { radius: 9, color: "#a11d1d", fillOpacity: 0.6 });
+    const { map, config, base } = await MvddsMap.get("pin-map");
+    const pin = L.circleMarker([0, 0], { pane: "markerPane", radius: 9, color: "#a11d1d", fillOpacity: 0.6 });
     drawPin = () => (latitude.value ? pin.setLatLng([+latitude.value, MvddsMap.unwrap(+longitude.value)]).addTo(map) : pin.remove());
     const choose = (place) => {
       const fingerM = map.distance(place, map.layerPointToLatLng(map.latLngToLayerPoint(place).add([FINGER_PX, 0])));
@@ -38,6 +38,7 @@
     const start = await startingPoint().catch(() => null);
     if (start) map.setView([start[0], MvddsMap.unwrap(start[1])], config.tile_url ? 14 : 11, { animate: false });
     drawPin();
+    await base.load();
     map.getContainer().dataset.centered = "true";
     map.getContainer().focus();
   }
