@@ -58,11 +58,11 @@ class Audience:
         azimuth, distance_m = geodesic(*self._site, latitude[near], longitude[near])
         homes = np.array([latitude[near], longitude[near], azimuth, distance_m, np.asarray(people)[near], 0 * near])
 
-        index = np.arange(_AREA_SAMPLES)
+        index: Floats = np.arange(_AREA_SAMPLES, dtype=float)
         ring_m = range_m / _AREA_SAMPLES
-        azimuth, radius_m = index * _GOLDEN_ANGLE_DEG, (index + 0.5) * ring_m
+        spiral_deg, radius_m = index * _GOLDEN_ANGLE_DEG, (index + 0.5) * ring_m
         ring_km2 = 2 * math.pi * radius_m * ring_m / 1e6
-        land = np.array([*destination(*self._site, azimuth, radius_m), azimuth, radius_m, 0 * index, ring_km2])
+        land = np.array([*destination(*self._site, spiral_deg, radius_m), spiral_deg, radius_m, 0 * index, ring_km2])
 
         self._points = np.hstack([homes[:, distance_m <= range_m], land])
         level = np.full(self._points.shape[1], ground_m)

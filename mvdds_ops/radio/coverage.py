@@ -127,7 +127,7 @@ def _sweep(
     north_m, east_m = meters_per_degree(latitude_deg)
     tall_m, wide_m = float(north_m * grid.row_step_deg), float(east_m * grid.column_step_deg)
     fan = np.linspace(-1, 1, 2 * math.ceil(max(heights.shape) / 2) + 1)
-    quarters = [  # heights, states, origin, cell size, and each ray's travel east and north
+    quarters: list[tuple[Any, ...]] = [  # heights, states, origin, cell size, and each ray's travel east and north
         (heights, states, (row, column), (tall_m, wide_m), fan * wide_m, -tall_m),
         (heights[::-1], states[::-1], (grid.rows - 1 - row, column), (tall_m, wide_m), fan * wide_m, tall_m),
         (heights.T, states.T, (column, row), (wide_m, tall_m), wide_m, -fan * tall_m),

@@ -37,7 +37,8 @@ def outline(cells: NDArray[np.bool_], grid: Grid) -> shapely.MultiPolygon:
         return shapely.MultiPolygon()
     padded = np.pad(cells[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], 1)
     generator = contour_generator(z=padded, fill_type="ChunkCombinedOffsetOffset", corner_mask=False)
-    (points,), (rings,), (polygons,) = generator.filled(0.5, 2)  # type: ignore[misc]
+    filled: Any = generator.filled(0.5, 2)
+    (points,), (rings,), (polygons,) = filled
 
     steps = np.diff(points, axis=0)
     corner = np.ones(len(points), dtype=bool)

@@ -57,6 +57,11 @@ def upload_terrain(
         return _store(tiles, user, source, sorted(unpacked.voids))
 
 
+def upload_site_terrain(site: Any, *, user: Any = None, file: File, **options: str) -> None:
+    """For a site's page and the API. The tiles belong to no site."""
+    upload_terrain([(file.name or "", file)], user=user, **options)
+
+
 def _store(tiles: list[Tile], user: Any, source: str, voids: Sequence[float] = ()) -> Added:
     """The slow copying comes first, so that the transaction is short. A stored file with no row is never read."""
     records = []

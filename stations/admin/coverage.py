@@ -14,10 +14,11 @@ from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
+from stations.actions.terrain import upload_site_terrain
 from stations.actions.terrain_download import queue_terrain_download
 from stations.engine.inputs import SiteSpec
 from stations.forms.coverage import LinkBudgetForm
-from stations.forms.terrain import TerrainDownloadForm
+from stations.forms.terrain import TerrainDownloadForm, TerrainFileForm
 from stations.models.coverage import BUDGET_FIELDS, Coverage, SubscriberLink
 from stations.models.sites import Site
 from stations.queries import map_files
@@ -46,7 +47,7 @@ def _hillshade(site: Site, user: Any) -> Download:
 
 
 def _map_layers(site: Site, user: Any) -> Download:
-    features = [
+    features: list[tuple[Any, Any]] = [
         (
             {"type": "Point", "coordinates": [site.longitude, site.latitude]},
             {"name": str(site), "shape": "triangle", "legend": "Site"},
@@ -60,12 +61,12 @@ def _map_layers(site: Site, user: Any) -> Download:
 
 
 def _geojson(site: Site, user: Any) -> Download:
-    return Download(f"{slugify(site) or 'site'}.geojson", map_files.site_geojson(site, user), GEOJSON)
+    return Download(f"{slugify(site.name) or 'site'}.geojson", map_files.site_geojson(site, user), GEOJSON)
 
 
 def _kml(site: Site, user: Any) -> Download:
     content = map_files.site_kml(site, user)
-    return Download(f"{slugify(site) or 'site'}.kml", content, "application/vnd.google-earth.kml+xml")
+    return Download(f"{slugify(site.name) or 'site'}.kml", content, "application/vnd.google-earth.kml+xml")
 
 
 def _panel(request: HttpRequest, site: Site) -> dict[str, Any]:
@@ -100,6 +101,16 @@ offer(
         TerrainDownloadForm,
         help="Fetches 30 m elevations from the US Geological Survey's 3D Elevation Program, about 50 MB for each "
         "one-degree tile. Studies of nearby sites will go out of date.",
+        offered=_in_panel,
+        permission="stations.add_terraintile",
+    ),
+    Action(
+        "upload-terrain",
+        "Upload terrain",
+        upload_site_terrain,
+        TerrainFileForm,
+        help="All licensees share the terrain. Studies of nearby sites will go out of date.",
+        done="The terrain is stored. Run the study again to use it.",
         offered=_in_panel,
         permission="stations.add_terraintile",
     ),

@@ -24,8 +24,8 @@ class TerrainTileAdmin(RecordAdmin):
     )
     list_display = ["name", "extent", "cell_size", "voids", "source", "added_at"]
     search_fields = ["name", "source"]
-    fields = ["source", "extent", "cell_size", "voids", "file", "sha256", "added_at"]
-    readonly_fields = fields[1:]
+    readonly_fields = ["extent", "cell_size", "voids", "file", "sha256", "added_at"]
+    fields = ["source", *readonly_fields]
 
     @admin.display(description="Covers", ordering="north")
     def extent(self, tile: TerrainTile) -> str:
@@ -47,11 +47,11 @@ class TerrainTileAdmin(RecordAdmin):
             raise PermissionDenied
         form = TerrainUploadForm(request.POST, request.FILES) if request.method == "POST" else TerrainUploadForm()
         if form.is_valid():
-            uploads = [(file.name, file) for file in form.cleaned_data.pop("files")]
+            uploads = [(file.name, file) for file in form.cleaned_data.pop("uploads")]
             try:
                 added = upload_terrain(uploads, user=request.user, **form.cleaned_data)
             except InputError as error:
-                form.add_error("files", f"Nothing was added. {error}")
+                form.add_error("uploads", f"Nothing was added. {error}")
             else:
                 messages.success(request, str(added))
                 return redirect("admin:stations_terraintile_changelist")

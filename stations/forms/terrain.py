@@ -19,9 +19,10 @@ class SeveralFilesField(forms.FileField):
 
 
 class TerrainUploadForm(forms.Form):
-    files = SeveralFilesField(
+    uploads = SeveralFilesField(
+        label="Files",
         help_text="SRTM .hgt or GeoTIFF files in any coordinate system, or zips of them. A VRT must come with the "
-        f"files that it lists. At most {MOST_FILES} files and {MOST_MB:,} MB once unzipped."
+        f"files that it lists. At most {MOST_FILES} files and {MOST_MB:,} MB once unzipped.",
     )
     source = forms.CharField(max_length=200, required=False, help_text="Who made the data, such as USGS 3DEP.")
     height_unit = forms.ChoiceField(
@@ -30,6 +31,12 @@ class TerrainUploadForm(forms.Form):
         choices=[("", "As each file states, or else meters"), ("m", "Meters"), ("ft", "Feet")],
         help_text="Used only for files that do not state their own. A map in feet that states none needs a choice.",
     )
+
+
+class TerrainFileForm(ActionForm):
+    file = forms.FileField(help_text="An SRTM .hgt or GeoTIFF file, or a zip of several.")
+    source = TerrainUploadForm.base_fields["source"]
+    height_unit = TerrainUploadForm.base_fields["height_unit"]
 
 
 class TerrainDownloadForm(ActionForm):

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.contrib.gis.geos import GEOSGeometry
-from licenses.queries.population import people_around
 from numpy.typing import ArrayLike, NDArray
 
+from licenses.queries.population import people_around
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio.lattice import Box
@@ -71,9 +71,10 @@ def compute_coverage(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> C
     near = scene.terrain.within(Box.around(*place, range_m)) if scene.terrain else None
     found = coverage_map(near, *place, scene.station.ground_m, [Beam.of(each) for each in spec.antennas], budget)
     people = people_around(*place, range_m)
+    area: Any = None if found.shape.is_empty else GEOSGeometry(memoryview(found.shape.wkb), NAD83)
     return Coverage(
         site_id=site.pk,
-        area=None if found.shape.is_empty else GEOSGeometry(memoryview(found.shape.wkb), NAD83),
+        area=area,
         area_km2=area_km2(found.shape),
         population=people.within(found.shape).total,
         population_source=" ".join(filter(None, [people.source, people.warning])),

@@ -8,6 +8,7 @@ from django.core.management import call_command
 from PIL import Image
 from pyproj import Transformer
 
+from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio import tile_copies, tile_uploads
 from stations.actions.terrain import add_terrain, upload_terrain
@@ -15,6 +16,7 @@ from stations.demo.terrain import add_demo_terrain
 from stations.models.terrain import TerrainTile
 from stations.queries.terrain import hillshade_layer, terrain_around, terrain_fingerprint
 from tests.factories.ground import THREE_SECONDS, store_ground, write_geotiff, write_hgt, write_vrt
+from tests.factories.stations import SiteFactory
 
 pytestmark = pytest.mark.django_db
 
@@ -118,13 +120,19 @@ def test_a_zip_gives_its_tiles_unless_it_expands_past_the_limit(tmp_path, monkey
 
 def test_the_upload_page_adds_several_files_and_names_a_bad_one(admin_client, admin_user, tmp_path):
     paths = [write_geotiff(tmp_path / f"{north}.tif", LEVEL, north, -84) for north in (36, 37)]
-    response = admin_client.post(ADD_PAGE, {"files": [SimpleUploadedFile(p.name, p.read_bytes()) for p in paths]})
+    response = admin_client.post(ADD_PAGE, {"uploads": [SimpleUploadedFile(p.name, p.read_bytes()) for p in paths]})
     assert "Added 2 terrain tiles." in admin_client.get(response.url).text
     tile = TerrainTile.objects.get(name="36")
     assert tile.history.get().history_user == admin_user
     assert "35.99° N to 36.00° N" in admin_client.get(tile.get_absolute_url()).text
     for name, cause in [("a.zip", "zip in the upload is damaged"), ("a.pdf", "a.pdf: terrain must be")]:
-        assert cause in admin_client.post(ADD_PAGE, {"files": SimpleUploadedFile(name, b"text")}).text
+        assert cause in admin_client.post(ADD_PAGE, {"uploads": SimpleUploadedFile(name, b"text")}).text
+
+
+def test_terrain_is_uploaded_from_a_sites_page_too(admin_client, tmp_path):
+    with write_geotiff(tmp_path / "a.tif", LEVEL, 36, -84).open("rb") as file:
+        admin_client.post(action_url(SiteFactory(), "upload-terrain"), {"file": file, "height_unit": "ft"})
+    assert stored_elevation_m(*INSIDE) == pytest.approx(30.48)
 
 
 def test_the_demo_grid_has_its_peak_on_cross_mountain():
