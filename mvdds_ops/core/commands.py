@@ -1,5 +1,6 @@
 """Running management commands, and the base of the product's own."""
 
+import gc
 import json
 import os
 import tempfile
@@ -25,7 +26,11 @@ STOCK_COMMANDS_WITH_DATABASE = {
 
 
 def run(argv: list[str]) -> None:
+    # What Django builds at start lives for good, and collecting among it only slows the start.
+    gc.disable()
     django.setup()
+    gc.freeze()
+    gc.enable()
     if len(argv) > 1 and argv[1] in STOCK_COMMANDS_WITH_DATABASE:
         from mvdds_ops.core.installation import prepare_installation
 

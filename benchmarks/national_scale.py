@@ -1,0 +1,126 @@
+"""Staff pages and API pages for a national licensee, beside the same pages at a hundredth of its size.
+
+python benchmarks/national_scale.py                          # SpatiaLite
+scripts/with-services python benchmarks/national_scale.py    # PostGIS
+"""
+
+import argparse
+import json
+import random
+import statistics
+import sys
+import tempfile
+import time
+from datetime import date, timedelta
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from mvdds_ops.atlas.counties import county, county_at
+from tests.installation import Installation
+
+NATIONAL = {"licenses": 80, "sites": 2000, "receivers": 1_000_000, "complaints": 100_000}
+PAGES = [
+    "/admin/",
+    "/admin/sites.geojson",
+    "/admin/licenses/license/",
+    "/admin/stations/site/",
+    "/admin/stations/site/1/change/",
+    "/admin/stations/dbsreceiver/",
+    "/admin/complaints/complaint/",
+    "/admin/complaint-map/",
+    "/sites/",
+    "/api/v1/licenses/?page_size=20",
+    "/api/v1/sites/?page_size=20",
+    "/api/v1/dbs-receivers/",
+    "/api/v1/complaints/",
+]
+# One complaint in fifty is still open. They are stored as triage leaves them, since triaging 100,000 takes an hour.
+ADD_COMPLAINTS = """
+from datetime import timedelta
+from django.utils import timezone
+from complaints.models.complaints import Complaint
+from stations.models.sites import Site
+sites, now, rows = list(Site.objects.exclude(commenced_on=None)), timezone.now(), []
+for n in range(COUNT):
+    site, is_open = sites[n % len(sites)], n % 50 == 0
+    day = now.date() - timedelta(days=n % 23 if is_open else 30 + n % 700)
+    rows.append(Complaint(
+        reference=f"B-{n}", license_id=site.license_id, site=site, received_on=day, name=f"Customer {n}",
+        address=f"{n} Example Road", located_latitude=site.latitude + n % 97 / 2000, located_longitude=site.longitude,
+        triaged_at=now, classification="must_resolve", status="open" if is_open else "closed",
+        resolved_on=None if is_open else day,
+    ))
+Complaint.objects.bulk_create(rows, 500)
+"""
+
+
+def markets(count: int) -> list[tuple[str, float, float]]:
+    """A county for each license, a degree apart on the Great Plains, with a point inside it."""
+    codes = county_at([34.5 + n // 9 for n in range(count)], [-103.4 + n % 9 for n in range(count)])
+    points = [county(code).outline.centroid for code in codes]
+    return [(code, point.y, point.x) for code, point in zip(codes, points, strict=True)]
+
+
+def fill(installation: Installation, share: float) -> None:
+    size = {name: max(1, round(count * share)) for name, count in NATIONAL.items()}
+    draw, today, places = random.Random(1), date.today(), markets(size["licenses"])  # noqa: DTZ011
+    granted_on, this_year = today - timedelta(days=1400), today.replace(month=1, day=1)
+
+    def near(n: int) -> str:
+        _, latitude, longitude = places[n % len(places)]
+        return f"{latitude + draw.uniform(-0.1, 0.1):.6f},{longitude + draw.uniform(-0.1, 0.1):.6f}"
+
+    def load(kind: str, header: str, rows: list[str]) -> None:
+        installation.load(kind, "\n".join([header, *rows]))
+
+    load("licensees", "name", ["Example National"])
+    load(
+        "licenses",
+        "call_sign,licensee,market_code,granted_on,counties,tracked_from",
+        [f"WQZZ{n:03},Example National,MVD{n + 1:03},{granted_on},{p[0]},{this_year}" for n, p in enumerate(places)],
+    )
+    # One site in five is proposed. The others went on the air in the last three years.
+    on_air = [today - timedelta(days=draw.randrange(1100)) if n % 5 else "" for n in range(size["sites"])]
+    load(
+        "sites",
+        "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern,commenced_on",
+        [f"WQZZ{n % len(places):03},Site {n},{near(n)},60,10,isotropic,{day}" for n, day in enumerate(on_air)],
+    )
+    load("dbs_receivers", "id,latitude,longitude", [f"D{n},{near(n)}" for n in range(size["receivers"])])
+    installation.python(ADD_COMPLAINTS.replace("COUNT", str(size["complaints"])))
+
+
+def time_pages(folder: Path, share: float) -> dict[str, float]:
+    is_filled = (folder / "home").exists()
+    installation = Installation(folder)
+    if not is_filled:
+        fill(installation, share)
+    installation.python("from django.contrib.auth.models import User; User.objects.update(last_login=None)")
+    medians = {}
+    with installation.serving("--only", "web", "--web-workers", "1") as server:
+        session = server.sign_in()
+        for page in PAGES:
+            seconds = []
+            for _ in range(6):
+                started = time.perf_counter()
+                reply = session.get(server.url + page, allow_redirects=False)
+                seconds.append(time.perf_counter() - started)
+                assert reply.status_code == 200, (page, reply.status_code)
+            medians[page] = statistics.median(seconds[1:])
+    return medians
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep the SpatiaLite data for the next run")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = parser.parse_args().keep or Path(scratch)
+        small, large = time_pages(folder / "hundredth", 0.01), time_pages(folder / "national", 1)
+    print(json.dumps(NATIONAL))
+    print(f"{'Page':36}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
+    for page in PAGES:
+        print(f"{page:36}{small[page] * 1000:11.0f}{large[page] * 1000:14.0f}{large[page] / small[page]:7.1f}")
+
+
+if __name__ == "__main__":
+    main()

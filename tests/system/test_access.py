@@ -1,0 +1,236 @@
+"""Every route and stored file, tried as each kind of user, on the demo's records."""
+
+import re
+import zipfile
+from io import BytesIO
+
+import pytest
+from django.apps import apps
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.test import Client, override_settings
+from django.urls import URLResolver, get_resolver, reverse
+from pypdf import PdfReader
+
+from licenses.actions.counties import load_counties
+from licenses.demo.licenses import demo_license
+from mvdds_ops.api.resources import RESOURCES, resource_of
+from mvdds_ops.core import site
+from mvdds_ops.core.access import may_view
+from mvdds_ops.core.documents import document_fields
+from mvdds_ops.core.installation import load_demo
+from mvdds_ops.core.offers import Action, Export, offers_of
+from mvdds_ops.core.records.kinds import all_kinds
+from mvdds_ops.core.roles import ROLES
+from stations.actions.studies import study_site
+from stations.models.receivers import NgsoReceiver
+from stations.models.sites import Site
+from tests.factories.licenses import LicenseeFactory
+from tests.factories.stations import NgsoReceiverFactory
+from tests.fixtures.staff import make_staff
+
+pytestmark = pytest.mark.django_db
+
+NGSO_SECRETS = ["NGSO-SECRET", "36.40127", "84.14193"]
+PUBLIC = re.compile(
+    r"(admin/login/|accounts/|complaints/|sites/|notices/reply/|maps/|calendar/|api/(schema|docs)/|healthz|favicon|$)"
+)
+# What the id in each hand-made page's route stands for.
+PAGE_SUBJECTS = {
+    "studies": "stations.Study",
+    "eligibility": "licenses.Licensee",
+    "service-records": "licenses.License",
+    "readiness": "licenses.License",
+}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def demo(django_db_setup, django_db_blocker, tmp_path_factory):
+    media = tmp_path_factory.mktemp("demo-files")
+    with django_db_blocker.unblock(), override_settings(MEDIA_ROOT=media), transaction.atomic():
+        load_counties()
+        load_demo()
+        NgsoReceiverFactory(identifier=NGSO_SECRETS[0], latitude=36.40127, longitude=-84.14193)
+        NgsoReceiver.objects.get(identifier=NGSO_SECRETS[0]).save()
+        study_site(Site.objects.get(name="La Follette Downtown"))
+        yield media
+        transaction.set_rollback(True)
+
+
+@pytest.fixture(autouse=True)
+def own_file_storage(demo, settings):
+    settings.MEDIA_ROOT = demo
+
+
+def samples(model):
+    """The first and last rows, and one in each state."""
+    rows = model._default_manager.order_by("pk")
+    chosen = [rows.first(), rows.last()]
+    if any(field.name == "status" for field in model._meta.fields):
+        chosen += [rows.filter(status=status).last() for status in set(rows.values_list("status", flat=True))]
+    if model is Site:
+        chosen.append(rows.get(name="La Follette Downtown"))
+    return list({row.pk: row for row in chosen if row}.values())
+
+
+def record_routes():
+    """(method, url, record) for everything that concerns one record."""
+    for model in admin.site._registry:
+        base = f"/admin/{model._meta.app_label}/{model._meta.model_name}"
+        for record in samples(model):
+            tails = ["change", "history", "delete", *(f"do/{offer.name}" for offer in offers_of(model, Action))]
+            tails += [f"get/{offer.name}" for offer in offers_of(model, Export) if offer.offered(record)]
+            yield from (("get", f"{base}/{record.pk}/{tail}/", record) for tail in tails)
+    for resource in RESOURCES:
+        for record in samples(resource.model)[-2:]:
+            url = f"/api/v1/{resource.name}/{record.pk}/"
+            tails = ["", *(["history/"] if hasattr(record, "history") else [])]
+            yield from (("get", url + tail, record) for tail in tails)
+    for page in site._pages:
+        if "<int:pk>" in page.route:
+            for record in samples(apps.get_model(PAGE_SUBJECTS[page.route.partition("/")[0]])):
+                yield (
+                    "get",
+                    "/admin/" + page.route.replace("<int:pk>", str(record.pk)).replace("<int:index>", "0"),
+                    record,
+                )
+    for model in apps.get_models():
+        for field in document_fields(model):
+            for record in model._default_manager.exclude(**{field.name: ""}):
+                name = getattr(record, field.name).name
+                yield from (("get", reverse(route, args=[name]), record) for route in ("admin:file", "api_file"))
+
+
+def write_routes():
+    """(method, url, record, permission that it needs)."""
+    for resource in RESOURCES:
+        model, opts = resource.model, resource.model._meta
+        for record in samples(model)[:1]:
+            url, page = (
+                f"/api/v1/{resource.name}/{record.pk}/",
+                f"/admin/{opts.app_label}/{opts.model_name}/{record.pk}/",
+            )
+            change, delete = (f"{opts.app_label}.{verb}_{opts.model_name}" for verb in ("change", "delete"))
+            yield from [("patch", url, record, change), ("delete", url, record, delete)]
+            yield from (("get", f"{url}exports/{o.name}/", record, o.permission) for o in offers_of(model, Export))
+            for offer in offers_of(model, Action):
+                for route in (f"{url}actions/{offer.name}/", f"{page}do/{offer.name}/"):
+                    yield "post", route, record, offer.permission or change
+
+
+def list_routes():
+    yield from ("/admin/", "/admin/search/?q=a", "/api/v1/", "/api/v1/deadlines/", "/api/v1/alerts/")
+    for model, model_admin in admin.site._registry.items():
+        opts = model._meta
+        yield from (f"/admin/{opts.app_label}/{opts.model_name}/{tail}" for tail in ("", "add/"))
+        for name in model_admin.autocomplete_fields:
+            yield f"/admin/autocomplete/?app_label={opts.app_label}&model_name={opts.model_name}&field_name={name}"
+    yield from (f"/api/v1/{resource.name}/" for resource in RESOURCES)
+    for kind in all_kinds():
+        yield f"/api/v1/exports/{kind.name}/"
+        yield from (
+            "/admin/" + p.route.replace("<slug:kind_name>", kind.name) for p in site._pages if "<slug" in p.route
+        )
+    yield from ("/admin/" + page.route for page in site._pages if "<" not in page.route)
+
+
+def text_of(reply):
+    content = reply.getvalue()
+    if content.startswith(b"%PDF"):
+        return " ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
+    if content.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(BytesIO(content))
+        content = b"".join(map(archive.read, archive.namelist()))
+    return content.decode(errors="ignore")
+
+
+def client_of(user):
+    client = Client()
+    if user:
+        client.force_login(user)
+    return client
+
+
+def is_refusal(reply):
+    sent_away = reply.status_code == 302 and reply.url.partition("?")[0] in ("/admin/", "/admin/login/")
+    return sent_away or reply.status_code in (401, 403, 404, 405)
+
+
+def all_patterns(patterns, prefix=""):
+    for pattern in patterns:
+        route = prefix + str(pattern.pattern).lstrip("^")
+        yield from all_patterns(pattern.url_patterns, route) if isinstance(pattern, URLResolver) else [route]
+
+
+def test_every_route_is_a_staff_route_or_known_to_be_public():
+    routes = all_patterns(get_resolver().url_patterns)
+    assert [route for route in routes if not (route.startswith(("admin/", "api/v1/")) or PUBLIC.match(route))] == []
+
+
+def test_every_record_with_a_page_is_in_the_api():
+    assert [model for model in admin.site._registry if model._meta.app_label != "auth" and not resource_of(model)] == []
+
+
+@pytest.mark.parametrize("signed_in", [False, True], ids=["anonymous", "not staff"])
+def test_nothing_is_shown_to_the_public(signed_in):
+    client = client_of(User.objects.create(username="visitor") if signed_in else None)
+    routes = [*(("get", url) for url in list_routes()), *(route[:2] for route in [*record_routes(), *write_routes()])]
+    assert len(routes) > 800
+    assert [url for method, url in routes if not is_refusal(getattr(client, method)(url))] == []
+
+
+def test_another_licensees_user_sees_and_changes_nothing_of_this_one():
+    client = client_of(make_staff(*ROLES, licensees=[LicenseeFactory()]))
+    license = demo_license()
+    complaints = apps.get_model("complaints.Complaint").objects.exclude(license=None)
+    secrets = [license.call_sign, license.licensee.name, "La Follette Downtown", *(row.reference for row in complaints)]
+    faults = []
+    for method, url, record, *_ in [*(("get", url, None) for url in list_routes()), *record_routes(), *write_routes()]:
+        if getattr(record, "licensee_path", None):
+            faults += [] if is_refusal(getattr(client, method)(url)) else [(method, url)]
+        elif method == "get":
+            text = text_of(client.get(url))
+            faults += [(url, secret) for secret in secrets if secret in text]
+    assert faults == []
+
+
+@pytest.mark.parametrize("role", [*ROLES, "no role"])
+def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(role):
+    client = client_of(user := make_staff(role))
+    faults, showing_ngso = [], []
+    for _, url, record in [*(("get", url, None) for url in list_routes()), *record_routes()]:
+        reply = client.get(url)
+        if record and not may_view(user, type(record)) and not is_refusal(reply):
+            faults.append(url)
+        text = text_of(reply)
+        showing_ngso += [(url, secret) for secret in NGSO_SECRETS if secret in text]
+    for method, url, _, permission in write_routes():
+        if permission and not user.has_perm(permission) and not is_refusal(getattr(client, method)(url)):
+            faults.append((method, url))
+    assert faults == []
+    assert len(showing_ngso) > 5 if role == "Engineer" else showing_ngso == []
+
+
+@pytest.mark.parametrize(
+    ("permission", "roles"),
+    [
+        ("stations.add_site", {"Engineer"}),
+        ("stations.change_site", {"Engineer", "Compliance"}),
+        ("stations.view_ngsoreceiver", {"Engineer"}),
+        ("stations.view_study", {"Engineer", "Compliance", "Auditor"}),
+        ("licenses.add_fccorder", {"Compliance"}),
+        ("reports.change_annualreport", {"Compliance"}),
+        ("reports.view_subscription", {"Compliance", "Auditor"}),
+        ("complaints.change_complaint", {"Support"}),
+        ("auth.change_user", set()),
+    ],
+)
+def test_who_holds_each_key_permission(permission, roles):
+    assert {role for role in ROLES if make_staff(role).has_perm(permission)} == roles
+
+
+def test_an_auditor_can_only_view():
+    assert {name.partition(".")[2].partition("_")[0] for name in make_staff("Auditor").get_all_permissions()} == {
+        "view"
+    }
