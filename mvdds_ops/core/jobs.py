@@ -67,6 +67,10 @@ class Run:
     def progress(self, fraction: float, message: str) -> None:
         self.own_row().update(progress=fraction, message=message, seen_at=timezone.now())
 
+    def lead_to(self, result: Row) -> None:
+        """Name the page that follows the job's. Inside `finishing`, no one sees the job done without it."""
+        Job.objects.filter(pk=self.job.pk).update(result_url=result.get_absolute_url())
+
     @contextmanager
     def finishing(self) -> Iterator[None]:
         """Store results inside this: they commit together with the job's end, so they exist once or not at all."""
@@ -134,9 +138,9 @@ def run_job(job_id: int) -> None:
         message = f"The job stopped on an internal error ({type(error).__name__}). The server log has the details."
         run.own_row().update(status=Job.Status.FAILED, message=message)
     else:
-        run.own_row().update(status=Job.Status.DONE, progress=1, message="", seen_at=timezone.now())
         if result is not None:
-            Job.objects.filter(pk=job_id).update(result_url=result.get_absolute_url())
+            run.lead_to(result)
+        run.own_row().update(status=Job.Status.DONE, progress=1, message="", seen_at=timezone.now())
     finally:
         pulse.set()
 

@@ -25,7 +25,7 @@ class ActionForm(forms.Form):
     """The inputs of an action. Each field becomes a keyword argument of the action's function."""
 
     def __init__(self, *args: Any, record: Any, user: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+        super().__init__(*args, **{"label_suffix": "", **kwargs})
         self.record = record
         self.user = user
         self.prepare()

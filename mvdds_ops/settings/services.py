@@ -31,7 +31,7 @@ else:
                 # A deferred transaction that turns to writing fails at once instead of waiting its turn.
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 60,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-32000",
             },
         }
     }

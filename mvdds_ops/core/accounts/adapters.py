@@ -14,7 +14,7 @@ from mvdds_ops.core.network import client_network
 
 class SignInForm(LoginForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+        super().__init__(*args, label_suffix="", **kwargs)
         self.fields["login"].widget.attrs.update(placeholder="", autofocus=True)
         self.fields["password"].widget.attrs["placeholder"] = ""
         self.fields["password"].help_text = ""
