@@ -24,7 +24,7 @@ from mvdds_ops.radio.geometry import (
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.levels import EIRP_BANDWIDTH, FLUX_BANDWIDTH
 
-CHUNK = 8192
+CHUNK = 12_288
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:

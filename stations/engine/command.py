@@ -1,5 +1,7 @@
 """The `study` command, which needs no database and stores nothing."""
 
+import atexit
+import gc
 import json
 import sys
 import tempfile
@@ -9,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from mvdds_ops.atlas.borders import Borders
 from mvdds_ops.core.tables.reader import read_table
 from mvdds_ops.core.tables.writers import write_csv
 from mvdds_ops.errors import InputError
@@ -38,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dbs", metavar="FILE", action="append", help="the DBS dishes (CSV, xlsx, KML, KMZ or GeoJSON)")
     add("--ngso", metavar="FILE", action="append", help="the NGSO receivers, in the same formats")
     add("--terrain", metavar="PATH", action="append", help="a .hgt, GeoTIFF or VRT file, or a folder; may be repeated")
+    add("--borders", metavar="FILE", action="append", help="an official boundary line (KML, KMZ or zipped shapefile)")
     add("--as-of", metavar="DATE", type=_day, help="the day for which to study (default: today)")
     add("--json", action="store_true", help="print the study as JSON")
     add("--receivers-out", metavar="FILE.csv", type=Path, help="write a row for each DBS receiver")
@@ -49,7 +53,13 @@ def _check_paths(options: Namespace) -> None:
     for flag, paths in (("--dbs", options.dbs), ("--ngso", options.ngso)):
         if paths and len(paths) > 1:
             raise InputError(f"{flag} takes one file. Join the lists, so that none of them is left out.")
-    taken = [options.site, *(options.dbs or ()), *(options.ngso or ()), *(options.terrain or ())]
+    taken = [
+        options.site,
+        *(options.dbs or ()),
+        *(options.ngso or ()),
+        *(options.terrain or ()),
+        *(options.borders or ()),
+    ]
     for path in filter(None, (options.receivers_out, options.pdf)):
         if path.resolve() in (Path(other).resolve() for other in taken):
             raise InputError(f"Cannot write {path}: the study uses that file for something else.")
@@ -81,6 +91,7 @@ def _inputs(options: Namespace) -> StudyInputs:
         ngso_test_on=OperatorDates(test_on),
         orders=file.orders,
         terrain=terrain,
+        borders=Borders.with_files(options.borders) if options.borders else None,
         sources=file.sources,
         notes=tuple(notes),
     )
@@ -133,6 +144,7 @@ def run(options: Namespace) -> int:
 
 
 def main(arguments: list[str]) -> int:
+    atexit.register(gc.freeze)  # spares the exit from tracing every object that the libraries made
     parser = ArgumentParser(prog="mvdds-ops study", description=DESCRIPTION)
     add_arguments(parser)
     return run(parser.parse_args(arguments))

@@ -33,6 +33,8 @@ def _sources(inputs: StudyInputs) -> list[Source]:
             sources.append(Source(label, listed.file_name or f"{len(listed):,} on record", listed.sha256()))
     if inputs.terrain:
         sources.append(Source("Terrain", inputs.terrain.description, inputs.terrain.fingerprint()))
+    if inputs.borders:
+        sources.append(Source("Border lines", "; ".join(inputs.borders.sources), inputs.borders.fingerprint))
     sources += [Source("Other site", site.name, json_sha256(site.as_json())) for site in inputs.other_sites or ()]
     return [*sources, *inputs.sources]
 

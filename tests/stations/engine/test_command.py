@@ -11,6 +11,7 @@ import pytest
 from mvdds_ops.errors import InputError
 from stations.engine.command import main
 from tests.factories import plain_flux
+from tests.factories.borders import kml, mexico_points
 from tests.factories.engine import SITE_TOML, WORKED_DISHES, ridge_road
 from tests.fixtures.files import REFERENCE_DATA, ROOT
 
@@ -113,6 +114,15 @@ def test_bad_arguments_are_refused_and_nothing_is_written(command, tmp_path, fla
         command(*flags, dbs=WORKED)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["dbs.csv", "site.toml"]
     assert (tmp_path / "dbs.csv").read_text() == WORKED
+
+
+def test_an_official_border_line_takes_the_place_of_the_built_in_one(command, tmp_path):
+    (tmp_path / "official.kml").write_bytes(kml(mexico_points(0.002)))
+    site = SITE_TOML.replace("35.96", "31.5").replace("-83.92", "-109.5")
+    built_in, official = (command("--json", *flags, site=site)[1] for flags in ((), ("--borders", "official.kml")))
+    nearer_km = built_in["checks"]["border"]["value"] - official["checks"]["border"]["value"]
+    assert nearer_km == pytest.approx(0.002 * 110.9, abs=0.005)
+    assert "official.kml" in official["sources"][-1]["name"]
 
 
 def run_process(tmp_path, *arguments):
