@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import admin, messages
-from django.contrib.admin.templatetags.admin_urls import admin_urlname
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
@@ -196,7 +195,7 @@ class RecordImportAdmin(ReadOnlyAdmin):
             counts = Outcome(*(upload.summary[count] for count in ("created", "updated", "unchanged")))
             messages.success(request, f"Imported {upload.file_name}: {counts}.")
             return redirect(next_url)
-        has_list = admin.site.is_registered(kind.model)
+        has_list, meta = admin.site.is_registered(kind.model), kind.model._meta
         context = {
             "upload": upload,
             "kind": kind,
@@ -205,6 +204,6 @@ class RecordImportAdmin(ReadOnlyAdmin):
             "may_confirm": upload.status == Status.READY and is_own,
             "may_import": kind.may_import(request.user),
             "again_url": f"{reverse('admin:import_upload', args=[kind.name])}?{urlencode(upload.options, doseq=True)}",
-            "list_url": reverse(admin_urlname(kind.model._meta, "changelist")) if has_list else "",
+            "list_url": reverse(f"admin:{meta.app_label}_{meta.model_name}_changelist") if has_list else "",
         }
         return render_page(request, "core/import.html", upload.file_name, **context)

@@ -64,7 +64,7 @@ def csv_bytes(header: Sequence[str], rows: Rows) -> bytes:
     return stream.getvalue().encode("utf-8-sig")
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any, formats: dict[type, Any]) -> None:
+def _write_cell(sheet: Any, row: int, column: int, value: Any, formats: dict[type[date], Any]) -> None:
     value = _plain(value)
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool) and math.isfinite(value):
         sheet.write_number(row, column, value)

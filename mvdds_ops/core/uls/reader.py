@@ -55,7 +55,7 @@ def _links(
 
 
 def _active_headers(archive: UlsArchive, extract: UlsExtract, watched: Collection[str]) -> Iterator[Entry]:
-    active = set()
+    active: set[str] = set()
     for header in archive.entries("HD"):
         extract.license_count += 1
         is_active = authorizations.is_active(header)
