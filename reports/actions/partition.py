@@ -32,7 +32,7 @@ def _move_subscriptions(division: Division, new_license: License) -> int:
     leaving = Subscription.objects.filter(license=division.license, county_fips__in=division.counties)
     leaving = leaving.filter(Q(ended_on=None) | Q(ended_on__gte=day))
     subscribers = count_total(leaving)
-    leaving.filter(started_on__gte=day).update(license=new_license)
+    leaving.filter(started_on__gt=day).update(license=new_license)
     running = leaving.values("subscriber_id", "channel").annotate(
         open=Count("pk", filter=Q(ended_on=None)), last=Max("ended_on"), county=Min("county_fips")
     )
@@ -47,7 +47,8 @@ def _move_subscriptions(division: Division, new_license: License) -> int:
         )
         for row in running
     ]
-    Subscription.objects.bulk_create(rest, batch_size=2000, ignore_conflicts=True)
+    Subscription.objects.bulk_create(rest, batch_size=2000)
+    leaving.filter(started_on=day).delete()
     leaving.update(ended_on=add_days(day, -1))
     return subscribers
 
