@@ -45,7 +45,7 @@ def add_service_records() -> None:
     license = demo_license()
     today = license.today()
     starts = {site: site.commenced_on for site in license.sites.real().order_by("commenced_on") if site.commenced_on}
-    first_site, began_on = next(iter(starts.items()))
+    began_on = min(starts.values())
     for name, lower_mhz, upper_mhz in CHANNELS:
         Channel.objects.create(license=license, name=name, lower_edge_mhz=lower_mhz, upper_edge_mhz=upper_mhz)
         for site, day in starts.items():
@@ -61,8 +61,9 @@ def add_service_records() -> None:
             (date(year, 6, 12), 5, "", "Planned maintenance (fictional)"),
             (date(year, 9, 3), 120, "Local TV", "Studio link failed (fictional)"),
         ]:
-            if began_on < day < add_days(today, -7):
-                start = morning_of(day, license)
-                ended_at = start + timedelta(hours=length_h)
-                Outage.objects.create(site=first_site, channel=channel, started_at=start, ended_at=ended_at, reason=reason)
+            start = morning_of(day, license)
+            period = {"started_at": start, "ended_at": start + timedelta(hours=length_h)}
+            for site, commenced_on in starts.items():
+                if commenced_on < day < add_days(today, -7):
+                    Outage.objects.create(site=site, channel=channel, reason=reason, **period)
     _add_subscribers(license, began_on)

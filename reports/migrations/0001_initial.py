@@ -2,454 +2,1248 @@
 
 import django.core.validators
 import django.db.models.deletion
-import mvdds_ops.core.documents
 import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
+import mvdds_ops.core.documents
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('licenses', '0004_population_borders_partitions'),
-        ('stations', '0006_siteview_coordinationagreement_coverage_and_more'),
+        ("licenses", "0004_population_borders_partitions"),
+        ("stations", "0006_siteview_coordinationagreement_coverage_and_more"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='AnnualReport',
+            name="AnnualReport",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('signer_name', models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
-                ('signer_title', models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
-                ('amendment_reason', models.TextField(blank=True, verbose_name='reason for the amendment')),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('approved', 'Approved'), ('filed', 'Filed'), ('replaced', 'Replaced before filing')], default='draft', editable=False, max_length=10)),
-                ('version', models.PositiveSmallIntegerField(default=1, editable=False)),
-                ('figures', models.JSONField(blank=True, editable=False, null=True)),
-                ('document', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='approved PDF')),
-                ('product_version', models.CharField(blank=True, editable=False, max_length=40)),
-                ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved')),
-                ('filed_on', models.DateField(blank=True, editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=60)),
-                ('proof', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='proof of filing')),
-                ('outdated', models.BooleanField(default=False, editable=False, verbose_name='records changed since approval')),
-                ('dismissed_changes', models.JSONField(blank=True, default=list, editable=False, verbose_name='changes that need no amendment')),
-                ('year', models.PositiveSmallIntegerField(help_text='The calendar year that it reports on.')),
-                ('remarks', models.TextField(blank=True, help_text='Printed after the figures. Name no subscriber.')),
-                ('amends', models.OneToOneField(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='amendment', to='reports.annualreport')),
-                ('approved_by', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("signer_name", models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
+                ("signer_title", models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
+                ("amendment_reason", models.TextField(blank=True, verbose_name="reason for the amendment")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("approved", "Approved"),
+                            ("filed", "Filed"),
+                            ("replaced", "Replaced before filing"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(default=1, editable=False)),
+                ("figures", models.JSONField(blank=True, editable=False, null=True)),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="approved PDF"
+                    ),
+                ),
+                ("product_version", models.CharField(blank=True, editable=False, max_length=40)),
+                ("approved_at", models.DateTimeField(blank=True, editable=False, null=True, verbose_name="approved")),
+                ("filed_on", models.DateField(blank=True, editable=False, null=True)),
+                ("file_number", models.CharField(blank=True, editable=False, max_length=60)),
+                (
+                    "proof",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="proof of filing"
+                    ),
+                ),
+                (
+                    "outdated",
+                    models.BooleanField(default=False, editable=False, verbose_name="records changed since approval"),
+                ),
+                (
+                    "dismissed_changes",
+                    models.JSONField(
+                        blank=True, default=list, editable=False, verbose_name="changes that need no amendment"
+                    ),
+                ),
+                ("year", models.PositiveSmallIntegerField(help_text="The calendar year that it reports on.")),
+                ("remarks", models.TextField(blank=True, help_text="Printed after the figures. Name no subscriber.")),
+                (
+                    "amends",
+                    models.OneToOneField(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="amendment",
+                        to="reports.annualreport",
+                    ),
+                ),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="licenses.license"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-year', 'license__call_sign', '-version'],
+                "ordering": ["-year", "license__call_sign", "-version"],
             },
         ),
         migrations.CreateModel(
-            name='Channel',
+            name="Channel",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(help_text='As billing and monitoring write it.', max_length=60)),
-                ('lower_edge_mhz', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."), django.core.validators.MaxValueValidator(12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405).")], verbose_name='lower edge (MHz)')),
-                ('upper_edge_mhz', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."), django.core.validators.MaxValueValidator(12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405).")], verbose_name='upper edge (MHz)')),
-                ('retired_on', models.DateField(blank=True, help_text='From this day on, its silence is not reported as an outage.', null=True)),
-                ('local_broadcast', models.BooleanField(default=False, verbose_name='carries a local broadcast station')),
-                ('broadcast_station', models.CharField(blank=True, help_text="The station's call sign.", max_length=100)),
-                ('consent_starts_on', models.DateField(blank=True, null=True, verbose_name='consent runs from')),
-                ('consent_expires_on', models.DateField(blank=True, help_text='Leave empty if it has no end.', null=True, verbose_name='consent runs through')),
-                ('consent_document', mvdds_ops.core.documents.DocumentField(blank=True, max_length=255, upload_to='', verbose_name='consent agreement')),
-                ('consent_exception', models.CharField(blank=True, help_text='Only if an exception in 47 U.S.C. 325(b)(2) applies, such as a noncommercial station.', max_length=300, verbose_name='why no consent is needed')),
-                ('license', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='channels', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(help_text="As billing and monitoring write it.", max_length=60)),
+                (
+                    "lower_edge_mhz",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(
+                                12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                            django.core.validators.MaxValueValidator(
+                                12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                        ],
+                        verbose_name="lower edge (MHz)",
+                    ),
+                ),
+                (
+                    "upper_edge_mhz",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(
+                                12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                            django.core.validators.MaxValueValidator(
+                                12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                        ],
+                        verbose_name="upper edge (MHz)",
+                    ),
+                ),
+                (
+                    "retired_on",
+                    models.DateField(
+                        blank=True, help_text="From this day on, its silence is not reported as an outage.", null=True
+                    ),
+                ),
+                (
+                    "local_broadcast",
+                    models.BooleanField(default=False, verbose_name="carries a local broadcast station"),
+                ),
+                (
+                    "broadcast_station",
+                    models.CharField(blank=True, help_text="The station's call sign.", max_length=100),
+                ),
+                ("consent_starts_on", models.DateField(blank=True, null=True, verbose_name="consent runs from")),
+                (
+                    "consent_expires_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Leave empty if it has no end.",
+                        null=True,
+                        verbose_name="consent runs through",
+                    ),
+                ),
+                (
+                    "consent_document",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, max_length=255, upload_to="", verbose_name="consent agreement"
+                    ),
+                ),
+                (
+                    "consent_exception",
+                    models.CharField(
+                        blank=True,
+                        help_text="Only if an exception in 47 U.S.C. 325(b)(2) applies, such as a noncommercial station.",
+                        max_length=300,
+                        verbose_name="why no consent is needed",
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="channels", to="licenses.license"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['license__call_sign', 'name'],
+                "ordering": ["license__call_sign", "name"],
             },
         ),
         migrations.CreateModel(
-            name='HistoricalAnnualReport',
+            name="HistoricalAnnualReport",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('signer_name', models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
-                ('signer_title', models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
-                ('amendment_reason', models.TextField(blank=True, verbose_name='reason for the amendment')),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('approved', 'Approved'), ('filed', 'Filed'), ('replaced', 'Replaced before filing')], default='draft', editable=False, max_length=10)),
-                ('version', models.PositiveSmallIntegerField(default=1, editable=False)),
-                ('figures', models.JSONField(blank=True, editable=False, null=True)),
-                ('document', models.TextField(blank=True, editable=False, max_length=255, verbose_name='approved PDF')),
-                ('product_version', models.CharField(blank=True, editable=False, max_length=40)),
-                ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved')),
-                ('filed_on', models.DateField(blank=True, editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=60)),
-                ('proof', models.TextField(blank=True, editable=False, max_length=255, verbose_name='proof of filing')),
-                ('outdated', models.BooleanField(default=False, editable=False, verbose_name='records changed since approval')),
-                ('dismissed_changes', models.JSONField(blank=True, default=list, editable=False, verbose_name='changes that need no amendment')),
-                ('year', models.PositiveSmallIntegerField(help_text='The calendar year that it reports on.')),
-                ('remarks', models.TextField(blank=True, help_text='Printed after the figures. Name no subscriber.')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('amends', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='reports.annualreport')),
-                ('approved_by', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("signer_name", models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
+                ("signer_title", models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
+                ("amendment_reason", models.TextField(blank=True, verbose_name="reason for the amendment")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("approved", "Approved"),
+                            ("filed", "Filed"),
+                            ("replaced", "Replaced before filing"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(default=1, editable=False)),
+                ("figures", models.JSONField(blank=True, editable=False, null=True)),
+                ("document", models.TextField(blank=True, editable=False, max_length=255, verbose_name="approved PDF")),
+                ("product_version", models.CharField(blank=True, editable=False, max_length=40)),
+                ("approved_at", models.DateTimeField(blank=True, editable=False, null=True, verbose_name="approved")),
+                ("filed_on", models.DateField(blank=True, editable=False, null=True)),
+                ("file_number", models.CharField(blank=True, editable=False, max_length=60)),
+                ("proof", models.TextField(blank=True, editable=False, max_length=255, verbose_name="proof of filing")),
+                (
+                    "outdated",
+                    models.BooleanField(default=False, editable=False, verbose_name="records changed since approval"),
+                ),
+                (
+                    "dismissed_changes",
+                    models.JSONField(
+                        blank=True, default=list, editable=False, verbose_name="changes that need no amendment"
+                    ),
+                ),
+                ("year", models.PositiveSmallIntegerField(help_text="The calendar year that it reports on.")),
+                ("remarks", models.TextField(blank=True, help_text="Printed after the figures. Name no subscriber.")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "amends",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.annualreport",
+                    ),
+                ),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical annual report',
-                'verbose_name_plural': 'historical annual reports',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalChannel',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('name', models.CharField(help_text='As billing and monitoring write it.', max_length=60)),
-                ('lower_edge_mhz', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."), django.core.validators.MaxValueValidator(12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405).")], verbose_name='lower edge (MHz)')),
-                ('upper_edge_mhz', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."), django.core.validators.MaxValueValidator(12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405).")], verbose_name='upper edge (MHz)')),
-                ('retired_on', models.DateField(blank=True, help_text='From this day on, its silence is not reported as an outage.', null=True)),
-                ('local_broadcast', models.BooleanField(default=False, verbose_name='carries a local broadcast station')),
-                ('broadcast_station', models.CharField(blank=True, help_text="The station's call sign.", max_length=100)),
-                ('consent_starts_on', models.DateField(blank=True, null=True, verbose_name='consent runs from')),
-                ('consent_expires_on', models.DateField(blank=True, help_text='Leave empty if it has no end.', null=True, verbose_name='consent runs through')),
-                ('consent_document', models.TextField(blank=True, max_length=255, verbose_name='consent agreement')),
-                ('consent_exception', models.CharField(blank=True, help_text='Only if an exception in 47 U.S.C. 325(b)(2) applies, such as a noncommercial station.', max_length=300, verbose_name='why no consent is needed')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-            ],
-            options={
-                'verbose_name': 'historical channel',
-                'verbose_name_plural': 'historical channels',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalOutage',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('started_at', models.DateTimeField(verbose_name='start')),
-                ('ended_at', models.DateTimeField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='end')),
-                ('channel', models.CharField(blank=True, help_text='Leave empty for all channels.', max_length=60)),
-                ('reason', models.CharField(blank=True, help_text='For your own staff. It is not printed in filings.', max_length=500)),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('site', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='stations.site')),
-            ],
-            options={
-                'verbose_name': 'historical outage',
-                'verbose_name_plural': 'historical outages',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalProceeding',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('violation', 'Order finding a violation'), ('pending', 'Pending proceeding')], max_length=10)),
-                ('reference', models.CharField(help_text="The FCC's order, docket or file number.", max_length=100)),
-                ('title', models.CharField(max_length=300)),
-                ('dated_on', models.DateField(verbose_name='released or opened on')),
-                ('closed_on', models.DateField(blank=True, help_text='For a proceeding that is no longer pending.', null=True)),
-                ('summary', models.TextField(blank=True, help_text='Printed in the package.')),
-                ('document', models.TextField(blank=True, help_text="An order's copy is merged into the package.", max_length=255, verbose_name='copy (PDF)')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('licensee', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.licensee')),
-            ],
-            options={
-                'verbose_name': 'historical violation or proceeding',
-                'verbose_name_plural': 'historical violations and proceedings',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalSubscription',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('subscriber_id', models.CharField(help_text='The account in billing. It never appears in a filing.', max_length=100, verbose_name='subscriber ID')),
-                ('channel', models.CharField(blank=True, help_text='Leave empty for all channels.', max_length=60)),
-                ('started_on', models.DateField(verbose_name='first day')),
-                ('ended_on', models.DateField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='last day')),
-                ('county_fips', models.CharField(blank=True, help_text='The five-digit FIPS code, if known. In a partition the subscriber goes with this county.', max_length=5, validators=[django.core.validators.RegexValidator('^\\d{5}\\Z', "Give the five digits of the county's FIPS code.")], verbose_name='county code')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-            ],
-            options={
-                'verbose_name': 'historical subscription',
-                'verbose_name_plural': 'historical subscriptions',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalTransmission',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('started_at', models.DateTimeField(verbose_name='start')),
-                ('ended_at', models.DateTimeField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='end')),
-                ('channel', models.CharField(max_length=60)),
-                ('local_broadcast', models.BooleanField(default=False, verbose_name='carried a local broadcast signal')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('site', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='stations.site')),
-            ],
-            options={
-                'verbose_name': 'historical transmission period',
-                'verbose_name_plural': 'historical transmission periods',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='Outage',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('started_at', models.DateTimeField(verbose_name='start')),
-                ('ended_at', models.DateTimeField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='end')),
-                ('channel', models.CharField(blank=True, help_text='Leave empty for all channels.', max_length=60)),
-                ('reason', models.CharField(blank=True, help_text='For your own staff. It is not printed in filings.', max_length=500)),
-                ('site', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='stations.site')),
-            ],
-        ),
-        migrations.CreateModel(
-            name='Package',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('signer_name', models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
-                ('signer_title', models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
-                ('amendment_reason', models.TextField(blank=True, verbose_name='reason for the amendment')),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('approved', 'Approved'), ('filed', 'Filed'), ('replaced', 'Replaced before filing')], default='draft', editable=False, max_length=10)),
-                ('version', models.PositiveSmallIntegerField(default=1, editable=False)),
-                ('figures', models.JSONField(blank=True, editable=False, null=True)),
-                ('document', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='approved PDF')),
-                ('product_version', models.CharField(blank=True, editable=False, max_length=40)),
-                ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved')),
-                ('filed_on', models.DateField(blank=True, editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=60)),
-                ('proof', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='proof of filing')),
-                ('outdated', models.BooleanField(default=False, editable=False, verbose_name='records changed since approval')),
-                ('dismissed_changes', models.JSONField(blank=True, default=list, editable=False, verbose_name='changes that need no amendment')),
-                ('kind', models.CharField(choices=[('five_year', 'Five-year showing'), ('ten_year', 'Ten-year showing'), ('renewal', 'Renewal')], max_length=10)),
-                ('term_starts_on', models.DateField(blank=True, editable=False, verbose_name='term began')),
-                ('as_of', models.DateField(verbose_name='figures as of')),
-                ('service_description', models.TextField(blank=True, help_text='What is offered, and to whom. §101.1413(c)(2).', verbose_name='description of service')),
-                ('niche_markets', models.TextField(blank=True, help_text="Niche markets, or people outside other MVDDS licensees' service. §101.1413(b)(1).")),
-                ('limited_access', models.TextField(blank=True, help_text='Service to people with limited access to telecommunications. §101.1413(b)(2).', verbose_name='people with limited access')),
-                ('significant_portion', models.TextField(blank=True, help_text='Why the population or land served is a significant portion. §101.1413(b)(3).', verbose_name='share of people or land')),
-                ('disclosures_complete', models.BooleanField(default=False, help_text='Until this is ticked, the package does not say that there are none.', verbose_name='every violation order and pending proceeding is on record')),
-                ('basis', models.CharField(choices=[('showing', 'A renewal showing'), ('safe_harbor', 'The safe-harbor certifications')], default='showing', max_length=12, verbose_name='renewal rests on')),
-                ('certifies_performance', models.BooleanField(default=False, verbose_name='the performance requirements were met')),
-                ('certifies_continuity', models.BooleanField(default=False, verbose_name='service has stayed at or above that level')),
-                ('certifies_no_discontinuance', models.BooleanField(default=False, verbose_name='service was never permanently discontinued')),
-                ('service_quality', models.TextField(blank=True, verbose_name='level and quality of service')),
-                ('rural_service', models.TextField(blank=True, verbose_name='service to rural areas')),
-                ('tribal_service', models.TextField(blank=True, verbose_name='service to tribal lands')),
-                ('certifies_compliance', models.BooleanField(default=False, verbose_name="the licensee has substantially complied with the FCC's rules and policies and the Communications Act")),
-                ('compliance_exceptions', models.TextField(blank=True, help_text='Needed if compliance cannot be certified.', verbose_name='explanation')),
-                ('amends', models.OneToOneField(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='amendment', to='reports.package')),
-                ('approved_by', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='licenses.license')),
-            ],
-            options={
-                'verbose_name': 'service or renewal package',
-                'verbose_name_plural': 'service and renewal packages',
-                'ordering': ['-as_of', 'license__call_sign', '-version'],
-            },
-        ),
-        migrations.CreateModel(
-            name='HistoricalPackage',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('signer_name', models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
-                ('signer_title', models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
-                ('amendment_reason', models.TextField(blank=True, verbose_name='reason for the amendment')),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('approved', 'Approved'), ('filed', 'Filed'), ('replaced', 'Replaced before filing')], default='draft', editable=False, max_length=10)),
-                ('version', models.PositiveSmallIntegerField(default=1, editable=False)),
-                ('figures', models.JSONField(blank=True, editable=False, null=True)),
-                ('document', models.TextField(blank=True, editable=False, max_length=255, verbose_name='approved PDF')),
-                ('product_version', models.CharField(blank=True, editable=False, max_length=40)),
-                ('approved_at', models.DateTimeField(blank=True, editable=False, null=True, verbose_name='approved')),
-                ('filed_on', models.DateField(blank=True, editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=60)),
-                ('proof', models.TextField(blank=True, editable=False, max_length=255, verbose_name='proof of filing')),
-                ('outdated', models.BooleanField(default=False, editable=False, verbose_name='records changed since approval')),
-                ('dismissed_changes', models.JSONField(blank=True, default=list, editable=False, verbose_name='changes that need no amendment')),
-                ('kind', models.CharField(choices=[('five_year', 'Five-year showing'), ('ten_year', 'Ten-year showing'), ('renewal', 'Renewal')], max_length=10)),
-                ('term_starts_on', models.DateField(blank=True, editable=False, verbose_name='term began')),
-                ('as_of', models.DateField(verbose_name='figures as of')),
-                ('service_description', models.TextField(blank=True, help_text='What is offered, and to whom. §101.1413(c)(2).', verbose_name='description of service')),
-                ('niche_markets', models.TextField(blank=True, help_text="Niche markets, or people outside other MVDDS licensees' service. §101.1413(b)(1).")),
-                ('limited_access', models.TextField(blank=True, help_text='Service to people with limited access to telecommunications. §101.1413(b)(2).', verbose_name='people with limited access')),
-                ('significant_portion', models.TextField(blank=True, help_text='Why the population or land served is a significant portion. §101.1413(b)(3).', verbose_name='share of people or land')),
-                ('disclosures_complete', models.BooleanField(default=False, help_text='Until this is ticked, the package does not say that there are none.', verbose_name='every violation order and pending proceeding is on record')),
-                ('basis', models.CharField(choices=[('showing', 'A renewal showing'), ('safe_harbor', 'The safe-harbor certifications')], default='showing', max_length=12, verbose_name='renewal rests on')),
-                ('certifies_performance', models.BooleanField(default=False, verbose_name='the performance requirements were met')),
-                ('certifies_continuity', models.BooleanField(default=False, verbose_name='service has stayed at or above that level')),
-                ('certifies_no_discontinuance', models.BooleanField(default=False, verbose_name='service was never permanently discontinued')),
-                ('service_quality', models.TextField(blank=True, verbose_name='level and quality of service')),
-                ('rural_service', models.TextField(blank=True, verbose_name='service to rural areas')),
-                ('tribal_service', models.TextField(blank=True, verbose_name='service to tribal lands')),
-                ('certifies_compliance', models.BooleanField(default=False, verbose_name="the licensee has substantially complied with the FCC's rules and policies and the Communications Act")),
-                ('compliance_exceptions', models.TextField(blank=True, help_text='Needed if compliance cannot be certified.', verbose_name='explanation')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('approved_by', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-                ('amends', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='reports.package')),
-            ],
-            options={
-                'verbose_name': 'historical service or renewal package',
-                'verbose_name_plural': 'historical service and renewal packages',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical annual report",
+                "verbose_name_plural": "historical annual reports",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalAttachment',
+            name="HistoricalChannel",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('title', models.CharField(max_length=200)),
-                ('document', models.TextField(max_length=255, verbose_name='file (PDF)')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('package', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='reports.package')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("name", models.CharField(help_text="As billing and monitoring write it.", max_length=60)),
+                (
+                    "lower_edge_mhz",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(
+                                12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                            django.core.validators.MaxValueValidator(
+                                12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                        ],
+                        verbose_name="lower edge (MHz)",
+                    ),
+                ),
+                (
+                    "upper_edge_mhz",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(
+                                12200.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                            django.core.validators.MaxValueValidator(
+                                12700.0, "A channel lies inside the license's block, 12,200 to 12,700 MHz (§101.1405)."
+                            ),
+                        ],
+                        verbose_name="upper edge (MHz)",
+                    ),
+                ),
+                (
+                    "retired_on",
+                    models.DateField(
+                        blank=True, help_text="From this day on, its silence is not reported as an outage.", null=True
+                    ),
+                ),
+                (
+                    "local_broadcast",
+                    models.BooleanField(default=False, verbose_name="carries a local broadcast station"),
+                ),
+                (
+                    "broadcast_station",
+                    models.CharField(blank=True, help_text="The station's call sign.", max_length=100),
+                ),
+                ("consent_starts_on", models.DateField(blank=True, null=True, verbose_name="consent runs from")),
+                (
+                    "consent_expires_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Leave empty if it has no end.",
+                        null=True,
+                        verbose_name="consent runs through",
+                    ),
+                ),
+                ("consent_document", models.TextField(blank=True, max_length=255, verbose_name="consent agreement")),
+                (
+                    "consent_exception",
+                    models.CharField(
+                        blank=True,
+                        help_text="Only if an exception in 47 U.S.C. 325(b)(2) applies, such as a noncommercial station.",
+                        max_length=300,
+                        verbose_name="why no consent is needed",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical further exhibit',
-                'verbose_name_plural': 'historical further exhibits',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical channel",
+                "verbose_name_plural": "historical channels",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='Attachment',
+            name="HistoricalOutage",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('title', models.CharField(max_length=200)),
-                ('document', mvdds_ops.core.documents.DocumentField(max_length=255, upload_to='', verbose_name='file (PDF)')),
-                ('package', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='attachments', to='reports.package')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("started_at", models.DateTimeField(verbose_name="start")),
+                (
+                    "ended_at",
+                    models.DateTimeField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="end"
+                    ),
+                ),
+                ("channel", models.CharField(blank=True, help_text="Leave empty for all channels.", max_length=60)),
+                (
+                    "reason",
+                    models.CharField(
+                        blank=True, help_text="For your own staff. It is not printed in filings.", max_length=500
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="stations.site",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'further exhibit',
-                'ordering': ['pk'],
+                "verbose_name": "historical outage",
+                "verbose_name_plural": "historical outages",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalProceeding",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("violation", "Order finding a violation"), ("pending", "Pending proceeding")],
+                        max_length=10,
+                    ),
+                ),
+                ("reference", models.CharField(help_text="The FCC's order, docket or file number.", max_length=100)),
+                ("title", models.CharField(max_length=300)),
+                ("dated_on", models.DateField(verbose_name="released or opened on")),
+                (
+                    "closed_on",
+                    models.DateField(blank=True, help_text="For a proceeding that is no longer pending.", null=True),
+                ),
+                ("summary", models.TextField(blank=True, help_text="Printed in the package.")),
+                (
+                    "document",
+                    models.TextField(
+                        blank=True,
+                        help_text="An order's copy is merged into the package.",
+                        max_length=255,
+                        verbose_name="copy (PDF)",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "licensee",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.licensee",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical violation or proceeding",
+                "verbose_name_plural": "historical violations and proceedings",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalSubscription",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "subscriber_id",
+                    models.CharField(
+                        help_text="The account in billing. It never appears in a filing.",
+                        max_length=100,
+                        verbose_name="subscriber ID",
+                    ),
+                ),
+                ("channel", models.CharField(blank=True, help_text="Leave empty for all channels.", max_length=60)),
+                ("started_on", models.DateField(verbose_name="first day")),
+                (
+                    "ended_on",
+                    models.DateField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="last day"
+                    ),
+                ),
+                (
+                    "county_fips",
+                    models.CharField(
+                        blank=True,
+                        help_text="The five-digit FIPS code, if known. In a partition the subscriber goes with this county.",
+                        max_length=5,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^\\d{5}\\Z", "Give the five digits of the county's FIPS code."
+                            )
+                        ],
+                        verbose_name="county code",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical subscription",
+                "verbose_name_plural": "historical subscriptions",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalTransmission",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("started_at", models.DateTimeField(verbose_name="start")),
+                (
+                    "ended_at",
+                    models.DateTimeField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="end"
+                    ),
+                ),
+                ("channel", models.CharField(max_length=60)),
+                (
+                    "local_broadcast",
+                    models.BooleanField(default=False, verbose_name="carried a local broadcast signal"),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="stations.site",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical transmission period",
+                "verbose_name_plural": "historical transmission periods",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Outage",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("started_at", models.DateTimeField(verbose_name="start")),
+                (
+                    "ended_at",
+                    models.DateTimeField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="end"
+                    ),
+                ),
+                ("channel", models.CharField(blank=True, help_text="Leave empty for all channels.", max_length=60)),
+                (
+                    "reason",
+                    models.CharField(
+                        blank=True, help_text="For your own staff. It is not printed in filings.", max_length=500
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="stations.site"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Package",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("signer_name", models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
+                ("signer_title", models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
+                ("amendment_reason", models.TextField(blank=True, verbose_name="reason for the amendment")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("approved", "Approved"),
+                            ("filed", "Filed"),
+                            ("replaced", "Replaced before filing"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(default=1, editable=False)),
+                ("figures", models.JSONField(blank=True, editable=False, null=True)),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="approved PDF"
+                    ),
+                ),
+                ("product_version", models.CharField(blank=True, editable=False, max_length=40)),
+                ("approved_at", models.DateTimeField(blank=True, editable=False, null=True, verbose_name="approved")),
+                ("filed_on", models.DateField(blank=True, editable=False, null=True)),
+                ("file_number", models.CharField(blank=True, editable=False, max_length=60)),
+                (
+                    "proof",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="proof of filing"
+                    ),
+                ),
+                (
+                    "outdated",
+                    models.BooleanField(default=False, editable=False, verbose_name="records changed since approval"),
+                ),
+                (
+                    "dismissed_changes",
+                    models.JSONField(
+                        blank=True, default=list, editable=False, verbose_name="changes that need no amendment"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("five_year", "Five-year showing"),
+                            ("ten_year", "Ten-year showing"),
+                            ("renewal", "Renewal"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("term_starts_on", models.DateField(blank=True, editable=False, verbose_name="term began")),
+                ("as_of", models.DateField(verbose_name="figures as of")),
+                (
+                    "service_description",
+                    models.TextField(
+                        blank=True,
+                        help_text="What is offered, and to whom. §101.1413(c)(2).",
+                        verbose_name="description of service",
+                    ),
+                ),
+                (
+                    "niche_markets",
+                    models.TextField(
+                        blank=True,
+                        help_text="Niche markets, or people outside other MVDDS licensees' service. §101.1413(b)(1).",
+                    ),
+                ),
+                (
+                    "limited_access",
+                    models.TextField(
+                        blank=True,
+                        help_text="Service to people with limited access to telecommunications. §101.1413(b)(2).",
+                        verbose_name="people with limited access",
+                    ),
+                ),
+                (
+                    "significant_portion",
+                    models.TextField(
+                        blank=True,
+                        help_text="Why the population or land served is a significant portion. §101.1413(b)(3).",
+                        verbose_name="share of people or land",
+                    ),
+                ),
+                (
+                    "disclosures_complete",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Until this is ticked, the package does not say that there are none.",
+                        verbose_name="every violation order and pending proceeding is on record",
+                    ),
+                ),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[("showing", "A renewal showing"), ("safe_harbor", "The safe-harbor certifications")],
+                        default="showing",
+                        max_length=12,
+                        verbose_name="renewal rests on",
+                    ),
+                ),
+                (
+                    "certifies_performance",
+                    models.BooleanField(default=False, verbose_name="the performance requirements were met"),
+                ),
+                (
+                    "certifies_continuity",
+                    models.BooleanField(default=False, verbose_name="service has stayed at or above that level"),
+                ),
+                (
+                    "certifies_no_discontinuance",
+                    models.BooleanField(default=False, verbose_name="service was never permanently discontinued"),
+                ),
+                ("service_quality", models.TextField(blank=True, verbose_name="level and quality of service")),
+                ("rural_service", models.TextField(blank=True, verbose_name="service to rural areas")),
+                ("tribal_service", models.TextField(blank=True, verbose_name="service to tribal lands")),
+                (
+                    "certifies_compliance",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="the licensee has substantially complied with the FCC's rules and policies and the Communications Act",
+                    ),
+                ),
+                (
+                    "compliance_exceptions",
+                    models.TextField(
+                        blank=True, help_text="Needed if compliance cannot be certified.", verbose_name="explanation"
+                    ),
+                ),
+                (
+                    "amends",
+                    models.OneToOneField(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="amendment",
+                        to="reports.package",
+                    ),
+                ),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="licenses.license"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "service or renewal package",
+                "verbose_name_plural": "service and renewal packages",
+                "ordering": ["-as_of", "license__call_sign", "-version"],
             },
         ),
         migrations.CreateModel(
-            name='Proceeding',
+            name="HistoricalPackage",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('violation', 'Order finding a violation'), ('pending', 'Pending proceeding')], max_length=10)),
-                ('reference', models.CharField(help_text="The FCC's order, docket or file number.", max_length=100)),
-                ('title', models.CharField(max_length=300)),
-                ('dated_on', models.DateField(verbose_name='released or opened on')),
-                ('closed_on', models.DateField(blank=True, help_text='For a proceeding that is no longer pending.', null=True)),
-                ('summary', models.TextField(blank=True, help_text='Printed in the package.')),
-                ('document', mvdds_ops.core.documents.DocumentField(blank=True, help_text="An order's copy is merged into the package.", max_length=255, upload_to='', verbose_name='copy (PDF)')),
-                ('licensee', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='proceedings', to='licenses.licensee')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("signer_name", models.CharField(blank=True, max_length=200, verbose_name="signer's name")),
+                ("signer_title", models.CharField(blank=True, max_length=200, verbose_name="signer's title")),
+                ("amendment_reason", models.TextField(blank=True, verbose_name="reason for the amendment")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("approved", "Approved"),
+                            ("filed", "Filed"),
+                            ("replaced", "Replaced before filing"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("version", models.PositiveSmallIntegerField(default=1, editable=False)),
+                ("figures", models.JSONField(blank=True, editable=False, null=True)),
+                ("document", models.TextField(blank=True, editable=False, max_length=255, verbose_name="approved PDF")),
+                ("product_version", models.CharField(blank=True, editable=False, max_length=40)),
+                ("approved_at", models.DateTimeField(blank=True, editable=False, null=True, verbose_name="approved")),
+                ("filed_on", models.DateField(blank=True, editable=False, null=True)),
+                ("file_number", models.CharField(blank=True, editable=False, max_length=60)),
+                ("proof", models.TextField(blank=True, editable=False, max_length=255, verbose_name="proof of filing")),
+                (
+                    "outdated",
+                    models.BooleanField(default=False, editable=False, verbose_name="records changed since approval"),
+                ),
+                (
+                    "dismissed_changes",
+                    models.JSONField(
+                        blank=True, default=list, editable=False, verbose_name="changes that need no amendment"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("five_year", "Five-year showing"),
+                            ("ten_year", "Ten-year showing"),
+                            ("renewal", "Renewal"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("term_starts_on", models.DateField(blank=True, editable=False, verbose_name="term began")),
+                ("as_of", models.DateField(verbose_name="figures as of")),
+                (
+                    "service_description",
+                    models.TextField(
+                        blank=True,
+                        help_text="What is offered, and to whom. §101.1413(c)(2).",
+                        verbose_name="description of service",
+                    ),
+                ),
+                (
+                    "niche_markets",
+                    models.TextField(
+                        blank=True,
+                        help_text="Niche markets, or people outside other MVDDS licensees' service. §101.1413(b)(1).",
+                    ),
+                ),
+                (
+                    "limited_access",
+                    models.TextField(
+                        blank=True,
+                        help_text="Service to people with limited access to telecommunications. §101.1413(b)(2).",
+                        verbose_name="people with limited access",
+                    ),
+                ),
+                (
+                    "significant_portion",
+                    models.TextField(
+                        blank=True,
+                        help_text="Why the population or land served is a significant portion. §101.1413(b)(3).",
+                        verbose_name="share of people or land",
+                    ),
+                ),
+                (
+                    "disclosures_complete",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Until this is ticked, the package does not say that there are none.",
+                        verbose_name="every violation order and pending proceeding is on record",
+                    ),
+                ),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[("showing", "A renewal showing"), ("safe_harbor", "The safe-harbor certifications")],
+                        default="showing",
+                        max_length=12,
+                        verbose_name="renewal rests on",
+                    ),
+                ),
+                (
+                    "certifies_performance",
+                    models.BooleanField(default=False, verbose_name="the performance requirements were met"),
+                ),
+                (
+                    "certifies_continuity",
+                    models.BooleanField(default=False, verbose_name="service has stayed at or above that level"),
+                ),
+                (
+                    "certifies_no_discontinuance",
+                    models.BooleanField(default=False, verbose_name="service was never permanently discontinued"),
+                ),
+                ("service_quality", models.TextField(blank=True, verbose_name="level and quality of service")),
+                ("rural_service", models.TextField(blank=True, verbose_name="service to rural areas")),
+                ("tribal_service", models.TextField(blank=True, verbose_name="service to tribal lands")),
+                (
+                    "certifies_compliance",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="the licensee has substantially complied with the FCC's rules and policies and the Communications Act",
+                    ),
+                ),
+                (
+                    "compliance_exceptions",
+                    models.TextField(
+                        blank=True, help_text="Needed if compliance cannot be certified.", verbose_name="explanation"
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
+                (
+                    "amends",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.package",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'violation or proceeding',
-                'verbose_name_plural': 'violations and proceedings',
-                'ordering': ['dated_on', 'pk'],
+                "verbose_name": "historical service or renewal package",
+                "verbose_name_plural": "historical service and renewal packages",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalAttachment",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("title", models.CharField(max_length=200)),
+                ("document", models.TextField(max_length=255, verbose_name="file (PDF)")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "package",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.package",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical further exhibit",
+                "verbose_name_plural": "historical further exhibits",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("title", models.CharField(max_length=200)),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(max_length=255, upload_to="", verbose_name="file (PDF)"),
+                ),
+                (
+                    "package",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="attachments", to="reports.package"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "further exhibit",
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='Subscription',
+            name="Proceeding",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('subscriber_id', models.CharField(help_text='The account in billing. It never appears in a filing.', max_length=100, verbose_name='subscriber ID')),
-                ('channel', models.CharField(blank=True, help_text='Leave empty for all channels.', max_length=60)),
-                ('started_on', models.DateField(verbose_name='first day')),
-                ('ended_on', models.DateField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='last day')),
-                ('county_fips', models.CharField(blank=True, help_text='The five-digit FIPS code, if known. In a partition the subscriber goes with this county.', max_length=5, validators=[django.core.validators.RegexValidator('^\\d{5}\\Z', "Give the five digits of the county's FIPS code.")], verbose_name='county code')),
-                ('license', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='subscriptions', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("violation", "Order finding a violation"), ("pending", "Pending proceeding")],
+                        max_length=10,
+                    ),
+                ),
+                ("reference", models.CharField(help_text="The FCC's order, docket or file number.", max_length=100)),
+                ("title", models.CharField(max_length=300)),
+                ("dated_on", models.DateField(verbose_name="released or opened on")),
+                (
+                    "closed_on",
+                    models.DateField(blank=True, help_text="For a proceeding that is no longer pending.", null=True),
+                ),
+                ("summary", models.TextField(blank=True, help_text="Printed in the package.")),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True,
+                        help_text="An order's copy is merged into the package.",
+                        max_length=255,
+                        upload_to="",
+                        verbose_name="copy (PDF)",
+                    ),
+                ),
+                (
+                    "licensee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="proceedings", to="licenses.licensee"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "violation or proceeding",
+                "verbose_name_plural": "violations and proceedings",
+                "ordering": ["dated_on", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Subscription",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "subscriber_id",
+                    models.CharField(
+                        help_text="The account in billing. It never appears in a filing.",
+                        max_length=100,
+                        verbose_name="subscriber ID",
+                    ),
+                ),
+                ("channel", models.CharField(blank=True, help_text="Leave empty for all channels.", max_length=60)),
+                ("started_on", models.DateField(verbose_name="first day")),
+                (
+                    "ended_on",
+                    models.DateField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="last day"
+                    ),
+                ),
+                (
+                    "county_fips",
+                    models.CharField(
+                        blank=True,
+                        help_text="The five-digit FIPS code, if known. In a partition the subscriber goes with this county.",
+                        max_length=5,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "^\\d{5}\\Z", "Give the five digits of the county's FIPS code."
+                            )
+                        ],
+                        verbose_name="county code",
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="subscriptions",
+                        to="licenses.license",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Transmission',
+            name="Transmission",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('started_at', models.DateTimeField(verbose_name='start')),
-                ('ended_at', models.DateTimeField(blank=True, help_text='Leave empty while it runs.', null=True, verbose_name='end')),
-                ('channel', models.CharField(max_length=60)),
-                ('local_broadcast', models.BooleanField(default=False, verbose_name='carried a local broadcast signal')),
-                ('site', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='%(class)ss', to='stations.site')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("started_at", models.DateTimeField(verbose_name="start")),
+                (
+                    "ended_at",
+                    models.DateTimeField(
+                        blank=True, help_text="Leave empty while it runs.", null=True, verbose_name="end"
+                    ),
+                ),
+                ("channel", models.CharField(max_length=60)),
+                (
+                    "local_broadcast",
+                    models.BooleanField(default=False, verbose_name="carried a local broadcast signal"),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="%(class)ss", to="stations.site"
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'transmission period',
+                "verbose_name": "transmission period",
             },
         ),
         migrations.AddConstraint(
-            model_name='annualreport',
-            constraint=models.UniqueConstraint(fields=('license', 'year', 'version'), name='one_report_per_version'),
+            model_name="annualreport",
+            constraint=models.UniqueConstraint(fields=("license", "year", "version"), name="one_report_per_version"),
         ),
         migrations.AddConstraint(
-            model_name='channel',
-            constraint=models.UniqueConstraint(fields=('license', 'name'), name='one_channel_per_name'),
+            model_name="channel",
+            constraint=models.UniqueConstraint(fields=("license", "name"), name="one_channel_per_name"),
         ),
         migrations.AddIndex(
-            model_name='outage',
-            index=models.Index(fields=['site', 'ended_at', 'started_at'], name='latest_outage'),
+            model_name="outage",
+            index=models.Index(fields=["site", "ended_at", "started_at"], name="latest_outage"),
         ),
         migrations.AddConstraint(
-            model_name='outage',
-            constraint=models.UniqueConstraint(fields=('site', 'channel', 'started_at'), name='one_outage_per_start'),
+            model_name="outage",
+            constraint=models.UniqueConstraint(fields=("site", "channel", "started_at"), name="one_outage_per_start"),
         ),
         migrations.AddConstraint(
-            model_name='package',
-            constraint=models.UniqueConstraint(fields=('license', 'kind', 'term_starts_on', 'version'), name='one_package_per_version'),
+            model_name="package",
+            constraint=models.UniqueConstraint(
+                fields=("license", "kind", "term_starts_on", "version"), name="one_package_per_version"
+            ),
         ),
         migrations.AddIndex(
-            model_name='subscription',
-            index=models.Index(fields=['license', 'subscriber_id', 'channel', 'started_on', 'ended_on'], name='subscriber_count'),
+            model_name="subscription",
+            index=models.Index(
+                fields=["license", "subscriber_id", "channel", "started_on", "ended_on"], name="subscriber_count"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='subscription',
-            constraint=models.UniqueConstraint(fields=('license', 'subscriber_id', 'channel', 'started_on'), name='one_subscription_per_start'),
+            model_name="subscription",
+            constraint=models.UniqueConstraint(
+                fields=("license", "subscriber_id", "channel", "started_on"), name="one_subscription_per_start"
+            ),
         ),
         migrations.AddIndex(
-            model_name='transmission',
-            index=models.Index(fields=['site', 'ended_at', 'started_at'], name='latest_transmission'),
+            model_name="transmission",
+            index=models.Index(fields=["site", "ended_at", "started_at"], name="latest_transmission"),
         ),
         migrations.AddConstraint(
-            model_name='transmission',
-            constraint=models.UniqueConstraint(fields=('site', 'channel', 'started_at', 'local_broadcast'), name='one_transmission_per_start'),
+            model_name="transmission",
+            constraint=models.UniqueConstraint(
+                fields=("site", "channel", "started_at", "local_broadcast"), name="one_transmission_per_start"
+            ),
         ),
     ]

@@ -40,7 +40,14 @@ register(
         help="One row per channel of a license.",
         columns=[
             Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901"),
-            Text("channel", required=True, max_length=CHANNEL_LENGTH, help="Its name in your records.", example="1"),
+            Text(
+                "channel",
+                code=True,
+                required=True,
+                max_length=CHANNEL_LENGTH,
+                help="Its name in your records.",
+                example="1",
+            ),
             *DETAILS,
         ],
         load=load,

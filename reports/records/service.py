@@ -15,7 +15,7 @@ from reports.records.matching import channel_names, county_code, merge_repeats, 
 
 CALL_SIGN = Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901")
 SITE = Text("site", required=True, aliases=("site_name",), help="The site's name.", example="Ridge Road")
-ANY_CHANNEL = Text("channel", max_length=CHANNEL_LENGTH, help="Empty means all channels.")
+ANY_CHANNEL = Text("channel", code=True, max_length=CHANNEL_LENGTH, help="Empty means all channels.")
 STARTED_AT = Time(
     "started_at",
     required=True,
@@ -128,6 +128,7 @@ register(
             CALL_SIGN,
             Text(
                 "subscriber_id",
+                code=True,
                 required=True,
                 max_length=100,
                 aliases=("subscriber", "account", "account_id", "account_number", "customer_id"),
@@ -164,7 +165,14 @@ register(
         columns=[
             CALL_SIGN,
             SITE,
-            Text("channel", required=True, max_length=CHANNEL_LENGTH, help="A new name adds a channel.", example="1"),
+            Text(
+                "channel",
+                code=True,
+                required=True,
+                max_length=CHANNEL_LENGTH,
+                help="A new name adds a channel.",
+                example="1",
+            ),
             STARTED_AT,
             ENDED_AT,
             YesNo("local_broadcast", help="Whether it carried a local broadcast signal. Empty means no.", example="no"),

@@ -41,6 +41,11 @@ def test_an_unknown_channel_is_added_and_found_again_in_any_capitals():
     assert any("added with no frequencies" in note for note in notes)
 
 
+def test_a_channel_number_that_a_spreadsheet_wrote_with_a_point_is_the_same_channel():
+    record("subscriptions", station(), "A,2025-01-01,,1", "B,2025-01-01,,1.0")
+    assert Channel.objects.get().name == "1"
+
+
 def test_a_time_is_in_the_license_zone_unless_it_has_an_offset():
     record("outages", station(time_zone="America/Denver"), "Ridge,2025-07-01 12:00,2025-07-02T12:00:00Z")
     outage = Outage.objects.get()
