@@ -67,12 +67,15 @@ def insert_columns(
 ) -> None:
     given = {model._meta.get_field(name): items for name, items in columns.items()}
     blank = model(**constants)
-    targets = [target for target in model._meta.concrete_fields if target in given or not target.db_returning]
+    others = [target for target in model._meta.concrete_fields if target not in given and not target.db_returning]
+    fixed = {target: target.get_db_prep_save(target.pre_save(blank, add=True), connection) for target in others}
+    # A column that is left out is NULL too, and sqlite3 is slow to bind None.
+    targets = [*given, *(target for target, value in fixed.items() if value is not None)]
     rows = zip(
         *(
             _prepared(target, given[target], indices, connection)
             if target in given
-            else repeat(target.get_db_prep_save(target.pre_save(blank, add=True), connection), len(indices))
+            else repeat(fixed[target], len(indices))
             for target in targets
         ),
         strict=True,
