@@ -16,11 +16,14 @@ from licenses.partition_parts import Division
 from mvdds_ops.core.access import readable
 
 
-def _with_counties(complaints: QuerySet[Complaint], division: Division) -> dict[Complaint, str | None]:
+def _with_counties(
+    complaints: QuerySet[Complaint], division: Division, new_license: License | None = None
+) -> dict[Complaint, str | None]:
     """The duty is the transmitter's, so a complaint counts in its site's county, and in its own if it has no site."""
     rows, points = list(complaints.filter(license=division.license).select_related("license")), {}
     for complaint, sites in zip(rows, site_classes(rows), strict=True):
-        if site := responsible_site(complaint, sites):
+        # At consummation the sites have already moved to the new license.
+        if site := responsible_site(complaint, sites, also_under=new_license):
             points[complaint] = (site.latitude, site.longitude)
         elif complaint.located_latitude is not None and complaint.located_longitude is not None:
             points[complaint] = (complaint.located_latitude, complaint.located_longitude)
@@ -39,7 +42,11 @@ def count_open_complaints(division: Division, user: Any) -> Counter[str | None]:
 def move_open_complaints(division: Division, new_license: License, user: Any) -> list[str]:
     """A case closed by ceasing moves too, since the buyer must record its remedy to resume."""
     live = Complaint.objects.filter(Q(status__in=UNCLOSED) | Q(pk__in=uncorrected_visits().values("complaint")))
-    leaving = [complaint for complaint, county in _with_counties(live, division).items() if county in division.counties]
+    leaving = [
+        complaint
+        for complaint, county in _with_counties(live, division, new_license).items()
+        if county in division.counties
+    ]
     for complaint in leaving:
         complaint.lock().license = new_license
         save_by(complaint, user)

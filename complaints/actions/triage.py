@@ -42,7 +42,7 @@ def _candidates(complaint: Complaint, location: Location, dish: DbsReceiver | No
     radius_m = settings.MVDDS_COMPLAINT_RADIUS_KM * 1000 + min(location.accuracy_m, MAX_WIDENING_M)
     near = Site.objects.real().around(location.latitude, location.longitude, radius_m).exclude(commenced_on=None)
     rows = []
-    for site in (near | Site.objects.filter(pk=complaint.site_id)).select_related("license"):
+    for site in (near | Site.objects.filter(pk=complaint.site_id or 0)).select_related("license"):
         row = Candidate(complaint=complaint, site=site, distance_m=location.distance_m(site.latitude, site.longitude))
         if (row.distance_m or 0) <= radius_m or site.pk == complaint.site_id:
             try:

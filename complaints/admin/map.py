@@ -14,7 +14,7 @@ from stations.models.sites import Site
 
 PERMISSION = "complaints.view_complaint"
 MAX_POINTS = 1000
-STYLES = {
+STYLES: dict[str, dict[str, object]] = {
     Classification.MUST_RESOLVE: {"color": "#b3261e", "shape": "square"},
     Classification.NEEDS_REVIEW: {"color": "#6a3fb5", "shape": "diamond"},
     Classification.NOT_OF_RECORD: {"color": "#556170", "radius": 4},

@@ -74,7 +74,7 @@ class ComplaintAdmin(RecordAdmin):
     search_help_text = "Reference, name, address, email or phone"
     ordering = ["received_on", "pk"]
     show_full_result_count = False
-    actions = ["release_selected", "close_selected_as_spam"]
+    actions: Any = ["release_selected", "close_selected_as_spam"]
     fieldsets = [
         ("Receipt", {"fields": ["license", "channel", "received_on"]}),
         (

@@ -60,7 +60,7 @@ class ReasonForm(ActionForm):
 
 
 class AssignForm(ActionForm):
-    owner = forms.ModelChoiceField(None, required=False, empty_label="No one")
+    owner = forms.ModelChoiceField(get_user_model().objects.none(), required=False, empty_label="No one")
 
     def prepare(self) -> None:
         staff = get_user_model().objects.filter(is_active=True, is_staff=True).order_by("username")
@@ -86,7 +86,9 @@ class AnySiteForm(SiteForm):
 
 
 class DishForm(ActionForm):
-    receiver = forms.ModelChoiceField(None, label="Surveyed dish", required=False, empty_label="None of these")
+    receiver = forms.ModelChoiceField(
+        DbsReceiver.objects.none(), label="Surveyed dish", required=False, empty_label="None of these"
+    )
 
     def prepare(self) -> None:
         ids = [self.record.receiver_id, *(dish.pk for dish, _ in suggested_dishes(self.record))]
@@ -118,7 +120,7 @@ class VisitForm(FieldworkForm):
     notes = _text("Findings", "Include the instrument and the satellite that the dish points at.", required=False)
     document = forms.FileField(label="Report or trace", required=False)
     replaces = forms.ModelChoiceField(
-        None,
+        Visit.objects.none(),
         label="Corrects the entry",
         required=False,
         empty_label="None",

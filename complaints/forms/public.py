@@ -47,7 +47,8 @@ def _text(label: Any, missing: Any, max_length: int, autocomplete: str, **attrs:
 
 class PublicForm(forms.Form):
     def __init__(self, *args: Any, upload_too_large: bool = False, read_photos: bool = True, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
         self.upload_too_large, self.read_photos = upload_too_large, read_photos
         self.jpegs: list[bytes] = []
         self.fields["photos"].help_text = _("Up to %(count)s photos of %(size)s MB each.") % PHOTO_LIMITS

@@ -34,8 +34,8 @@ def new_reference() -> str:
     return "C-" + "-".join(get_random_string(4, REFERENCE_LETTERS) for _ in range(2))
 
 
-def _set_by_actions(choices: type[models.TextChoices], *name: str, default: str = "") -> models.CharField:
-    return models.CharField(*name, max_length=20, choices=choices, default=default, blank=not default, editable=False)
+def _set_by_actions(choices: type[models.TextChoices], name: str | None = None, default: str = "") -> models.CharField:
+    return models.CharField(name, max_length=20, choices=choices, default=default, blank=not default, editable=False)
 
 
 class Complaint(Row):

@@ -58,7 +58,10 @@ class Case:
             location = f"{point} ({c.get_location_source_display()}, to about {c.accuracy_m:,.0f} m)"
         facts = [
             ("Customer", c.name),
-            ("Contact", ", ".join(filter(None, [c.phone, c.email, c.language != "en" and c.get_language_display()]))),
+            (
+                "Contact",
+                ", ".join(filter(None, [c.phone, c.email, c.get_language_display() if c.language != "en" else ""])),
+            ),
             ("Address", f"{c.address} {c.zip_code}".strip()),
             ("Location", location),
             ("Provider", c.provider or "Not sure"),

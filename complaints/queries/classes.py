@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from complaints.models.choices import CLASSIFICATION_TONES, Classification
 from complaints.models.complaints import Candidate, Complaint
 from complaints.queries.interference import standing_visits
+from licenses.models.licenses import License
 from mvdds_ops.rules import complaints as rules
 from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver
@@ -69,11 +70,17 @@ def overall_class(sites: Sequence[SiteClass]) -> str:
     return rules.across_sites([each.classification for each in sites])
 
 
-def responsible_site(complaint: Complaint, sites: Sequence[SiteClass]) -> Site | None:
+def responsible_site(
+    complaint: Complaint, sites: Sequence[SiteClass], also_under: License | None = None
+) -> Site | None:
     """The chosen site, or else the licensee's likeliest at which the complaint is a duty, or else its likeliest."""
     if complaint.site_id:
         return next(each.site for each in sites if each.site.pk == complaint.site_id)
-    own = [each for each in sites if complaint.licensee_id in (None, each.site.license.licensee_id)]
+    own = [
+        each
+        for each in sites
+        if complaint.licensee_id in (None, each.site.license.licensee_id) or each.site.license == also_under
+    ]
     return min(own, key=lambda each: each.classification not in rules.DUTIES).site if own else None
 
 

@@ -1,4 +1,4 @@
-"""Escalation of missed targets, and anonymization of old cases."""
+"""The desk's periodic duties."""
 
 from collections import defaultdict
 from contextlib import suppress
@@ -16,6 +16,7 @@ from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Note
 from complaints.queries.queue import UNCLOSED, past_target
 from mvdds_ops.core.jobs import periodic
+from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 
 BATCH = 500
@@ -40,6 +41,13 @@ def escalate_overdue() -> None:
 def refresh_classes() -> None:
     """For the facts that change with no signal, such as a surveyed install date or an FCC order."""
     reclassify(Complaint.objects.filter(status__in=UNCLOSED))
+
+
+@periodic("finished triage jobs", every=timedelta(days=1))
+def forget_triage_jobs() -> None:
+    """There is one for each complaint, and its result is on the case."""
+    done = Job.objects.filter(kind__startswith="complaints.triage", status=Job.Status.DONE)
+    done.filter(seen_at__lt=timezone.now() - timedelta(days=7)).delete()
 
 
 @periodic("complaint anonymization", every=timedelta(hours=1))

@@ -25,9 +25,13 @@ class _ForgeryCheck(CsrfViewMiddleware):
         return reason
 
 
+def _no_view(request: HttpRequest) -> HttpResponse:
+    return HttpResponse()
+
+
 def forgery_notice(request: HttpRequest) -> str:
     """Django's own check. Its stock error page would lose what the customer typed, so the views show this instead."""
-    reason = _ForgeryCheck(lambda request: HttpResponse()).process_view(request, forgery_notice, (), {})
+    reason = _ForgeryCheck(_no_view).process_view(request, _no_view, (), {})
     return _("That was not sent. Allow cookies for this site, then send it again.") if reason else ""
 
 
@@ -56,7 +60,7 @@ def public_view(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
     @wraps(view)
     def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponse:
         with translation.override(chosen_language(request) or translation.get_language_from_request(request)[:2]):
-            request.upload_handlers.insert(0, PhotoLimits(request))
+            request.upload_handlers = [PhotoLimits(request), *request.upload_handlers]
             response = view(request, **kwargs)
         patch_vary_headers(response, ["Accept-Language"])
         return response

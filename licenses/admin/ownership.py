@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.forms import ModelChoiceField
 from django.http import HttpRequest, HttpResponseRedirect
 from django.urls import reverse
 
@@ -34,7 +35,7 @@ class EligibilityRecordAdmin(RecordAdmin):
         asked = request.GET.get("licensee", "")
         licensee_id = _licensee_id(obj) if obj else int(asked) if asked.isdecimal() and len(asked) < 18 else None
         for name, field in form.base_fields.items():
-            if hasattr(field, "queryset"):
+            if isinstance(field, ModelChoiceField) and field.queryset is not None:
                 field.empty_label = EMPTY_LABELS.get(name) or EMPTY_LABELS.get((self.model, name), field.empty_label)
                 if licensee_id and field.queryset.model in (Party, License):
                     field.queryset = field.queryset.filter(licensee=licensee_id)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from typing import Any
 
 from licenses.models.licensees import Licensee
 from licenses.models.ownership import KINDS, Interest, OwnershipReview, Party
@@ -35,7 +36,7 @@ class OwnershipTable:
         self, licensee: Licensee, parties: list[Party], interests: list[Interest], reviews: list[OwnershipReview]
     ) -> None:
         self.licensee, self.parties, self.interests = licensee, parties, interests
-        self.names: dict[object, str] = {None: licensee.name, **{party.pk: party.name for party in parties}}
+        self.names: dict[Any, str] = {None: licensee.name, **{party.pk: party.name for party in parties}}
         facts = (
             sorted((party.pk, party.is_cable_operator, party.is_affiliate) for party in parties),
             [(row.holder_id, row.subject_id, row.kind, row.started_on, row.ended_on) for row in interests],

@@ -157,7 +157,7 @@ class Holdings:
             chains = self.share_chains(holder, subject)
         except TooTangled:
             return Attribution(True if roles else None, Fraction(1), tuple(roles))
-        share = min(Fraction(1), sum((chain.share or 0 for chain in chains), Fraction(0)))
+        share = min(Fraction(1), sum((chain.share for chain in chains if chain.share), Fraction(0)))
         return Attribution(bool(roles) or share >= BENCHMARK, share, (*chains, *roles))
 
 

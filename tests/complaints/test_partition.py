@@ -3,18 +3,22 @@ from datetime import date
 import pytest
 
 from complaints.actions.closing import close_complaint
-from complaints.actions.partition import count_open_complaints, move_open_complaints
+from complaints.actions.partition import count_open_complaints
 from complaints.queries.classes import classes_of
 from licenses.partition_parts import Division
 from tests.factories.complaints import ComplaintFactory, triaged_complaint
 from tests.factories.licenses import LicenseFactory
+from tests.factories.life import operating_site
+from tests.factories.partitions import consummated
 
 pytestmark = pytest.mark.django_db
 KNOX, BLOUNT, SCOTT = "47093", "47009", "47151"
 
 
-def test_open_complaints_go_with_their_sites_county_and_keep_their_dates(complaint_site, complaint):
-    license = complaint_site.license
+def test_open_complaints_go_with_their_sites_county_and_keep_their_dates():
+    license = LicenseFactory(counties=[KNOX, BLOUNT, SCOTT])
+    site = operating_site(license=license)
+    complaint = triaged_complaint()
     across_the_line = triaged_complaint(latitude=35.79, longitude=-83.95)
     no_site = triaged_complaint(license=license, zip_code="37756", latitude=36.41, longitude=-84.49)
     no_place = ComplaintFactory(license=license)
@@ -23,8 +27,9 @@ def test_open_complaints_go_with_their_sites_county_and_keep_their_dates(complai
     assert count_open_complaints(division, None) == {KNOX: 2, SCOTT: 1, None: 1}
     findings = classes_of(complaint)[0].findings
 
-    assert move_open_complaints(division, new := LicenseFactory(counties=[]), None) == ["2 open complaints"]
+    consummated(license, [KNOX], on=division.on)
 
+    new = site.lock().license
     holders = [each.lock().license for each in (complaint, across_the_line, no_site, no_place, closed)]
-    assert holders == [new, new, license, license, license]
+    assert new != license and holders == [new, new, license, license, license]
     assert (classes_of(complaint)[0].findings, complaint.classification) == (findings, "must_resolve")

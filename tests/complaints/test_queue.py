@@ -11,9 +11,10 @@ from complaints.actions.correspondence import message_customer
 from complaints.actions.intake import file_complaint
 from complaints.models.complaints import Complaint
 from complaints.queries.queue import last_late_receipt, past_target
-from complaints.tasks.upkeep import escalate_overdue
+from complaints.tasks.upkeep import escalate_overdue, forget_triage_jobs
 from licenses.models.staff import LicenseeLimit
 from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.offers import Action, offers_of
 from mvdds_ops.core.templatetags.ui import action_url, export_url
@@ -128,6 +129,13 @@ def test_a_complaint_with_no_license_reaches_the_administrators(admin_user, admi
     assert alert.urgent and complaint.reference in admin_client.get(alert.url).text
     escalate_overdue()
     assert Mail.objects.get().to == [admin_user.email]
+
+
+def test_only_old_finished_triage_jobs_are_forgotten():
+    for status, days in (("done", 8), ("done", 6), ("failed", 8)):
+        Job.objects.create(kind="complaints.triage", status=status, seen_at=timezone.now() - timedelta(days=days))
+    forget_triage_jobs()
+    assert sorted(Job.objects.values_list("status", flat=True)) == ["done", "failed"]
 
 
 def test_held_and_untriaged_complaints_raise_alerts():
