@@ -38,7 +38,7 @@ class Pattern:
 
 def _f1336_db(x: Floats) -> Floats:
     """ITU-R F.1336 with peak side lobes, at x beamwidths from the axis."""
-    return np.where(x < 1, -12 * x * x, -12 - 15 / np.log(10) * np.log(np.maximum(x, 1)))
+    return -12 * np.minimum(x, 1) ** 2 - 15 / np.log(10) * np.log(np.maximum(x, 1))
 
 
 @dataclass(frozen=True)

@@ -100,5 +100,7 @@ def map_png(summary: dict[str, Any], results: ReceiverResults, *, close_up: bool
         peak = summary["pfd_peak"]
         chart.points([peak["latitude"]], [peak["longitude"]], label="Highest PFD", marker="*", color="white", size=70)
         caption += " NGSO receivers are withheld from this copy (§25.139(a))." if summary.get("ngso_withheld") else ""
-    chart.points([site.latitude], [site.longitude], label="Site", marker="^", color="black", size=55)
+    chart.points(
+        [site.latitude], [site.longitude], label="Site", marker="^", color="black", size=55, names=[site.name[:40]]
+    )
     return chart.png(), caption
