@@ -1,13 +1,14 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, Sum
 from django.http import HttpRequest
 
 from licenses.actions.area import set_counties
 from licenses.actions.terms import grant_renewal, record_filing
 from licenses.forms.counties import AreaForm
 from licenses.forms.licenses import FilingForm, LicenseForm, NewLicenseForm, RenewalGrantForm
+from licenses.models.counties import CountyHolding
 from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
 from licenses.queries.area import area_geojson, counties_of
@@ -40,14 +41,12 @@ class LicenseAdmin(RecordAdmin):
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         listing = super().get_changelist_instance(request)
-        rows, held = listing.result_list, Q(holdings__ends_on=None)
-        shown: QuerySet = License.objects.filter(pk__in=[row.pk for row in rows])
-        totals = shown.values_list(
-            "pk", Count("holdings", filter=held), Sum("holdings__county__population", filter=held)
-        )
-        figures, now = {pk: rest for pk, *rest in totals}, standings(rows)
+        rows, now = listing.result_list, standings(listing.result_list)
+        held = CountyHolding.objects.on(None).filter(license__in=list(now)).order_by().values_list("license")
+        totals = {pk: figures for pk, *figures in held.annotate(Count("pk"), Sum("county__population"))}
         for row in rows:
-            row.listed_standing, (row.listed_counties, row.listed_people) = now[row.pk], figures[row.pk]
+            row.listed_standing = now[row.pk]
+            row.listed_counties, row.listed_people = totals.get(row.pk, (0, 0))
         return listing
 
     def get_fieldsets(self, request: HttpRequest, obj: License | None = None) -> Any:
@@ -76,7 +75,7 @@ class LicenseAdmin(RecordAdmin):
         return license.listed_counties
 
     def population(self, license: Any) -> str:
-        return f"{license.listed_people or 0:,}"
+        return f"{license.listed_people:,}"
 
     def status(self, license: Any) -> str:
         return standing_badge(license.listed_standing)

@@ -16,6 +16,7 @@ from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.partitions import BLOCK_MHZ, BOUNDARY_POINTS
 
 UNNAMED = "Not yet named"
+MOST_LISTED = 8
 
 
 def _party(licensee: Licensee | None) -> str:
@@ -28,7 +29,7 @@ def _party(licensee: Licensee | None) -> str:
 
 def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None) -> None:
     license, term = preview.division.license, preview.standing.term
-    if preview.cautions:
+    if preview.cautions and not (partition and partition.filed_on):
         pdf.callout("attention", "Check before relying on the repayment", " ".join(preview.cautions))
     pdf.heading("1. Parties and license")
     facts = [
@@ -70,7 +71,7 @@ def _add_counties(pdf: Pdf, title: str, counties: list[County], total: int) -> N
 
 def _add_map(pdf: Pdf, preview: Preview) -> None:
     division = preview.division
-    chart = PrintMap(outline_of(division.held), size_in=(7, 5))
+    chart = PrintMap(outline_of(division.held), size_in=(7, 4.2))
     chart.area(outline_of(division.held - division.counties), "Kept by the assignor", fill="0.94", width=1.2)
     chart.area(outline_of(division.counties), "Partitioned to the assignee", fill="0.78", hatch="//", width=1.8)
     pdf.heading("3. Map")
@@ -81,6 +82,7 @@ def _add_certifications(pdf: Pdf, preview: Preview, partition: Partition | None)
     shared = partition is not None and partition.construction == Partition.Construction.SHARED
     term = preview.standing.term
     ahead = [str(day) for day in (term.five_year_on, term.ten_year_on) if day and day >= preview.division.on]
+    pdf.page_break()
     pdf.heading("4. Construction certifications")
     pdf.text(
         "A party that fails to meet its construction requirement loses its license automatically (§101.1415(f)). "
@@ -98,13 +100,23 @@ def _add_certifications(pdf: Pdf, preview: Preview, partition: Partition | None)
         )
 
 
+def _short(covers: str) -> str:
+    """An agreement with a pool of licensees can name hundreds of counties."""
+    items = covers.split("; ")
+    more = len(items) - MOST_LISTED
+    return covers if more < 2 else f"{'; '.join(items[:MOST_LISTED])}; and {more:,} more, as the agreement lists"
+
+
 def _add_agreements(pdf: Pdf, preview: Preview) -> None:
     pdf.heading("5. Coordination agreements that convey")
     pdf.text("Each stays in effect for its term, unless a new agreement is reached (§101.1415(b)(3)).")
     agreements = (row for part in parts_of(Conveyed) for row in part.list(preview.division))
     pdf.table(
         ["With", "Signed", "Expires", "Covers"],
-        ([party, signed_on, expires_on or "No end", covers] for party, signed_on, expires_on, covers in agreements),
+        (
+            [party, signed_on, expires_on or "No end", _short(covers)]
+            for party, signed_on, expires_on, covers in agreements
+        ),
         widths=[3, 1.4, 1.4, 4],
         empty="No recorded agreement covers the partitioned counties.",
     )

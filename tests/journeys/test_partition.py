@@ -15,7 +15,7 @@ from tests.factories.licenses import FccOrderFactory, LicenseFactory
 from tests.factories.life import operating_site
 from tests.factories.neighbors import agreement
 from tests.factories.partitions import CLOSING, approved
-from tests.factories.tables import import_text
+from tests.factories.reports import record
 
 pytestmark = pytest.mark.django_db
 KNOX, CAMPBELL = "47093", "47013"
@@ -31,8 +31,8 @@ def test_records_go_with_their_counties_and_earlier_years_stay_as_they_were(pdf_
     dates = {"original_due_on": date(2025, 6, 3), "new_due_on": date(2025, 12, 31)}
     for site in (sold, kept):
         FccOrderFactory(license=license, subject="complaint_window_closes", site_name=site.name, **dates)
-    rows = [f"WOLD1,{name},2024-07-01,{county}" for name, county in [("A", KNOX), ("B", KNOX), ("C", CAMPBELL)]]
-    import_text("subscriptions", "\n".join(["call_sign,subscriber_id,started_on,county_fips", *rows]))
+    record("subscriptions", license, f"A,2024-07-01,,,{KNOX}", f"B,2024-07-01,,,{KNOX}", f"C,2024-07-01,,,{CAMPBELL}")
+    record("transmissions", license, "Knox Hill,1,2024-06-03 00:00", "Campbell Hill,2,2024-06-03 00:00")
     years, report = complaint_years([sold])[sold.pk], report_figures(license, 2024)
 
     partition = approved(license, [KNOX])
@@ -42,8 +42,8 @@ def test_records_go_with_their_counties_and_earlier_years_stay_as_they_were(pdf_
     assert "Southern Neighbor" in exhibit and "Northern Neighbor" not in exhibit
 
     new = consummate_partition(partition, consummated_on=CLOSING, call_sign="WNEW1").new_license
-    for record in (sold, kept, complaint):
-        record.refresh_from_db()
+    for row in (sold, kept, complaint):
+        row.refresh_from_db()
     assert (sold.license, kept.license, complaint.license) == (new, license, new)
     assert [row.counterparty for row in new.coordination_agreements.all()] == ["Southern Neighbor"]
     assert [order.site_name for order in order_book(new).orders] == ["Knox Hill"]
