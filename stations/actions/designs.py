@@ -1,13 +1,11 @@
 """Searching for a design that passes, and taking one up."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from typing import Any
 
 from django.db import transaction
 
 from licenses.queries.population import people_around
-from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.jobs import Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from stations.actions.studies import queue_study
@@ -40,8 +38,7 @@ def search_designs(
     bounds: dict[str, Any],
     *,
     user: Any = None,
-    progress: Callable[[float, str], None] = lambda fraction, text: None,
-    storing: Callable[[], AbstractContextManager] = transaction.atomic,
+    run: Run | None = None,
 ) -> DesignSearch:
     from stations.engine.design import Bounds, People, find_designs
     from stations.queries.study_inputs import Surroundings
@@ -56,10 +53,10 @@ def search_designs(
         People(people.latitude, people.longitude, people.people),
         budget=budget,
         recheck=lambda spec: [check for extra in around.extras(spec) for check in extra.checks],
-        progress=progress,
+        progress=run.progress if run else None,
     )
-    with storing():
-        return DesignSearch.objects.create(
+    with run.finishing() if run else transaction.atomic():
+        search = DesignSearch.objects.create(
             site=site,
             created_by=user,
             bounds=bounds,
@@ -67,6 +64,9 @@ def search_designs(
             options=plain([option.as_json() for option in (found.current, *found.options)]),
             notes=[*found.notes, *filter(None, [people.source, people.warning])],
         )
+        if run:
+            run.lead_to(search)
+    return search
 
 
 @transaction.atomic

@@ -1,7 +1,5 @@
 """Studying a stored site, and keeping the study as evidence."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from hashlib import sha256
 from typing import Any
 
@@ -10,7 +8,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.jobs import Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from stations.models.sites import CLOSED, Site
@@ -52,15 +50,15 @@ def study_site(
     site: Site,
     *,
     user: Any = None,
-    progress: Callable[[float, str], None] = lambda fraction, text: None,
-    storing: Callable[[], AbstractContextManager] = transaction.atomic,
+    run: Run | None = None,
 ) -> Study:
-    """Only the last step, inside `storing`, holds a transaction."""
+    """Only the last step, which stores the study, holds a transaction. `run` is the job, if it is one."""
     from stations.engine.pdf import study_pdf
     from stations.engine.result import without_ngso
     from stations.engine.study import run_study
     from stations.queries.study_inputs import NOTICE_DATES, Surroundings
 
+    progress = run.progress if run else lambda fraction, text: None
     progress(0.02, "Gathering what is on record")
     around = Surroundings(site.pk)
     _refuse_closed(site := around.site)
@@ -87,7 +85,7 @@ def study_site(
         document=new_file(f"study-{slugify(site.name)[:30]}-{around.as_of}.pdf", pdf),
         receivers_file=new_file("receivers.npz", result.receivers.to_bytes()),
     )
-    with storing():
+    with run.finishing() if run else transaction.atomic():
         site.lock()
         study.save()
         for extra in extras:
@@ -95,6 +93,8 @@ def study_site(
                 extra.store(study)
         mark = {"stale": is_stale(study), "checked_at": timezone.now(), "dates_sha256": digest(snapshot[NOTICE_DATES])}
         LatestStudy.objects.update_or_create(site=site, defaults={"study": study, **mark})
+        if run:
+            run.lead_to(study)
     return study
 
 

@@ -5,13 +5,17 @@ from typing import Any
 
 from django.contrib.gis.geos import MultiPolygon, Polygon
 from django.db import transaction
+from django.db.models import Max, Min, Q
 from django.utils import timezone
 
+from mvdds_ops.core.access import permission_name
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.errors import InputError, Refused
 from stations.models.operators import Service
+from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.surveys import Survey
+from stations.queries.extensions import recheck_around
 
 
 def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]:
@@ -46,7 +50,7 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
         batch.note(f"This list is recorded as complete. Area covered: {area['area_description'].lower()}.")
     elif service == Service.DBS:
         batch.note("No area was given, so this list does not count as a survey until its area is set on its page.")
-    alike = Survey.objects.filter(kind=service, operator=options.get("operator"), **stated)
+    alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
     if area:
         alike = alike.filter(area_description=area["area_description"])
     if not changes_receivers and (alike.exists() or not (area or stated)):
@@ -83,7 +87,8 @@ def set_survey_area(
     """Say where the list is complete, as a circle or as the polygons of a file."""
     from stations.records.outlines import read_outline
 
-    survey.lock()
+    if survey.lock().removed:
+        raise Refused("This list has been removed. Upload it again.")
     if bool(file) == bool(radius_km and center):
         raise Refused("Give either a radius with its center, or a file.")
     if center and radius_km:
@@ -95,3 +100,36 @@ def set_survey_area(
     for name, value in fields.items():
         setattr(survey, name, value)
     _save(survey, user, "Area set")
+
+
+def _reasons_to_keep(survey: Survey, model: Any, bounds: tuple[float, float, float, float]) -> list[str]:
+    west, south, east, north = bounds
+    box = Polygon.from_bbox((west - 0.01, south - 0.01, east + 0.01, north + 0.01))
+    box.srid = NAD83
+    later = Survey.objects.filter(kind=survey.kind, pk__gt=survey.pk, receiver_count__gt=0)
+    reasons = [
+        f"{other} came later and may list the same receivers. Remove that one first."
+        for other in later.filter(Q(area=None) | Q(area__intersects=box))[:5]
+    ]
+    for link in model._meta.related_objects:
+        if link.related_model._default_manager.filter(**{f"{link.field.name}__survey": survey}).exists():
+            reasons.append(f"There are {link.related_model._meta.verbose_name_plural} for some of its receivers.")
+    return reasons
+
+
+@transaction.atomic
+def remove_survey(survey: Any, *, user: Any = None, reason: str) -> None:
+    """Take back an upload made in error, with the receivers that it added. The history of each is kept."""
+    model = DbsReceiver if survey.lock().kind == Service.DBS else NgsoReceiver
+    if user and not user.has_perm(permission_name(model, "delete")):
+        raise Refused(f"You do not have permission to delete {model._meta.verbose_name_plural}.")
+    edges = {"west": Min("longitude"), "south": Min("latitude"), "east": Max("longitude"), "north": Max("latitude")}
+    bounds: Any = tuple(model.objects.filter(survey=survey).aggregate(**edges).values())
+    if bounds[0] is not None:
+        if reasons := _reasons_to_keep(survey, model, bounds):
+            raise Refused(*reasons)
+        model.delete_listed_in(survey, user, reason)
+        recheck_around(bounds)
+    survey.area, survey.everywhere, survey.receiver_count = None, False, 0
+    survey.area_description, survey.removed = "", True
+    _save(survey, user, reason)

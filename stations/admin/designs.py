@@ -32,7 +32,7 @@ class DesignSearchAdmin(ReadOnlyAdmin):
 
 def _options(request: HttpRequest, search: DesignSearch) -> dict[str, Any]:
     changed = changed_inputs(search.site_id, search.inputs)
-    may_change = not search.site.is_frozen and request.user.has_perm("stations.change_site")
+    may_change = not search.site.is_frozen and request.user.has_perm("stations.add_designsearch")
     return {
         "current": search.options[0],
         "options": search.options[1:],

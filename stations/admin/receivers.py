@@ -10,9 +10,9 @@ from mvdds_ops.core.access import may_view
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.admin.imports import imports_of
 from mvdds_ops.core.offers import Action, Panel, offer
-from stations.actions.surveys import set_survey_area
+from stations.actions.surveys import remove_survey, set_survey_area
 from stations.forms.places import PlaceForm
-from stations.forms.surveys import AreaForm
+from stations.forms.surveys import AreaForm, RemovalForm
 from stations.models.operators import Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.surveys import Survey
@@ -96,6 +96,9 @@ class SurveyAdmin(RecordAdmin):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
     @admin.display(description="Whose receivers")
     def whose(self, survey: Survey) -> str:
         return str(survey.operator or "Every operator's")
@@ -121,7 +124,18 @@ offer(
         form=AreaForm,
         help="The area in which every receiver was looked for. A study is incomplete wherever no list covers.",
         done="The area is recorded.",
+        offered=lambda survey: not survey.removed,
         primary=True,
+    ),
+    Action(
+        "remove",
+        "Remove this list",
+        remove_survey,
+        form=RemovalForm,
+        help="For an upload made in error. The receivers that it added are deleted. Its changes to others stay.",
+        done="The list has been removed.",
+        offered=lambda survey: not survey.removed,
+        permission="stations.delete_survey",
     ),
     Panel("stations/survey.html", _survey_facts),
 )

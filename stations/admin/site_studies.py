@@ -41,7 +41,7 @@ def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
         "surveys": [
             each for each in lists.surveys if may_see and (each.everywhere or each.area.intersects(site.point))
         ][:SHOWN],
-        "unplaced": may_see and Survey.objects.filter(kind=service, area=None, everywhere=False).first(),
+        "unplaced": may_see and Survey.objects.filter(kind=service, area=None, everywhere=False, removed=False).first(),
     }
 
 
@@ -99,6 +99,7 @@ offer(
             " strongest antenna's, and any others move with it. Nothing changes until you apply an option."
         ),
         offered=_in_the_panel,
+        permission="stations.add_designsearch",
     ),
     Panel("stations/site_study.html", _study_panel, order=20, permission="stations.view_study"),
 )

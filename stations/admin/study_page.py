@@ -54,7 +54,7 @@ def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
         "newer": newest if newest != study else None,
         "changed": what_changed(study) if newest == study and site.status not in CLOSED else [],
         "may_study": may_act,
-        "may_search": not site.is_frozen and request.user.has_perm("stations.change_site"),
+        "may_search": not site.is_frozen and request.user.has_perm("stations.add_designsearch"),
         "levels_fail": any(result["checks"][name]["status"] == "fail" for name in LEVEL_CHECKS),
         "eirp": max(antenna["eirp_dbm_per_24mhz"] for antenna in result["site"]["antennas"]),
         "contour_km": max(study.contour_m) / 1000,

@@ -109,7 +109,7 @@ def add_sites() -> None:
         "ngso_receivers", _ngso_list(today), name="fictional-ngso.csv", options={**made, "author": NGSO_OPERATOR}
     )
     add_demo_site(PASSING, 36.1992, -84.2304, azimuth_deg=40, downtilt_deg=2)
-    add_demo_site(FAILING, 36.3898, -84.1329, height_agl_m=40, eirp_dbm_per_24mhz=6, azimuth_deg=160, downtilt_deg=2)
+    add_demo_site(FAILING, 36.3850, -84.1358, height_agl_m=30, azimuth_deg=135, downtilt_deg=4)
 
 
 @demo_step(45)

@@ -51,7 +51,9 @@ class Circle(forms.Form):
 class ListFacts(forms.Form):
     surveyed_on = forms.DateField(label="Date of the list", required=False, help_text="Empty means today.")
     author = forms.CharField(label="Made by", required=False, max_length=200)
-    moved = forms.BooleanField(label="A stored receiver with the same ID has moved, however far", required=False)
+    moved = forms.BooleanField(
+        label="A stored receiver with the same ID has moved, however far", label_suffix="", required=False
+    )
 
 
 class DbsListOptions(Circle, ListFacts, OptionsForm):
@@ -65,14 +67,18 @@ class DbsListOptions(Circle, ListFacts, OptionsForm):
 class NgsoListOptions(DbsListOptions):
     operator = _operator(Service.NGSO)
     radius_km = _radius("Leave it empty if this is the whole list, for everywhere.")
-    partial = forms.BooleanField(label="This only adds receivers, and is not a complete list", required=False)
+    partial = forms.BooleanField(
+        label="This only adds receivers, and is not a complete list", label_suffix="", required=False
+    )
 
 
 class DishSurveyUpload(ListFacts, ActionForm):
     """From a site's page, so the site is the center."""
 
     file = forms.FileField(label="List of dishes", required=False, help_text=LIST_FORMATS)
-    none_found = forms.BooleanField(label="There is no file: the area has no receivers", required=False)
+    none_found = forms.BooleanField(
+        label="There is no file: the area has no receivers", label_suffix="", required=False
+    )
     radius_km = _radius(
         "The distance from the site within which every dish was looked for. For an area of another shape,"
         " leave it empty, and set the area from a file on the survey's page."
@@ -97,3 +103,7 @@ class AreaForm(Circle, ActionForm):
     file = forms.FileField(
         label="Or an outline", required=False, help_text="The polygons of a KML, KMZ or GeoJSON file."
     )
+
+
+class RemovalForm(ActionForm):
+    reason = forms.CharField(max_length=100)

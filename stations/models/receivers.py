@@ -71,6 +71,15 @@ class Receiver(Place, Record):
         cls._copy_to_history(pks, "'~', %s, %s, %s", [reason[:100], user.pk if user else None], "")
 
     @classmethod
+    def delete_listed_in(cls, survey: Survey, user: Any, reason: str) -> None:
+        """In one statement. Django would load each receiver to send its signals."""
+        pks = list(cls.objects.filter(survey=survey).values_list("pk", flat=True))
+        cls.keep_first_states(pks)
+        cls._copy_to_history(pks, "'-', %s, %s, %s", [reason[:100], user.pk if user else None], "")
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {cls._meta.db_table} WHERE survey_id = %s", [survey.pk])
+
+    @classmethod
     def _copy_to_history(cls, pks: Sequence[int], entry: str, parameters: list[Any], condition: str) -> None:
         columns = ", ".join(connection.ops.quote_name(field.column) for field in cls._meta.concrete_fields)
         now = connection.ops.adapt_datetimefield_value(timezone.now())

@@ -30,6 +30,7 @@ class Survey(Record):
     author = models.CharField("made by", max_length=200, blank=True)
     area = models.MultiPolygonField(srid=NAD83, null=True, blank=True, editable=False)
     everywhere = models.BooleanField("whole list", default=False, editable=False)
+    removed = models.BooleanField("removed as a mistake", default=False, editable=False)
     area_description = models.CharField("area covered", max_length=300, blank=True, editable=False)
     receiver_count = models.PositiveIntegerField("receivers listed", default=0, editable=False)
     file_name = models.CharField(max_length=255, blank=True, editable=False)
@@ -42,7 +43,9 @@ class Survey(Record):
         ordering = ["-surveyed_on", "-pk"]
 
     def __str__(self) -> str:
-        return f"{'Dish survey' if self.kind == Service.DBS else 'NGSO list'} of {self.surveyed_on}"
+        return f"{'Dish survey' if self.kind == Service.DBS else 'NGSO list'} of {self.surveyed_on}" + (
+            " (removed)" if self.removed else ""
+        )
 
     def clean(self) -> None:
         if not self.kind:

@@ -21,8 +21,8 @@ def surveys_near(site: Site, service: str) -> list[Survey]:
     x, y = site.longitude, site.latitude
     box = Polygon.from_bbox((x - NEARBY_DEG, y - NEARBY_DEG, x + NEARBY_DEG, y + NEARBY_DEG))
     box.srid = NAD83
-    # SpatiaLite's overlap test is true of a null area.
-    rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__bboverlaps=box), kind=service)
+    # On SpatiaLite a null area meets every test, and `bboverlaps` misses an area that holds the whole box.
+    rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__intersects=box), kind=service)
     return list(rows.select_related("operator"))
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Q, QuerySet
-from django.urls import reverse
 
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.bulk import insert_columns, update_columns
@@ -109,7 +108,9 @@ def _load(batch: Batch, model: Any, service: str) -> None:
         model.keep_first_states(pks)
         update_columns(model, {**columns, "stamp": [new_stamp()] * count}, list(changed), pks, connection)
         model.keep_changes(pks, batch.user, f"Imported from {batch.file_name}")
-    insert_columns(model, columns, {"survey": survey}, new, connection)
+    # Python's sqlite3 is slow to bind None, so a column with nothing in it is left to its default.
+    filled = {name: items for name, items in columns.items() if items.count(None) < count}
+    insert_columns(model, filled, {"survey": survey}, new, connection)
     latitudes = [*columns["latitude"], *(place[0] for place in before)]
     longitudes = [*columns["longitude"], *(place[1] for place in before)]
     recheck_around((min(longitudes), min(latitudes), max(longitudes), max(latitudes)))
@@ -126,8 +127,7 @@ def _dump(rows: QuerySet, columns: Any) -> Iterator[dict[str, Any]]:
 
 
 def _back_to_site(options: Mapping[str, Any]) -> str:
-    site_id = options.get("return_to") or options.get("site")
-    return reverse("admin:stations_site_change", args=[site_id]) if site_id else ""
+    return options["return_to"].get_absolute_url() if options.get("return_to") else ""
 
 
 DBS_RECEIVERS = register(

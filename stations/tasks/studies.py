@@ -25,12 +25,12 @@ def _site(site_id: int) -> Site:
 
 @job(studies.JOB)
 def run_site_study(run: Run, site_id: int) -> Study:
-    return studies.study_site(_site(site_id), user=run.user, progress=run.progress, storing=run.finishing)
+    return studies.study_site(_site(site_id), user=run.user, run=run)
 
 
 @job(designs.JOB)
 def run_design_search(run: Run, site_id: int, bounds: dict) -> DesignSearch:
-    return designs.search_designs(_site(site_id), bounds, user=run.user, progress=run.progress, storing=run.finishing)
+    return designs.search_designs(_site(site_id), bounds, user=run.user, run=run)
 
 
 @periodic("compare_study_inputs", every=timedelta(minutes=1))

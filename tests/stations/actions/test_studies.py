@@ -51,6 +51,15 @@ def test_empty_lists_say_that_there_are_none(site):
     assert study_site(site).verdict == "pass"
 
 
+@pytest.mark.parametrize(("radius_km", "expected"), [(1, "incomplete"), (5, "pass"), (400, "pass")])
+def test_the_survey_must_cover_the_contour_however_large_it_is(no_study_pdf, radius_km, expected):
+    """A dish at 2.2 km is just over the limit, and each doubling of the distance takes off 6 dB."""
+    site = make.SiteFactory()
+    import_text("dbs_receivers", "latitude,longitude\n", site=site, radius_km=radius_km)
+    import_text("ngso_receivers", "latitude,longitude\n")
+    assert status(site, "survey") == expected
+
+
 def test_dishes_with_no_surveyed_area_leave_the_study_incomplete(no_study_pdf):
     import_text("dbs_receivers", "latitude,longitude\n35.92,-83.95\n")
     import_text("ngso_receivers", "latitude,longitude\n")
@@ -217,8 +226,13 @@ def test_the_mark_in_lists_clears_after_a_harmless_save_and_stays_after_a_change
         assert standings([site])[site.pk].stale is stale
 
 
-def test_a_change_made_while_the_study_runs_leaves_it_stale(site):
-    study = study_site(site, progress=lambda done, text: text == "Writing the PDF" and make.DbsReceiverFactory(**NEAR))
+def test_a_change_made_while_the_study_runs_leaves_it_stale(site, monkeypatch):
+    def add_a_dish_meanwhile(*arguments, **options):
+        make.DbsReceiverFactory(**NEAR)
+        return b"%PDF-"
+
+    monkeypatch.setattr("stations.engine.pdf.study_pdf", add_a_dish_meanwhile)
+    study = study_site(site)
     assert (study.verdict, what_changed(study)) == ("pass", ["the DBS dishes"])
     assert standings([site])[site.pk].stale
 

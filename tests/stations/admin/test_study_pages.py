@@ -15,6 +15,7 @@ from mvdds_ops.errors import Refused
 from stations.actions.designs import apply_design, search_designs
 from stations.actions.studies import study_site
 from stations.models.designs import DesignSearch
+from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 from stations.queries.studies import current_study
 from tests.factories import stations as make
@@ -94,6 +95,14 @@ def test_a_bad_upload_names_its_row_on_the_preview(admin_client, site):
     file = SimpleUploadedFile("dishes.csv", b"lat,lon\n35.9,-83.9\n35.9,888\n")
     response = admin_client.post(action_url(site, "upload-dbs"), {"file": file, "radius_km": 5}, follow=True)
     assert "row 3, column lon" in response.text
+
+
+def test_a_confirmed_upload_leads_back_to_the_site(admin_client, site):
+    file = SimpleUploadedFile("dishes.csv", b"lat,lon\n35.9,-83.9\n")
+    preview = admin_client.post(action_url(site, "upload-dbs"), {"file": file, "radius_km": 5}).url
+    assert DbsReceiver.objects.count() == 2
+    assert admin_client.post(preview, follow=True).redirect_chain[-1][0] == site.get_absolute_url()
+    assert DbsReceiver.objects.count() == 3
 
 
 @pytest.mark.parametrize(("data", "cause"), [({}, "Either choose a file"), ({"none_found": "on"}, "Give the radius")])

@@ -7,11 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from mvdds_ops.core.records.actions import export_csv
 from mvdds_ops.errors import InputError, Refused
 from stations.actions.receivers import import_receivers
-from stations.actions.surveys import set_survey_area
+from stations.actions.surveys import remove_survey, set_survey_area
 from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.surveys import Survey
-from tests.factories.stations import DbsOperatorFactory, NgsoOperatorFactory, SiteFactory, SurveyFactory
+from tests.factories.stations import DbsOperatorFactory, NgsoOperatorFactory, SiteFactory, SurveyFactory, WaiverFactory
 from tests.factories.tables import import_text
 
 pytestmark = pytest.mark.django_db
@@ -135,6 +135,23 @@ def test_a_reply_adds_to_its_operator_and_vouches_for_no_area():
 def test_one_operator_cannot_list_the_receivers_of_another():
     with pytest.raises(InputError, match="row 2, column operator: This is the list of Other"):
         import_receivers(DISHES.encode(), operator=DbsOperatorFactory(name="Other"), name="reply.csv")
+
+
+def test_removing_a_list_takes_its_receivers_and_its_area_and_keeps_their_history(admin_user):
+    dishes(DISHES, site=SiteFactory(), radius_km=5)
+    remove_survey(Survey.objects.get(), user=admin_user, reason="Wrong file")
+    assert (DbsReceiver.objects.count(), Survey.objects.get().area) == (0, None)
+    last = DbsReceiver.history.filter(identifier="A1").first()
+    assert (last.history_type, last.history_user, last.history_change_reason) == ("-", admin_user, "Wrong file")
+
+
+def test_a_list_stays_while_a_later_one_or_a_waiver_rests_on_its_receivers():
+    dishes(DISHES)
+    first = Survey.objects.get()
+    dishes(DISHES, site=WaiverFactory(receiver=DbsReceiver.objects.first()).site, radius_km=5)
+    with pytest.raises(Refused, match="came later.*customer waivers"):
+        remove_survey(first, reason="Wrong file")
+    assert DbsReceiver.objects.count() == 2
 
 
 def test_operators_import_and_export():
