@@ -172,7 +172,7 @@ def void_delivery(delivery: Delivery, *, user: Any = None, reason: str) -> None:
         raise Refused("Give the reason.")
     delivery.void_reason = reason
     save_as(delivery, user, "Voided")
-    Mail.objects.filter(pk=delivery.mail_id, status=Mail.Status.WAITING).update(
+    Mail.objects.filter(pk__in=[delivery.mail_id], status=Mail.Status.WAITING).update(
         status=Mail.Status.FAILED, error="Its delivery was voided before it was sent."
     )
 

@@ -47,6 +47,11 @@ def issue_notices(
         )
         for operator in operators
     ]
+    for notice in notices:
+        # The same content gives the same file, so this catches a form that was sent twice.
+        twins = Notice.objects.filter(site=notice.site_id, document=notice.document.name, operator=notice.operator_id)
+        if twins.count() > 1:
+            raise Refused(f"This very notice to {notice.operator.name} has already been issued today.")
     if send_by_email:
         for notice in notices:
             email_notice(notice, user=user)

@@ -22,20 +22,19 @@ class NoticeAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "site", "issued_on"]
     list_select_related = ["site", "operator"]
     fields = ["site", "operator", "issued_on", "created_by", "study", "sha256", "product_version"]
+    readonly_fields = ["sha256", "created_by", "product_version"]
     empty_help = "Notices are issued from a site's page."
 
     @admin.display(description="SHA-256 of the PDF")
     def sha256(self, notice: Notice) -> str:
         return notice.document.sha256
 
-    readonly_fields = ["sha256", "created_by", "product_version"]
-
 
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnlyAdmin, RecordAdmin):
     list_display = ["__str__", "site", "method", "sent_on", "received_on"]
     list_select_related = ["site", "operator"]
-    fields = readonly_fields = ["site", "notice", "method", "sent_on", "received_on", "reference", "proof", "receipt"]
+    fields = readonly_fields = ("site", "notice", "method", "sent_on", "received_on", "reference", "proof", "receipt")
     empty_help = "A delivery is recorded from its notice's page."
 
 

@@ -69,8 +69,8 @@ class ReplyForm(ActionForm, ReplyContents):
 
 class OperatorReplyForm(ReplyContents):
     def __init__(self, *args: Any, kind: str, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
-        self.kind = kind
+        super().__init__(*args, **kwargs)
+        self.kind, self.label_suffix = kind, ""
         position: Any = self.fields["position"]
         position.label = "Your position on the licensee's assessment" if kind == "dbs" else "Your position on the site"
         position.choices = zip(Reply.Position.values, ["We agree", "We object", "We take no position"], strict=True)

@@ -6,13 +6,14 @@ import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
 import django.utils.timezone
-import mvdds_ops.core.documents
-import mvdds_ops.core.models.base
 import simple_history.models
-import stations.models.places
-import stations.models.receivers
 from django.conf import settings
 from django.db import migrations, models
+
+import mvdds_ops.core.documents
+import mvdds_ops.core.models.base
+import stations.models.places
+import stations.models.receivers
 
 
 class Migration(migrations.Migration):

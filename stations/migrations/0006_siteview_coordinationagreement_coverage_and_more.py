@@ -3,11 +3,12 @@
 import django.contrib.gis.db.models.fields
 import django.core.validators
 import django.db.models.deletion
-import mvdds_ops.core.documents
 import simple_history.models
-import stations.models.places
 from django.conf import settings
 from django.db import migrations, models
+
+import mvdds_ops.core.documents
+import stations.models.places
 
 
 class Migration(migrations.Migration):

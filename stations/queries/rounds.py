@@ -67,8 +67,8 @@ class NoticeDates:
         return self.unknown if operator_id is None else self.by_operator.get(operator_id, self.others)
 
     def as_json(self) -> dict[str, str | None]:
-        days = {**dict(sorted(self.by_operator.items())), "others": self.others, "unknown": self.unknown}
-        return {str(key): day and day.isoformat() for key, day in days.items()}
+        days = [*sorted(self.by_operator.items()), ("others", self.others), ("unknown", self.unknown)]
+        return {str(key): day.isoformat() if day else None for key, day in days}
 
 
 def rounds_of(sites: Iterable[Site]) -> dict[int, list[Round]]:

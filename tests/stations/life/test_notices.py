@@ -69,10 +69,11 @@ def test_a_notice_with_items_missing_is_refused_with_each_and_none_is_issued(wal
     assert not Notice.objects.exists()
 
 
-def test_a_notice_cannot_be_changed_and_starts_nothing_by_being_issued(walk):
+def test_a_notice_cannot_be_changed_or_doubled_and_starts_nothing_by_being_issued(walk):
     notice = ngso_notice(walk)
     with pytest.raises(Refused):
         notice.save()
+    assert "already been issued" in refusal(ngso_notice, walk)[0]
     assert Site.objects.get().status == "proposed"
     assert any("Gamma Orbit has not been sent" in alert.title for alert in open_alerts(Scope()))
 
