@@ -1,6 +1,7 @@
 from collections.abc import Iterable
+from typing import cast
 
-from django.contrib.gis.geos import GEOSGeometry
+from django.contrib.gis.geos import GEOSGeometry, MultiPolygon
 
 from licenses.models.counties import County
 from mvdds_ops.core.models.base import NAD83
@@ -22,7 +23,7 @@ def load_counties(codes: Iterable[str] | None = None) -> None:
             population_source=row.population_source,
             area_km2=row.area_km2,
             land_km2=row.land_km2,
-            boundary=GEOSGeometry(memoryview(row.outline.wkb), srid=NAD83),
+            boundary=cast(MultiPolygon, GEOSGeometry(memoryview(row.outline.wkb), srid=NAD83)),
         )
         for row in map(known.__getitem__, sorted(missing))
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from licenses.actions.changes import credit
+from licenses.models.counties import County
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
@@ -64,7 +65,7 @@ def _set_terms(
     partition.planned_on, partition.construction = planned_on, construction or Partition.Construction.EACH
     partition.county_list = " ".join(sorted(division.counties))
     credit(partition, user, "Terms set").save()
-    partition.counties.set(division.counties)
+    partition.counties.set(County.objects.filter(fips__in=division.counties))
     return partition
 
 

@@ -34,7 +34,6 @@ class LicenseAdmin(RecordAdmin):
     menu_order = 10
     empty_help = "Add a license with its counties, or import a list of them. Every site belongs to one."
     list_display = ["call_sign", "market", "licensee", "county_count", "population", "status", "expiry"]
-    list_filter = ["licensee"]
     list_select_related = ["licensee"]
     search_fields = ["call_sign", "market_name", "market_code", "licensee__name"]
     form = LicenseForm
@@ -89,7 +88,7 @@ class LicenseAdmin(RecordAdmin):
 class LicenseFilingAdmin(RecordAdmin):
     """Only so that a filing recorded by mistake can be deleted."""
 
-    fields = readonly_fields = ["license", "kind", "filed_on", "granted_on"]
+    fields = readonly_fields = ("license", "kind", "filed_on", "granted_on")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

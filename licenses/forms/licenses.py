@@ -4,7 +4,7 @@ from django import forms
 
 from licenses.forms.counties import AreaFields
 from licenses.models.filings import LicenseFiling
-from licenses.models.licenses import PLAUSIBLE_DATE, License
+from licenses.models.licenses import PLAUSIBLE_DATE
 from mvdds_ops.core.offers import ActionForm
 
 TIME_ZONES = {
@@ -35,11 +35,9 @@ class LicenseForm(forms.ModelForm):
 class NewLicenseForm(AreaFields, LicenseForm):
     """The admin gives the model and its fields."""
 
-    instance: License
-
 
 class DayField(forms.DateField):
-    default_validators = PLAUSIBLE_DATE
+    default_validators = [*PLAUSIBLE_DATE]
 
 
 class DatedForm(ActionForm):

@@ -23,7 +23,7 @@ class PartitionPicker(forms.CheckboxSelectMultiple):
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         counties = list(counties_of(self.license))
         division = Division(self.license, self.license.today(), frozenset(), frozenset(row.fips for row in counties))
-        figures = {"Counties": dict.fromkeys(division.held, 1), **county_figures(division, self.user)}
+        figures: dict[str, Any] = {"Counties": dict.fromkeys(division.held, 1), **county_figures(division, self.user)}
         data = {
             "counties": [outline_feature([row.fips], fips=row.fips, clickable=True) for row in counties],
             "figures": [{code or "": count for code, count in values.items()} for values in figures.values()],

@@ -123,6 +123,7 @@ def _add_agreements(pdf: Pdf, preview: Preview) -> None:
 
 
 def _add_repayment(pdf: Pdf, preview: Preview) -> None:
+    pdf.page_break()
     pdf.heading("6. Unjust enrichment")
     pdf.text("The part of the seller's bidding credit that is repaid under §101.1415(d) and §1.2111.")
     lines = repayment_lines(preview.repayment)

@@ -59,8 +59,8 @@ def division_faults(division: Division, spectrum_mhz: float, buyer_credit_percen
 
 
 def claimed_counties(license: License, besides: Partition | None = None) -> set[str]:
-    others = license.partitions.filter(status__in=Partition.PENDING).exclude(pk=besides.pk if besides else None)
-    return {code for other in others for code in other.county_codes}
+    others = license.partitions.filter(status__in=Partition.PENDING)
+    return {code for other in others if other != besides for code in other.county_codes}
 
 
 def claim_faults(division: Division, besides: Partition | None = None) -> list[str]:

@@ -81,7 +81,7 @@ def people_in(codes: Iterable[str]) -> People:
     rows = [
         row for row in centers.values_list("latitude", "longitude", "population", "county", "geoid") if len(row[4]) > 5
     ]
-    parts = [[np.array([row[i] for row in rows], kind) for i, kind in enumerate([float, float, np.int64, "U5"])]]
+    parts = [[np.array([row[i] for row in rows], kind) for i, kind in enumerate(["f8", "f8", "i8", "U5"])]]
     rough = sorted(set(counties) - {row[3] for row in rows})
     for code in rough:
         latitude, longitude, people = spread_people(code, counties[code].population)

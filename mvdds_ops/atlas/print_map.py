@@ -29,7 +29,7 @@ MARGIN = 0.06
 MOST_TOWNS = 25
 CREDIT = "NAD83. Counties: US Census Bureau, 2016. Towns: GeoNames."
 
-_HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
+_HALO: list[patheffects.AbstractPathEffect] = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 
 class PrintMap:
@@ -141,7 +141,7 @@ class PrintMap:
     def _write(self, text: str, x: float, y: float, offsets_pt: Sequence[tuple[int, int]], **style: Any) -> bool:
         """Put a label at the first offset where it is on the map and clear of those already written."""
         for right, up in offsets_pt:
-            align = {"ha": "left" if right > 0 else "right" if right else "center", "va": "center"}
+            align: dict[str, Any] = {"ha": "left" if right > 0 else "right" if right else "center", "va": "center"}
             label = self.axes.annotate(
                 text, (x, y), (right, up), textcoords="offset points", parse_math=False, zorder=6, **align, **style
             )

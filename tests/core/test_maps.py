@@ -82,3 +82,13 @@ def test_a_map_crosses_180_degrees_shows_text_as_text_and_picks_among_100000_poi
         return picked;
     }""")
     assert picked == 50200
+
+
+@pytest.mark.browser
+def test_a_tile_server_is_used_when_one_is_set(settings, page):
+    settings.ROOT_URLCONF = __name__
+    settings.MVDDS_TILE_URL, settings.MVDDS_TILE_ATTRIBUTION = "/static/core/icon.svg?{z}/{x}/{y}", "Tiles <by> us"
+    page.goto("/two-maps/")
+    expect(page.locator("[data-ready]")).to_have_count(2, timeout=60_000)
+    expect(page.locator("#pick .leaflet-tile-loaded").first).to_be_attached(timeout=60_000)
+    expect(page.locator("#pick .leaflet-control-attribution")).to_contain_text("Tiles <by> us")
