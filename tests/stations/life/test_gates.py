@@ -208,6 +208,14 @@ def test_the_anniversary_calls_for_a_new_list_and_a_new_test_on_the_day(walk, go
     assert "2028-03-02" in refusal(commence_operation, walk.site)[0]
 
 
+def test_an_expired_agreement_with_a_neighbor_blocks(walk):
+    walk.ready()
+    walk.site.license.coordination_agreements.update(expires_on=date(2026, 5, 30))
+    study_site(walk.site)
+    [reason] = refusal(commence_operation, walk.site)
+    assert reason.endswith("(§101.1421)")
+
+
 def test_a_duty_that_the_study_raises_needs_a_clearance(walk):
     walk.ready()
     gates = Gates(walk.site)

@@ -4,12 +4,14 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from licenses.actions.terms import grant_renewal, record_renewal_filed
 from mvdds_ops.core.agenda import Scope
 from stations.actions.commencement import commence_operation
 from stations.actions.history import confirm_imported_notice, import_history
 from stations.deadlines import life
 from stations.queries.clocks import history_dates_of, study_dates
 from stations.queries.complaint_years import complaint_years
+from tests.factories.licenses import LicenseeFactory
 from tests.factories.life import operating_site, restart_complaint_year
 from tests.factories.stations import DbsOperatorFactory, SiteFactory
 from tests.factories.walk import refusal, site_deadlines
@@ -42,6 +44,18 @@ def test_a_restart_leaves_the_old_year_standing():
         (False, date(2024, 3, 31)),
         (True, date(2024, 10, 31)),
     ]
+
+
+def test_renewal_and_assignment_restart_nothing(go_to):
+    go_to(date(2033, 12, 1))
+    site = operating_site(date(2033, 6, 1), date(2033, 2, 1), license__tracked_from=date(2033, 1, 1))
+    before = complaint_years([site])
+    record_renewal_filed(site.license, filed_on=date(2033, 11, 15))
+    grant_renewal(site.license, granted_on=date(2033, 12, 1))
+    site.license.licensee = LicenseeFactory()
+    site.license.save()
+    assert complaint_years([site]) == before
+    assert site_deadlines(site, date(2034, 2, 1)) == [("complaint_window_closes", date(2034, 6, 1), False)]
 
 
 def test_an_import_is_no_way_round_the_gate(walk, go_to):
