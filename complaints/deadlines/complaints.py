@@ -79,9 +79,7 @@ def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
 def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
     rows = scope.rows(Complaint.objects.all())
     still_open = rows.filter(status=Status.OPEN)
-    untriaged = rows.filter(
-        status__in=UNCLOSED, triaged_at=None, site_count=None, received_at__lt=timezone.now() - TRIAGE_GRACE
-    )
+    untriaged = still_open.filter(triaged_at=None, site_count=None, received_at__lt=timezone.now() - TRIAGE_GRACE)
     for view, subset, words, urgent in (
         ("no_license", still_open.filter(license=None), "with no license yet", True),
         ("untriaged", untriaged, "not triaged: is the background worker running?", True),

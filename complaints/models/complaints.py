@@ -142,7 +142,8 @@ class Complaint(Row):
             if changed.intersection(ADDRESS_FIELDS):
                 self.location_source = ""
         super().save(*args, **kwargs)
-        if needs_triage:
+        # Held complaints wait for the sweep, so that a flood of them cannot delay real ones or mail.
+        if needs_triage and self.status != Status.HELD:
             start_job("complaints.triage", title=f"Triage {self}", licensee_id=self.licensee_id, complaint_id=self.pk)
 
     def clean(self) -> None:

@@ -12,7 +12,7 @@ from mvdds_ops.errors import Refused
 
 logger = logging.getLogger(__name__)
 
-BACKLOG_BATCH = 500
+BACKLOG_BATCH = 200
 
 
 @job("complaints.triage", queue="quick")
@@ -28,8 +28,8 @@ def _backlog() -> QuerySet[Complaint]:
 
 @job("complaints.triage_backlog")
 def triage_backlog(run: Run) -> None:
-    """Imported and reopened complaints, those near a site whose dates changed, and any whose own job failed."""
-    ids, failed = list(_backlog().order_by("-pk").values_list("pk", flat=True)[:BACKLOG_BATCH]), 0
+    """Complaints that are imported, reopened, near a site whose dates changed or failed in their job; then the held."""
+    ids, failed = list(_backlog().order_by("-status", "-pk").values_list("pk", flat=True)[:BACKLOG_BATCH]), 0
     for done, pk in enumerate(ids):
         try:
             for complaint in _backlog().filter(pk=pk):

@@ -1,8 +1,10 @@
 """The public form, and the page behind a complaint's private link."""
 
+import logging
 import secrets
 
 from django.conf import settings
+from django.db import OperationalError
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone, translation
@@ -19,6 +21,8 @@ from complaints.models.correspondence import Photo
 from complaints.views.guards import chosen_language, forgery_notice, page, public_view, sender_key, upload_too_large
 from mvdds_ops.core.mail import absolute_url
 from mvdds_ops.errors import Refused
+
+logger = logging.getLogger(__name__)
 
 
 @public_view
@@ -41,16 +45,21 @@ def new_complaint(request: HttpRequest) -> HttpResponse:
         if response.status_code == 429:
             response["Retry-After"] = "3600"
         return response
-    complaint = intake.file_complaint(
-        received_at=received_at,
-        submission_key=form.submission_key(request.META.get("CSRF_COOKIE") or secrets.token_hex()),
-        sender_key=sender,
-        honeypot=bool(form.cleaned_data["website"]),
-        photos=form.jpegs,
-        photos_skipped=len(request.FILES.getlist("photos")) - len(form.jpegs),
-        language=translation.get_language(),
-        **form.facts(),
-    )
+    try:
+        complaint = intake.file_complaint(
+            received_at=received_at,
+            submission_key=form.submission_key(request.META.get("CSRF_COOKIE") or secrets.token_hex()),
+            sender_key=sender,
+            honeypot=bool(form.cleaned_data["website"]),
+            photos=form.jpegs,
+            photos_skipped=len(request.FILES.getlist("photos")) - len(form.jpegs),
+            language=translation.get_language(),
+            **form.facts(),
+        )
+    except OperationalError:
+        logger.exception("A complaint submitted at %s could not be stored", received_at.isoformat())
+        notice = _("That was not sent: our system is busy. Please send it again in a minute.")
+        return page(request, "new.html", {"form": form, "notice": notice}, 503)
     return redirect(complaint.customer_path)
 
 

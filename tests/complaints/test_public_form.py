@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
+from django.db import OperationalError, connection
 from django.test import Client
 from django.utils import timezone
 
@@ -63,6 +63,27 @@ def test_a_complaint_is_stored_while_file_storage_is_down(client, monkeypatch):
 
     monkeypatch.setattr(default_storage, "save", down)
     assert "could not keep your photos" in client.post(URL, form_answers(photos=photo()), follow=True).text
+
+
+def test_a_database_that_stays_locked_gives_the_form_back(client, monkeypatch):
+    def locked(*args, **kwargs):
+        raise OperationalError("database is locked")
+
+    monkeypatch.setattr(Complaint, "save", locked)
+    response = client.post(URL, form_answers())
+    assert (response.status_code, "was not sent" in response.text, "12 Example Road" in response.text) == (
+        503,
+        True,
+        True,
+    )
+
+
+def test_a_held_complaint_is_triaged_by_the_sweep_and_gets_no_mail(client, complaint_site, with_jobs, mailoutbox):
+    client.post(URL, form_answers(website="x"))
+    assert not Job.objects.exists()
+    with with_jobs():
+        sweep_untriaged()
+    assert (Complaint.objects.get().license, mailoutbox) == (complaint_site.license, [])
 
 
 def test_a_double_submit_makes_one_complaint_and_changed_answers_make_another(client):

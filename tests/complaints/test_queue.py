@@ -139,6 +139,7 @@ def test_only_old_finished_triage_jobs_are_forgotten():
 
 
 def test_held_and_untriaged_complaints_raise_alerts():
-    file_complaint(received_at=timezone.now() - timedelta(minutes=16), honeypot=True)
+    for honeypot in (True, False):
+        file_complaint(received_at=timezone.now() - timedelta(minutes=16), honeypot=honeypot)
     titles = " ".join(alert.title for alert in open_alerts(Scope()))
     assert "1 complaint held" in titles and "1 complaint not triaged" in titles
