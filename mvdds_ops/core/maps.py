@@ -34,3 +34,7 @@ class CountyPicker(forms.Textarea):
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         return {**super().get_context(name, value, attrs), "map_id": f"{name}-map"}
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        """A program may send a list, of which a plain text area would keep only the last."""
+        return "\n".join(data.getlist(name)) if hasattr(data, "getlist") else data.get(name)

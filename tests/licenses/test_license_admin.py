@@ -70,3 +70,17 @@ def test_the_buyers_staff_cannot_open_the_sellers_partition(client):
     page = client.get(partition.new_license.get_absolute_url()).text
     assert "Campbell County" in page
     assert partition.license.get_absolute_url() not in page
+
+
+def test_a_program_records_a_license_with_its_counties_and_drafts_a_partition(api):
+    fields = {"call_sign": "WAPI1", "licensee": LicenseeFactory().pk, "market_code": "61", "granted_on": "2024-01-15"}
+    created = api.post("/api/v1/licenses/", fields).json()
+    assert created["expires_on"] == "2034-01-15"
+    actions = f"/api/v1/licenses/{created['id']}/actions"
+    assert api.post(f"{actions}/set-counties/", {"counties": ["47001", "Campbell County, TN"]}).status_code == 200
+    terms = {"counties": ["47001"], "assignee": LicenseeFactory().pk, "planned_on": "2026-06-01"}
+    url = api.post(f"{actions}/partition/", terms).json()["result"]
+    assert Partition.objects.get().license.county_codes() == ["47001", "47013"]
+    assert api.patch(url, {"status": "approved"}).status_code == 400
+    Partition.objects.update(status="filed", filed_on=date(2026, 1, 5))
+    assert (api.delete(url).status_code, Partition.objects.count()) == (409, 1)
