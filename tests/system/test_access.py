@@ -32,6 +32,7 @@ from tests.fixtures.staff import make_staff
 
 pytestmark = pytest.mark.django_db
 
+BROKEN = "a server error"
 NGSO_SECRETS = ["NGSO-SECRET", "36.40127", "84.14193"]
 PUBLIC = re.compile(
     r"(admin/login/|accounts/|complaints/|sites/|notices/reply/|maps/|calendar/|api/(schema|docs)/|healthz|favicon|$)"
@@ -136,6 +137,8 @@ def list_routes():
 
 
 def text_of(reply):
+    if reply.status_code >= 500:
+        return BROKEN
     content = reply.getvalue()
     if content.startswith(b"%PDF"):
         return " ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
@@ -146,7 +149,7 @@ def text_of(reply):
 
 
 def client_of(user):
-    client = Client()
+    client = Client(raise_request_exception=False)
     if user:
         client.force_login(user)
     return client
@@ -191,7 +194,7 @@ def test_another_licensees_user_sees_and_changes_nothing_of_this_one():
             faults += [] if is_refusal(getattr(client, method)(url)) else [(method, url)]
         elif method == "get":
             text = text_of(client.get(url))
-            faults += [(url, secret) for secret in secrets if secret in text]
+            faults += [(url, secret) for secret in [BROKEN, *secrets] if secret in text]
     assert faults == []
 
 
@@ -204,6 +207,7 @@ def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(role)
         if record and not may_view(user, type(record)) and not is_refusal(reply):
             faults.append(url)
         text = text_of(reply)
+        faults += [(url, BROKEN)] if text == BROKEN else []
         showing_ngso += [(url, secret) for secret in NGSO_SECRETS if secret in text]
     for method, url, _, permission in write_routes():
         if permission and not user.has_perm(permission) and not is_refusal(getattr(client, method)(url)):
