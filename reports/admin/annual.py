@@ -1,4 +1,3 @@
-import json
 from typing import Any
 
 from django.contrib import admin
@@ -49,11 +48,6 @@ def _workbook(report: AnnualReport, *, user: Any = None) -> Download:
     return Download(file_name(report, "xlsx"), annual_workbook([_entry(report)]), XLSX_TYPE)
 
 
-def _figures(report: AnnualReport, *, user: Any = None) -> Download:
-    figures = report.figures or {**(found := review_report(report)).figures, "warnings": found.warnings}
-    return Download(file_name(report, "json"), json.dumps(figures).encode(), "application/json", inline=True)
-
-
 def _entries(licensee: Licensee, year: int) -> list[tuple[AnnualReport, Figures]]:
     return [_entry(latest_report(license, year)) for license in reporting_licenses(licensee, year)]
 
@@ -76,7 +70,6 @@ offer(
     AnnualReport,
     *FILING_OFFERS,
     Export("xlsx", "Download xlsx", _workbook),
-    Export("figures", "", _figures),
     Panel("reports/annual_report.html", _page),
 )
 offer(

@@ -1,10 +1,11 @@
 """The page and the buttons that both kinds of filing have."""
 
+import json
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponseRedirect
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export
@@ -20,6 +21,13 @@ class FilingAdmin(RecordAdmin):
     section = "Filings"
     list_select_related = ["license"]
     search_fields = ["license__call_sign", "file_number"]
+
+    class Media:
+        css = {"all": ["reports/filings.css"]}
+
+    def response_post_save_change(self, request: HttpRequest, obj: Filing) -> HttpResponseRedirect:
+        """The next step is on the same page."""
+        return HttpResponseRedirect(obj.get_absolute_url())
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).defer("figures")
@@ -64,6 +72,11 @@ def _pdf(filing: Filing, *, user: Any = None) -> Download:
     return Download(filing.document.filename, filing.document.read_bytes())
 
 
+def _figures(filing: Filing, *, user: Any = None) -> Download:
+    figures = filing.figures or {**(found := review(filing)).figures, "warnings": found.warnings}
+    return Download(file_name(filing, "json"), json.dumps(figures).encode(), "application/json", inline=True)
+
+
 def _can_be_amended(filing: Filing) -> bool:
     return not filing.is_draft and not filing.later_version()
 
@@ -106,4 +119,5 @@ FILING_OFFERS: list[Action | Export] = [
         offered=lambda filing: filing.outdated and _can_be_amended(filing),
     ),
     Export("pdf", "Download PDF", _pdf),
+    Export("figures", "", _figures),
 ]

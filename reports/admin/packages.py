@@ -1,4 +1,3 @@
-import json
 from typing import Any
 
 from django.contrib import admin
@@ -7,8 +6,7 @@ from django.http import HttpRequest
 from licenses.models.licenses import License
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin, TabularInline
-from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
-from reports.actions.filings import file_name
+from mvdds_ops.core.offers import Action, Panel, offer
 from reports.actions.packages import draft_package, record_grant
 from reports.admin.filings import FILING_OFFERS, FilingAdmin, status_context
 from reports.forms.filings import DraftPackageForm, GrantForm
@@ -64,11 +62,6 @@ def _page(request: HttpRequest, package: Package) -> dict[str, Any] | None:
     return None if date_fault(package.license, package.as_of) else status_context(package, review_package(package))
 
 
-def _figures(package: Package, *, user: Any = None) -> Download:
-    figures = package.figures or {**(found := review_package(package)).figures, "warnings": found.warnings}
-    return Download(file_name(package, "json"), json.dumps(figures).encode(), "application/json", inline=True)
-
-
 def _copy_fault(request: HttpRequest, proceeding: Proceeding) -> dict[str, Any] | None:
     from reports.pdfs.attachments import attachment_fault
 
@@ -96,7 +89,6 @@ offer(
         offered=lambda package: package.awaits_grant,
         primary=True,
     ),
-    Export("figures", "", _figures),
     Panel("reports/package.html", _page),
 )
 offer(Proceeding, Panel("reports/copy_fault.html", _copy_fault))

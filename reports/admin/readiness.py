@@ -1,25 +1,24 @@
 """How a license stands for substantial service on any day."""
 
+import json
+from datetime import date
 from typing import Any
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from licenses.models.licenses import License
 from licenses.queries.standing import standing
 from mvdds_ops.core.access import readable
+from mvdds_ops.core.offers import Download, Export, offer
 from mvdds_ops.core.site import render_page, staff_page
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION
+from reports.forms.filings import DayForm
 from reports.models.packages import date_fault
 from reports.queries.readiness import PLANNED, Service, service_of, service_on, sites_by_status
 
 SIMPLIFY_DEG = 0.0005
 SERVED, ADDED, UNSERVED = "#1a7f4b", "#b86e00", "#66717d"
-
-
-class DayForm(forms.Form):
-    as_of = forms.DateField(label="As of", widget=forms.DateInput({"type": "date"}))
 
 
 def _area(shape: Any, name: str, **look: Any) -> list[dict[str, Any]]:
@@ -57,7 +56,8 @@ def _layers(service: Service, planned: list[Any], with_planned: Service | None) 
 @staff_page("readiness/<int:pk>/", "license_readiness", permission="reports.view_package")
 def readiness(request: HttpRequest, pk: int) -> HttpResponse:
     license = get_object_or_404(readable(License.objects.all(), request.user), pk=pk)
-    form = DayForm({"as_of": request.GET.get("as_of") or max(license.today(), license.held_since).isoformat()})
+    as_of = request.GET.get("as_of") or max(license.today(), license.held_since).isoformat()
+    form = DayForm({"as_of": as_of}, record=license, user=request.user)
     if form.is_valid() and (fault := date_fault(license, form.cleaned_data["as_of"])):
         form.add_error("as_of", fault)
     context: dict[str, Any] = {"record": license, "form": form}
@@ -75,3 +75,11 @@ def readiness(request: HttpRequest, pk: int) -> HttpResponse:
             "benchmark": BENCHMARK_SITES_PER_MILLION,
         }
     return render_page(request, "reports/readiness.html", "Substantial service", **context)
+
+
+def _figures(license: License, *, user: Any = None, as_of: date | None = None) -> Download:
+    figures = service_on(license, as_of or license.today()).figures
+    return Download(f"{license.call_sign}-service.json", json.dumps(figures).encode(), "application/json", inline=True)
+
+
+offer(License, Export("substantial-service", "", _figures, DayForm, permission="reports.view_package"))

@@ -19,7 +19,7 @@ take_part(Share("Subscribers", subscribers_by_county, order=20), Move(move_servi
 @admin.register(Channel)
 class ChannelAdmin(RecordAdmin):
     empty_help = "A channel is added when a service record first names it. Add one here to give its frequencies."
-    list_display = ["name", "license", "frequencies", "local_broadcast", "consent"]
+    list_display = ["name", "license", "frequencies", "consent"]
     list_filter = ["local_broadcast", "license"]
     list_select_related = ["license"]
     search_fields = ["name", "broadcast_station", "license__call_sign"]
@@ -91,8 +91,12 @@ class SitePeriodAdmin(RecordAdmin):
 @admin.register(Transmission)
 class TransmissionAdmin(SitePeriodAdmin):
     empty_help = "Import the export of your network monitoring, or add a period in which a site sent a channel."
-    list_display = ["site_name", "channels", "start", "end", "local_broadcast"]
+    list_display = ["site_name", "channels", "start", "end", "local"]
     fields = ["site", "channel", "started_at", "ended_at", "local_broadcast"]
+
+    @admin.display(description="Local broadcast", ordering="local_broadcast")
+    def local(self, row: Transmission) -> str:
+        return "Yes" if row.local_broadcast else "No"
 
 
 @admin.register(Outage)

@@ -1,5 +1,6 @@
 """Where service records are found, a license's year on the air, and the rows behind each figure."""
 
+from math import inf
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -12,7 +13,7 @@ from licenses.models.licenses import License
 from mvdds_ops.core.access import may_view, readable
 from mvdds_ops.core.records.kinds import get_kind
 from mvdds_ops.core.site import render_page, staff_page
-from reports.airtime.spans import Span, calendar_year, clip, hours
+from reports.airtime.spans import Span, calendar_year, clip, hours, overlaps
 from reports.airtime.station import ALL_CHANNELS
 from reports.models.annual import year_fault
 from reports.models.service import Outage, Subscription, Transmission
@@ -115,7 +116,8 @@ def _time_rows(request: HttpRequest, license: License, year: int, channel: str, 
     stops = [
         _period(station, stop, site=site)
         for site, log in station.logs.items()
-        for stop in clip(clip(stopped_spans(operating[site.pk]), log.held), (window[0], min(window[1], station.now)))
+        for stop in clip(clip(stopped_spans(operating[site.pk]), log.held), (-inf, station.now))
+        if overlaps(stop, window)
     ]
     sources = {
         name: _page(request, rows.select_related("site").order_by("started_at", "pk"), name)

@@ -1,6 +1,6 @@
 """The filed years, a draft, and a five-year package."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 
 from licenses.demo.licenses import demo_license
 from licenses.models.licenses import License
@@ -21,7 +21,7 @@ NARRATIVE = {
     "season. No other MVDDS licensee serves these counties.",
     "limited_access": "Fictional. Most subscribers live beyond the reach of cable, on roads where the ridges also "
     "block over-the-air television.",
-    "significant_portion": "Fictional. The sites serve the valley in which most of Campbell County's people live. "
+    "significant_portion": "Fictional. The first sites serve Jacksboro, the county seat, and Caryville. "
     "Further sites are proposed.",
 }
 
@@ -44,6 +44,7 @@ def _add_annual_reports(license: License) -> None:
         receipt = _paper("Delivery receipt", f"Two copies of the report for {year} were received.")
         approve_filing(report, accept_warnings=True)
         file_filing(report, filed_on=date(year + 1, 2, 17), proof=new_file("receipt.pdf", receipt))
+        license.annualreports.filter(year=year).update(approved_at=datetime(year + 1, 2, 16, 15, tzinfo=UTC))
 
 
 def _add_package(license: License) -> None:

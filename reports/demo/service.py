@@ -12,7 +12,7 @@ from reports.models.channels import Channel
 from reports.models.service import Outage, Subscription, Transmission
 
 CHANNELS = [("Internet", 12_200, 12_400), ("Video", 12_400, 12_650), ("Local TV", 12_650, 12_674)]
-SUBSCRIBERS = 900
+SUBSCRIBERS = 150
 
 
 def morning_of(day: date, license: License) -> datetime:
@@ -64,6 +64,6 @@ def add_service_records() -> None:
             start = morning_of(day, license)
             period = {"started_at": start, "ended_at": start + timedelta(hours=length_h)}
             for site, commenced_on in starts.items():
-                if commenced_on < day < add_days(today, -7):
+                if commenced_on < day < add_days(today, -7) and not site.events.filter(kind="retired", on__lt=day):
                     Outage.objects.create(site=site, channel=channel, reason=reason, **period)
     _add_subscribers(license, began_on)

@@ -59,6 +59,10 @@ class DismissForm(ActionForm):
     reason = forms.CharField(max_length=75, help_text="Kept in the history.")
 
 
+class DayForm(ActionForm):
+    as_of = forms.DateField(label="As of", required=False)
+
+
 class DraftPackageForm(ActionForm):
     kind = forms.ChoiceField(choices=Package.Kind.choices)
     as_of = forms.DateField(label="Figures as of")

@@ -19,7 +19,11 @@ class SitePeriodForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in TIMES:
+        site: Any = self.fields.get("site")
+        if site:
+            site.label_from_instance = lambda row: f"{row.name} ({row.license.call_sign})"
+        for name in self.fields.keys() & TIMES:
+            self.fields[name].widget.attrs["class"] = "vTextField"
             if moment := getattr(self.instance, name):
                 self.initial[name] = moment.astimezone(ZoneInfo(self.instance.site.license.time_zone)).isoformat(" ")
 

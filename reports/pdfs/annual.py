@@ -3,6 +3,7 @@
 from io import BytesIO
 
 from pypdf import PdfWriter
+from reportlab.platypus import CondPageBreak
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.service import ANNUAL_REPORT_COPIES, REPORTABLE_OUTAGE_HOURS
@@ -14,6 +15,7 @@ from reports.wording import hours_text, time_text
 
 Entry = tuple[AnnualReport, Figures]
 
+SIGNATURE_HEIGHT = 160
 LONG = f"longer than {REPORTABLE_OUTAGE_HOURS.value} hours"
 FIGURES_HEADER = [*HEADLINES.values(), f"Periods without service {LONG}"]
 METHOD = (
@@ -41,7 +43,6 @@ def _outage(outage: Figures, zone: str) -> list[str]:
 def _add_station(pdf: Pdf, report: AnnualReport, figures: Figures) -> None:
     zone, channels = figures["time_zone"], figures["channels"]
     pdf.heading(f"Station {figures['call_sign']}")
-    add_amendment(pdf, report, figures, report_lines)
     pdf.facts(
         [
             ("Primary service area", figures["market"]),
@@ -75,6 +76,7 @@ def _add_station(pdf: Pdf, report: AnnualReport, figures: Figures) -> None:
         if began
         else "Operation had not begun, so there was no service at any time in the period.",
     )
+    add_amendment(pdf, report, figures, report_lines)
     if report.remarks:
         pdf.heading("Remarks", 2)
         pdf.text(report.remarks)
@@ -101,6 +103,8 @@ def _copy(entries: list[Entry], stamp: str) -> bytes:
             pdf.page_break()
         _add_station(pdf, report, figures)
     pdf.note(METHOD)
+    pdf.story.append(CondPageBreak(SIGNATURE_HEIGHT))
+    pdf.heading("Signature")
     signed = next((report for report, _ in entries if report.signer_name), entries[0][0])
     add_signature(pdf, signed, f"Submitted for {name}. This report is true and complete to the best of my knowledge.")
     return pdf.render()

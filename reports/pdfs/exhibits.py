@@ -1,5 +1,7 @@
 """The exhibits of a package."""
 
+from typing import Any
+
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION, DISCONTINUANCE_DAYS
 from reports.models.packages import Package
@@ -12,6 +14,7 @@ from reports.wording import counted, dms_text, hours_text, share_text, time_text
 
 UNWRITTEN = "[The licensee's statement is not yet written.]"
 NAMED_SITES = 12
+DETAIL_MARGIN_DEG = 0.03
 SAFE_HARBOR = {
     "certifies_performance": "It has met its performance requirements.",
     "certifies_continuity": "It has continued to provide service at or above the level that met them.",
@@ -39,23 +42,30 @@ def service_facts(figures: Figures) -> list[tuple[str, object]]:
     ]
 
 
-def add_map(pdf: Pdf, figures: Figures, service: Service) -> None:
+def _map_png(service: Service, bounds: Any, height_in: float) -> bytes:
     from mvdds_ops.atlas.print_map import PrintMap
 
-    if service.area.is_empty:
-        pdf.callout("fail", "There is no map", "The license has no counties on record.")
-        return
-    chart = PrintMap(service.area, size_in=(7, 7.6))
-    chart.area(service.area, label="Licensed area, not served", fill="0.93", edge="black", width=1.6)
-    if not service.served.is_empty:
-        chart.area(service.served, label="Served", fill="0.55", edge="none", width=0)
+    chart = PrintMap(bounds, size_in=(7, height_in))
+    chart.area(service.area, label="Licensed area, not served", fill="0.94", edge="black", width=1.6)
+    chart.area(service.served, label="Served", fill="0.5", edge="", width=0)
     if sites := service.sites:
         names = [site.name if len(sites) <= NAMED_SITES else str(number) for number, site in enumerate(sites, 1)]
         latitudes, longitudes = [site.latitude for site in sites], [site.longitude for site in sites]
         chart.points(latitudes, longitudes, label="Transmitting site", marker="^", color="black", names=names)
-    numbered = " Sites are numbered as in Exhibit 3." if len(sites) > NAMED_SITES else ""
+    return chart.png()
+
+
+def add_map(pdf: Pdf, figures: Figures, service: Service) -> None:
+    """The whole area, and a closer view where the served part would be too small to read."""
+    if service.area.is_empty:
+        pdf.callout("fail", "There is no map", "The license has no counties on record.")
+        return
+    numbered = " Sites are numbered as in Exhibit 3." if len(service.sites) > NAMED_SITES else ""
     caption = f"Served and unserved areas of {figures['call_sign']} on {figures['as_of']}, §101.1413(c)(1).{numbered}"
-    pdf.image(chart.png(), caption)
+    pdf.image(_map_png(service, service.area, 7.6), caption)
+    if not service.served.is_empty and service.served.envelope.area < service.area.envelope.area / 10:
+        around = service.served.envelope.buffer(DETAIL_MARGIN_DEG)
+        pdf.image(_map_png(service, around, 7), f"The served area in detail.{numbered}")
 
 
 def add_description(pdf: Pdf, package: Package, figures: Figures) -> None:
@@ -108,7 +118,7 @@ def add_transmitters(pdf: Pdf, package: Package, figures: Figures) -> None:
             + [site["commenced_on"]]
             for number, site in enumerate(figures["sites"], 1)
         ),
-        widths=[1.2, 5, 3.9, 4.2, 5, 2.4, 2.5, 3],
+        widths=[1.5, 5, 3.9, 4.2, 5, 2.4, 2.5, 3],
         right=(0, 5, 6),
         empty=f"No site was operating on {figures['as_of']}.",
     )
@@ -186,8 +196,8 @@ def add_history(pdf: Pdf, package: Package, figures: Figures) -> None:
     )
     if history["hours_without_records"] >= 1:
         pdf.note(
-            f"{history['hours_without_records']:,.0f} of these hours come before a site's transmission records begin. "
-            "They are taken from its dates of operation, less recorded outages."
+            f"{history['hours_without_records']:,.0f} of these hours come before the transmission records begin. "
+            "They are taken from the sites' dates of operation, less recorded outages."
         )
     pdf.heading("Interruptions of the whole station", 2)
     remark = f"More than {DISCONTINUANCE_DAYS.value} days ({DISCONTINUANCE_DAYS.citation})"

@@ -33,6 +33,9 @@ def _add_cover(pdf: PdfWithAttachments, package: Package, figures: Figures) -> N
     add_amendment(pdf, package, figures, package_lines)
     if figures["data_warnings"]:
         pdf.callout("attention", "Limits of the data behind these figures", "\n".join(figures["data_warnings"]))
+    statement = "The statements in the exhibits that follow are true and complete to the best of my knowledge."
+    add_signature(pdf, package, f"Submitted for {figures['licensee']['name']}. {statement}")
+    pdf.page_break()
     pdf.contents()
 
 
@@ -70,11 +73,4 @@ def package_pdf(package: Package, figures: Figures, service: Service, *, draft: 
         add(pdf, package, figures)
     for attachment in further_exhibits(package):
         pdf.attach(attachment.document, f"Exhibit {exhibit(attachment.title)}")
-    pdf.page_break()
-    pdf.heading("Signature")
-    add_signature(
-        pdf,
-        package,
-        f"Submitted for {name}. The statements in these exhibits are true and complete to the best of my knowledge.",
-    )
     return pdf.render()

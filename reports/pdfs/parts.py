@@ -29,7 +29,7 @@ def add_amendment(pdf: Pdf, filing: Filing, figures: Figures, lines: Lines) -> N
     if earlier := filing.filed_before():
         pdf.callout("neutral", f"Amendment to the filing of {earlier.filed_on}", filing.amendment_reason)
         changes = differences(earlier, figures, lines)
-        pdf.table(["Item", "As filed", "As amended"], changes, widths=[4, 3, 3], empty="No figure has changed.")
+        pdf.table(["Item", "As filed", "As amended"], changes, widths=[5, 2.5, 2.5], empty="No figure has changed.")
 
 
 def add_signature(pdf: Pdf, filing: Filing, statement: str) -> None:

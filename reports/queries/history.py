@@ -7,17 +7,28 @@ from licenses.queries.standing import Standing
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS
 from reports.airtime.spans import Span, calendar_year, clip, hours, join, local_time, overlaps
-from reports.airtime.station import Airtime, SiteLog
+from reports.airtime.station import Airtime
 from reports.queries.airtime import Station, operating_spans, read_station, start_of, stopped_spans
 from reports.queries.annual import hours_within
 from reports.queries.identity import Figures
 from reports.queries.subscribers import count_total, subscriptions_between
 
+DAY_S = 86_400
 
-def _before_records(log: SiteLog, operating: list[Span], now: float) -> list[Span]:
-    """A term is longer than most monitoring records. Until a site's begin, its own history stands in for them."""
-    first_record = min((start for spans in log.sent.values() for start, _ in spans), default=inf)
-    return log.less_outages(clip(clip(operating, log.held), (-inf, min(first_record, now))))
+
+def _before_records(station: Station, operating: dict[int, list[Span]]) -> list[Span]:
+    """A term is longer than most monitoring records. Until the license's begin, the sites' own dates stand in.
+
+    After that only records count, so that a site with none cannot hide an interruption of the others.
+    """
+    until = min([station.now, *(channel.service[0] for channel in station.channels.values())])
+    if station.channels and until - station.airtime.service[0] < DAY_S:
+        return []
+    return [
+        span
+        for site, log in station.logs.items()
+        for span in log.less_outages(clip(clip(operating[site.pk], log.held), (-inf, until)))
+    ]
 
 
 def _period(station: Station, span: Span) -> Figures:
@@ -51,11 +62,13 @@ def term_history(standing: Standing) -> Figures:
     station = read_station(license, until=start_of(add_days(day, 1), license))
     window = start_of(first, license), station.now
     operating = operating_spans(station.logs)
-    assumed = {site: _before_records(log, operating[site.pk], station.now) for site, log in station.logs.items()}
-    on_air = join([*station.airtime.on_air, *(span for spans in assumed.values() for span in spans)])
-    airtime = Airtime(station.airtime.service, on_air, [])
+    on_air = join([*station.airtime.on_air, *_before_records(station, operating)])
+    began = station.airtime.service[0]
+    # An imported commencement is only a date, so the hours before that day's first transmission are no interruption.
+    if on_air and on_air[0][0] - began < DAY_S:
+        began = on_air[0][0]
+    airtime = Airtime((began, station.now), on_air, [])
     interruptions = [gap for gap in airtime.off_air() if overlaps(gap, window)]
-    began = airtime.service[0]
     return {
         "service_began_on": local_time(began, license.time_zone).date().isoformat() if began < station.now else None,
         "subscribers": count_total(subscriptions_between(license, day, day)),

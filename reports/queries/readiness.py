@@ -1,6 +1,6 @@
 """The people and land that a license serves on a day (§101.1413(b)(3), (c))."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -53,6 +53,15 @@ def _site_figures(site: Site, county: str) -> Figures:
         "height_agl_m": max((antenna.height_agl_m for antenna in antennas), default=None),
         "eirp_dbm_per_24mhz": max((antenna.eirp_dbm_per_24mhz for antenna in antennas), default=None),
     }
+
+
+def _grouped(warnings: list[str], sites: list[Site]) -> list[str]:
+    """Sites' warnings, with the same words said once."""
+    names = defaultdict(list)
+    for warning in warnings:
+        name = next((str(site) for site in sites if warning.startswith(f"{site}: ")), "")
+        names[warning.removeprefix(f"{name}: ")].append(name)
+    return [f"{listed(found)}: {text}".removeprefix(": ") for text, found in names.items()]
 
 
 def _cautions(license: License, day: date, sites: list[Site]) -> Iterator[str]:
@@ -109,7 +118,7 @@ def service_of(license: License, day: date, sites: list[Site], terrain: Any = No
         "data_warnings": [
             *([] if counties else ["The license has no counties on record, so nothing can be counted as served."]),
             *([people.warning] if counties and people.warning else []),
-            *coverage.warnings,
+            *_grouped(coverage.warnings, sites),
             *_cautions(license, day, sites),
         ],
     }

@@ -105,6 +105,13 @@ def test_the_history_lists_every_interruption_and_fills_the_years_before_the_rec
     assert [row["hours"] for row in history["years"]] == [0, 8760, 8783, 8688]
 
 
+def test_a_site_without_records_hides_no_interruption():
+    license = station("Ridge", "East")
+    record("transmissions", license, "Ridge,1,2023-01-01 06:00")
+    record("outages", license, "Ridge,2025-05-01,2025-05-04")
+    assert [gap["hours"] for gap in review(written_package(license)).figures["history"]["interruptions"]] == [72]
+
+
 def test_the_package_has_numbered_exhibits_with_bookmarks_and_merged_copies(pdf_text):
     license = renewable()
     order(license, new_file("order.pdf", small_pdf("Forfeiture order", "Ordering clauses")))
@@ -117,7 +124,7 @@ def test_the_package_has_numbered_exhibits_with_bookmarks_and_merged_copies(pdf_
 
     reader = PdfReader(BytesIO(content))
     marks = [mark for mark in reader.outline if not isinstance(mark, list)]
-    assert [mark.title.partition(".")[0] for mark in marks] == [*(f"Exhibit {n}" for n in range(1, 9)), "Signature"]
+    assert [mark.title.partition(".")[0] for mark in marks] == [f"Exhibit {number}" for number in range(1, 9)]
     pages = [" ".join(page.extract_text().split()) for page in reader.pages]
     assert all(mark.title in pages[reader.get_destination_page_number(mark)] for mark in marks)
     assert any("DA 24-9, page 2 of 2" in page and "Ordering clauses" in page for page in pages)

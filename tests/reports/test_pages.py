@@ -117,7 +117,9 @@ def test_a_package_is_added_and_says_what_it_still_needs(admin_client):
 
 
 def test_readiness_names_a_day_that_it_cannot_show(admin_client):
-    url = reverse("admin:license_readiness", args=[LicenseFactory().pk])
+    license = LicenseFactory()
+    assert admin_client.get(export_url(license, "substantial-service")).json()["sites_operating"] == 0
+    url = reverse("admin:license_readiness", args=[license.pk])
     assert "did not begin until 2024-01-15" in text_of(admin_client.get(url, {"as_of": "2020-01-01"}))
     assert "Enter a valid date" in text_of(admin_client.get(url, {"as_of": "never"}))
 
