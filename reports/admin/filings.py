@@ -39,7 +39,7 @@ class FilingAdmin(RecordAdmin):
         return super().has_delete_permission(request, obj) and (obj is None or obj.is_draft)
 
     def signer_fields(self, filing: Filing) -> list[str]:
-        return ["signer_name", "signer_title", *(["amendment_reason"] if filing.amends_id else [])]
+        return ["signer_name", "signer_title", *(["amendment_reason"] if filing.version > 1 else [])]
 
     @admin.display(description="Filing")
     def name(self, filing: Filing) -> str:

@@ -30,8 +30,8 @@ def _deadline(standing: Standing, year: int) -> Deadline:
 
 def unfiled_years(licenses: list[License], as_of: date | None = None) -> Iterator[tuple[int, Deadline]]:
     """Each license's overdue reports and its next one."""
-    filed = AnnualReport.objects.filter(license__in=licenses).exclude(filed_on=None).order_by("-filed_on")
-    filed_on = {(pk, year): day for pk, year, day in filed.values_list("license", "year", "filed_on")}
+    filed = AnnualReport.objects.filter(license__in=licenses).order_by("-filed_on")
+    filed_on = {(pk, year): day for pk, year, day in filed.values_list("license", "year", "filed_on") if day}
     for pk, standing in standings(licenses, as_of).items():
         license, today = standing.license, standing.on
         if today < license.held_since:

@@ -90,11 +90,9 @@ def _natural_order(name: str) -> list[str]:
 def _counties(license: License, first: date, last: date) -> list[str]:
     labels = []
     for holding in license.holdings.select_related("county").defer("county__boundary").order_by("county"):
-        if (holding.starts_on or first) <= last and (holding.ends_on is None or holding.ends_on > first):
-            left = holding.ends_on and holding.ends_on <= last
-            labels.append(
-                f"{holding.county} (through {add_days(holding.ends_on, -1)})" if left else str(holding.county)
-            )
+        through = add_days(holding.ends_on, -1) if holding.ends_on else last
+        if (holding.starts_on or first) <= last and through >= first:
+            labels.append(f"{holding.county} (through {through})" if through < last else str(holding.county))
     return labels
 
 
