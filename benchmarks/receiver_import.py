@@ -1,6 +1,6 @@
 """Importing receivers, beside Django's bulk_create of the same points.
 
-    python benchmarks/receiver_import.py [ROWS]
+    python benchmarks/receiver_import.py [ROWS [ROUNDS]]
 
 It uses a throwaway database: SpatiaLite, or a test database on the server in DATABASE_URL.
 """
@@ -14,8 +14,6 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
 
-ROUNDS = 3
-
 
 def timed(work: Callable[[], object]) -> tuple[float, float]:
     wall, cpu = time.perf_counter(), time.process_time()
@@ -23,7 +21,7 @@ def timed(work: Callable[[], object]) -> tuple[float, float]:
     return time.perf_counter() - wall, time.process_time() - cpu
 
 
-def compare(count: int) -> None:
+def compare(count: int = 100_000, rounds: int = 3) -> None:
     from django.contrib.gis.db import models
     from django.contrib.gis.geos import Point
     from django.db import connection
@@ -74,8 +72,9 @@ def compare(count: int) -> None:
             ),
         ),
     }
+    import_file("dbs_receivers", b"latitude,longitude\n36,-84\n", name="warm-up.csv", dry_run=True)
     best: dict[str, tuple[float, float]] = {}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for name, (model, work) in contenders.items():
             took = timed(work)
             best[name] = min(best.get(name, took), took)
@@ -83,7 +82,7 @@ def compare(count: int) -> None:
             with connection.cursor() as cursor:
                 cursor.execute(f"DELETE FROM {model._meta.db_table}")
     ours_s = next(iter(best.values()))[0]
-    print(f"{count:,} receivers on {connection.vendor}, best of {ROUNDS}")
+    print(f"{count:,} receivers on {connection.vendor}, best of {rounds}")
     for name, (wall_s, cpu_s) in best.items():
         print(f"{name:30}{wall_s:7.2f} s  {cpu_s:7.2f} s CPU  {wall_s / ours_s:5.1f} times the import")
 
@@ -102,7 +101,7 @@ def main() -> None:
         original = connection.settings_dict["NAME"]
         connection.creation.create_test_db(verbosity=0, autoclobber=True, serialize=False)
         try:
-            compare(int(sys.argv[1]) if len(sys.argv) > 1 else 100_000)
+            compare(*map(int, sys.argv[1:3]))
         finally:
             connection.creation.destroy_test_db(original, verbosity=0)
 

@@ -34,13 +34,12 @@ def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
     lists, place = Lists.near(site, service), shapely.Point(site.longitude, site.latitude)
     areas = lists.areas()
     missing = [name for name, area in areas.items() if area is None or not area.covers(place)]
+    covering = [each for each in lists.surveys if not each.area or each.area.intersects(site.point)]
     may_see = user.has_perm("stations.view_survey")
     return {
         "covered": bool(areas) and not missing,
         "missing": missing if lists.operators else [],
-        "surveys": [
-            each for each in lists.surveys if may_see and (each.everywhere or each.area.intersects(site.point))
-        ][:SHOWN],
+        "surveys": covering[:SHOWN] if may_see else [],
         "unplaced": may_see and Survey.objects.filter(kind=service, area=None, everywhere=False, removed=False).first(),
     }
 

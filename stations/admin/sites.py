@@ -96,7 +96,7 @@ class SiteAdmin(RecordAdmin):
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
         return SiteList
 
-    def get_list_display(self, request: HttpRequest) -> list[str]:
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
         study = ["verdict"] if may_view(request.user, Study) else []
         return ["name", "call_sign", "stage", *study, "planned_start_on", "commenced_on"]
 

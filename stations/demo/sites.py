@@ -67,7 +67,8 @@ def _partial_haat_m(site: Site, antenna: Antenna) -> float | None:
 
 
 def _dish_survey(today: date) -> bytes:
-    draw, rows = random.Random(12_450), []
+    draw = random.Random(12_450)
+    rows: list[list[Any]] = []
     for town, (latitude, longitude, spread_deg, count) in TOWNS.items():
         for _ in range(count):
             operator, satellites = draw.choice(list(DBS_OPERATORS.items()))

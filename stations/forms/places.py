@@ -17,7 +17,7 @@ class CoordinateField(forms.FloatField):
         self.parse = parse
         super().__init__(**kwargs)
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         try:
             return None if value is None or not str(value).strip() else self.parse(value)
         except InputError as error:

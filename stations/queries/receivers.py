@@ -40,7 +40,8 @@ def _columns(receivers: QuerySet, fields: Sequence[str]) -> dict[str, Any]:
 def dbs_columns(receivers: QuerySet, waivers: Sequence[Waiver], as_of: date) -> DbsReceivers:
     """Each dish takes the highest level that its customer has agreed to. A general waiver has no level."""
     columns = _columns(receivers, DBS_FIELDS)
-    signed, levels = columns["waiver_signed_on"], [None] * len(columns["key"])
+    signed = columns["waiver_signed_on"]
+    levels: list[float | None] = [None] * len(signed)
     best = {waiver.receiver_id: waiver for waiver in sorted(waivers, key=lambda w: w.agreed_epfd_dbw_m2_4khz)}
     for index, pk in enumerate(columns["key"] if best else ()):
         if pk in best and not (signed[index] and signed[index] <= as_of):

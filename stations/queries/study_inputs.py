@@ -121,7 +121,10 @@ class Surroundings:
         if self.site.revision_of_id:
             facts.append(("Design", "A proposed revision of the site"))
         for survey in [*self.dbs_lists.surveys, *self.ngso_lists.surveys]:
-            parts = [survey.author and f"By {survey.author}", survey.operator and f"Receivers of {survey.operator}"]
+            parts = [
+                survey.author and f"By {survey.author}",
+                f"Receivers of {survey.operator}" if survey.operator else "",
+            ]
             facts.append((str(survey), ". ".join([*filter(None, parts), survey.area_description])))
         return facts
 

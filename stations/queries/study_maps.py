@@ -38,7 +38,7 @@ def _beams(site: SiteSpec) -> list[dict[str, Any]]:
         gain_db = antenna.pattern.gain_db((np.arange(360.0) - antenna.azimuth_deg + 180) % 360 - 180, np.zeros(360))
         lengths_m = BEAM_M * np.clip(1 + (gain_db - np.max(gain_db)) / BEAM_RANGE_DB, 0.01, 1)
         text = f"Azimuth {antenna.azimuth_deg:g}°, {antenna.eirp_dbm_per_24mhz:g} dBm per 24 MHz"
-        ring = contour_ring(site.latitude, site.longitude, lengths_m)
+        ring = contour_ring(site.latitude, site.longitude, lengths_m.tolist())
         style = {"color": "#1f3a56", "fill": 0.12, "legend": "Beam shape (not to scale)"}
         beams.append(_feature("Polygon", [ring], name=site.antenna_label(index), text=text, **style))
     return beams

@@ -45,15 +45,14 @@ class Lists:
         """For each operator, a shapely area or None. Empty with no survey at all."""
         if not self.surveys:
             return {}
-        owners = {operator.name: operator.pk for operator in self.operators} or {EVERY_OPERATOR: None}
-        return {name: self._area(pk) for name, pk in owners.items()}
+        return {each.name: self._area(each.pk) for each in self.operators} or {EVERY_OPERATOR: self._area(None)}
 
     def _area(self, operator_id: int | None) -> Any:
         import shapely
 
         parts = [
-            shapely.box(-360, -90, 360, 90) if survey.everywhere else shapely.from_wkb(bytes(survey.area.wkb))
+            shapely.from_wkb(bytes(survey.area.wkb)) if survey.area else shapely.box(-360, -90, 360, 90)
             for survey in self.surveys
-            if survey.operator_id in (None, operator_id)
+            if survey.operator_id in (None, operator_id) and (survey.area or survey.everywhere)
         ]
         return shapely.union_all(parts) if parts else None
