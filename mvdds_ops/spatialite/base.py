@@ -1,7 +1,15 @@
+from typing import Any
+
 from django.contrib.gis.db.backends.spatialite import base
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        connection = super().get_new_connection(conn_params)
+        # Loading SpatiaLite resets the wait for a lock to 5 s.
+        connection.execute(f"PRAGMA busy_timeout={int(conn_params.get('timeout', 5) * 1000)}")
+        return connection
+
     def prepare_database(self) -> None:
         """Create the basic metadata only.
 

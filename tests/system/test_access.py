@@ -184,18 +184,18 @@ def test_nothing_is_shown_to_the_public(signed_in):
 
 
 def test_another_licensees_user_sees_and_changes_nothing_of_this_one():
-    client = client_of(make_staff(*ROLES, licensees=[LicenseeFactory()]))
+    client = client_of(make_staff(*ROLES, licensees=[own := LicenseeFactory(name="Elsewhere Wireless")]))
     license = demo_license()
     complaints = apps.get_model("complaints.Complaint").objects.exclude(license=None)
     secrets = [license.call_sign, license.licensee.name, "La Follette Downtown", *(row.reference for row in complaints)]
     faults = []
     for method, url, record, *_ in [*(("get", url, None) for url in list_routes()), *record_routes(), *write_routes()]:
-        if getattr(record, "licensee_path", None):
+        if getattr(record, "licensee_path", None) and record != own:
             faults += [] if is_refusal(getattr(client, method)(url)) else [(method, url)]
         elif method == "get":
             text = text_of(client.get(url))
             faults += [(url, secret) for secret in [BROKEN, *secrets] if secret in text]
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
 
 
 @pytest.mark.parametrize("role", [*ROLES, "no role"])
@@ -212,7 +212,7 @@ def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(role)
     for method, url, _, permission in write_routes():
         if permission and not user.has_perm(permission) and not is_refusal(getattr(client, method)(url)):
             faults.append((method, url))
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))
     assert len(showing_ngso) > 5 if role == "Engineer" else showing_ngso == []
 
 

@@ -62,7 +62,7 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     change_list_template = "core/change_list.html"
     list_per_page = 50
     show_facets = admin.ShowFacets.NEVER
-    actions = None
+    actions: Any = None
 
     def get_urls(self) -> list[URLPattern]:
         prefix = f"{self.opts.app_label}_{self.opts.model_name}"
