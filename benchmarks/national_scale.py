@@ -5,12 +5,13 @@ scripts/with-services python benchmarks/national_scale.py    # PostGIS
 """
 
 import argparse
-import json
 import random
 import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -29,6 +30,9 @@ PAGES = [
     "/admin/complaints/complaint/",
     "/admin/complaint-map/",
     "/sites/",
+    "/sites/sites.geojson",
+    "/admin/calendar/",
+    "/admin/complaints/complaint/?q=Customer+50",
     "/api/v1/licenses/?page_size=20",
     "/api/v1/sites/?page_size=20",
     "/api/v1/dbs-receivers/",
@@ -90,24 +94,23 @@ def fill(installation: Installation, share: float) -> None:
     installation.python(ADD_COMPLAINTS.replace("COUNT", str(size["complaints"])))
 
 
-def time_pages(folder: Path, share: float) -> dict[str, float]:
+@contextmanager
+def page_timer(folder: Path, share: float) -> Iterator[Callable[[str], float]]:
     is_filled = (folder / "home").exists()
     installation = Installation(folder)
     if not is_filled:
         fill(installation, share)
     installation.python("from django.contrib.auth.models import User; User.objects.update(last_login=None)")
-    medians = {}
     with installation.serving("--only", "web", "--web-workers", "1") as server:
         session = server.sign_in()
-        for page in PAGES:
-            seconds = []
-            for _ in range(6):
-                started = time.perf_counter()
-                reply = session.get(server.url + page, allow_redirects=False)
-                seconds.append(time.perf_counter() - started)
-                assert reply.status_code == 200, (page, reply.status_code)
-            medians[page] = statistics.median(seconds[1:])
-    return medians
+
+        def seconds(page: str) -> float:
+            started = time.perf_counter()
+            reply = session.get(server.url + page, allow_redirects=False)
+            assert reply.status_code == 200, (page, reply.status_code)
+            return time.perf_counter() - started
+
+        yield seconds
 
 
 def main() -> None:
@@ -115,11 +118,13 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the SpatiaLite data for the next run")
     with tempfile.TemporaryDirectory() as scratch:
         folder = parser.parse_args().keep or Path(scratch)
-        small, large = time_pages(folder / "hundredth", 0.01), time_pages(folder / "national", 1)
-    print(json.dumps(NATIONAL))
-    print(f"{'Page':36}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
-    for page in PAGES:
-        print(f"{page:36}{small[page] * 1000:11.0f}{large[page] * 1000:14.0f}{large[page] / small[page]:7.1f}")
+        with page_timer(folder / "hundredth", 0.01) as small, page_timer(folder / "national", 1) as large:
+            print(f"{'Page':44}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
+            for page in PAGES:
+                # Taken in turns, so that other load falls on both. The first two warm the server.
+                pairs = [(small(page), large(page)) for _ in range(11)][2:]
+                few, many = map(statistics.median, zip(*pairs, strict=True))
+                print(f"{page:44}{few * 1000:11.0f}{many * 1000:14.0f}{many / few:7.1f}")
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ class AdministratorsOnly(admin.ModelAdmin):
     has_delete_permission = has_view_permission
 
 
-ACCESS = ("Access", {"fields": ["groups", "limited", "licensees", "is_superuser"]})
+ACCESS: Any = ("Access", {"fields": ["groups", "limited", "licensees", "is_superuser"]})
 
 
 @admin.register(User)

@@ -62,5 +62,7 @@ def valid_form(form_class: type[forms.Form], data: Any, files: Any = None, **arg
     errors = {name: ["There is no such input."] for name in data if name not in form.fields}
     if errors or not form.is_valid():
         names = {"__all__": "non_field_errors"}
-        raise ValidationError({**{names.get(name, name): list(found) for name, found in form.errors.items()}, **errors})
+        raise ValidationError(
+            {**{names.get(name, name): list(map(str, found)) for name, found in form.errors.items()}, **errors}
+        )
     return form

@@ -28,7 +28,7 @@ from mvdds_ops.core.records.actions import export_csv, import_file
 from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
 
 KIND = OpenApiParameter("kind", location="path", enum=[kind.name for kind in all_kinds()])
-DEADLINE_FIELDS = {
+DEADLINE_FIELDS: dict[str, Any] = {
     **{name: serializers.CharField() for name in ("kind", "call_sign", "rule", "title", "detail")},
     "site": serializers.CharField(allow_null=True),
     "due_on": serializers.DateField(),

@@ -81,5 +81,5 @@ def export_route(offer: Export) -> Callable[..., Any]:
         parameters=form_parameters(offer.form),
         responses={(200, "*/*"): OpenApiTypes.BINARY},
     )
-    options = {"renderer_classes": [JSONRenderer], "content_negotiation_class": AnyFile, "filter_backends": []}
+    options: Any = {"renderer_classes": [JSONRenderer], "content_negotiation_class": AnyFile, "filter_backends": []}
     return describe(route(["get"], detail=True, url_path=f"exports/{offer.name}", **options)(build))

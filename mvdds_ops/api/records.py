@@ -1,5 +1,6 @@
 """Listing, reading and changing one kind of record."""
 
+from itertools import zip_longest
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -78,7 +79,7 @@ def history(view: ReadView, request: Request, pk: str) -> Response:
     names = {field.name for field in public_fields(type(record))} - withheld_fields(type(record), request.user)
     versions = list(record.history.select_related("history_user"))
     changes = []
-    for version, earlier in zip(versions, [*versions[1:], None], strict=True):
+    for version, earlier in zip_longest(versions, versions[1:]):
         fields = [field for field in version.tracked_fields if field.name in names]
         after = {field.name: getattr(version, field.attname) for field in fields}
         before = {field.name: getattr(earlier, field.attname, None) for field in fields}

@@ -21,7 +21,7 @@ from mvdds_ops.errors import InputError, Refused
 class VisibleRelatedFilter(admin.RelatedFieldListFilter):
     """The stock filter lists every related row, which would name other licensees' records."""
 
-    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+    def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
         rows = visible(field.related_model._default_manager.all(), request.user)
         return [(row.pk, str(row)) for row in rows.select_related()]
 
