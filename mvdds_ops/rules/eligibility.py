@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from mvdds_ops.rules.dates import add_days
-from mvdds_ops.rules.figure import Figure
+from mvdds_ops.rules.figure import LATER_TEXT, Figure
 
 SIGNIFICANT_OVERLAP = Figure(35, "percent of pay-TV households", "§101.1412(e)")
 ATTRIBUTABLE_SHARE = Figure(20, "percent", "§101.1412(f)(3)-(5), (8)")
@@ -22,9 +22,21 @@ class Tier:
 
 
 TIERS = (
-    Tier("Very small business", Figure(3_000_000, "USD", "§101.1429(a)(1)"), Figure(35, "percent", "§1.2110(f)(2)(i)")),
-    Tier("Small business", Figure(15_000_000, "USD", "§101.1429(a)(2)"), Figure(25, "percent", "§1.2110(f)(2)(ii)")),
-    Tier("Entrepreneur", Figure(40_000_000, "USD", "§101.1429(a)(3)"), Figure(15, "percent", "§1.2110(f)(2)(iii)")),
+    Tier(
+        "Very small business",
+        Figure(3_000_000, "USD", "§101.1429(a)(1)"),
+        Figure(35, "percent", "§1.2110(f)(2)(i)", LATER_TEXT),
+    ),
+    Tier(
+        "Small business",
+        Figure(15_000_000, "USD", "§101.1429(a)(2)"),
+        Figure(25, "percent", "§1.2110(f)(2)(ii)", LATER_TEXT),
+    ),
+    Tier(
+        "Entrepreneur",
+        Figure(40_000_000, "USD", "§101.1429(a)(3)"),
+        Figure(15, "percent", "§1.2110(f)(2)(iii)", LATER_TEXT),
+    ),
 )
 
 

@@ -6,20 +6,21 @@ from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
-# The date of the FCC's excerpt that the product implements. Most figures are older; this is the
-# earliest date for which we have read the text.
+# Most figures are older than these dates, which are those of the texts that they were read in: the FCC's excerpt,
+# and for the sections that it only refers to, unofficial copies from 2017 and later.
 EXCERPT_DATE = date(2005, 9, 28)
+LATER_TEXT = date(2017, 1, 1)
 
 
 @dataclass(frozen=True)
 class Figure(Generic[T]):
-    """`value` in `unit`, as `citation` sets it from `starts_on` through `ends_on` (None: no known end)."""
+    """`value` in `unit`, as `citation` sets it from `starts_on` through `ends_on` (None: no known end).
+
+    The dates are a record. No calculation chooses a figure by them.
+    """
 
     value: T
     unit: str
     citation: str
     starts_on: date = EXCERPT_DATE
     ends_on: date | None = None
-
-    def applies_on(self, day: date) -> bool:
-        return self.starts_on <= day and (self.ends_on is None or day <= self.ends_on)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from mvdds_ops.rules.figure import Figure
+from mvdds_ops.rules.figure import LATER_TEXT, Figure
 
-MOVE = Figure(5.0, "arc seconds", "§1.929(d)")
-EIRP_RISE = Figure(3.0, "dB", "§1.929(d)")
-HEIGHT_RISE = Figure(3.0, "m", "§1.929(d)")
-AZIMUTH_TURN = Figure(1.0, "degrees", "§1.929(d)")
+MOVE = Figure(5.0, "arc seconds", "§1.929(d)", LATER_TEXT)
+EIRP_RISE = Figure(3.0, "dB", "§1.929(d)", LATER_TEXT)
+HEIGHT_RISE = Figure(3.0, "m", "§1.929(d)", LATER_TEXT)
+AZIMUTH_TURN = Figure(1.0, "degrees", "§1.929(d)", LATER_TEXT)
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from mvdds_ops.rules.dates import add_days, add_years
-from mvdds_ops.rules.figure import Figure
+from mvdds_ops.rules.figure import LATER_TEXT, Figure
 
 BLOCK_MHZ = Figure(500, "MHz", "§101.1405")
-CLOSING_DAYS = Figure(180, "days from the notice of approval", "§1.948")
-CLOSING_NOTICE_DAYS = Figure(30, "days from closing", "§1.948")
-REPAID_BY_YEAR = Figure((100, 100, 75, 50, 25), "percent, in license years 1 to 5", "§1.2111")
-BOUNDARY_POINTS = Figure(300, "points in a file", "FCC Form 603")
+CLOSING_DAYS = Figure(180, "days from the notice of approval", "§1.948", LATER_TEXT)
+CLOSING_NOTICE_DAYS = Figure(30, "days from closing", "§1.948", LATER_TEXT)
+REPAID_BY_YEAR = Figure((100, 100, 75, 50, 25), "percent, in license years 1 to 5", "§1.2111", LATER_TEXT)
+BOUNDARY_POINTS = Figure(300, "points in a file", "FCC Form 603", LATER_TEXT)
 
 DAYS_PER_YEAR = 365
 

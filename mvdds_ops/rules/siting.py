@@ -3,7 +3,7 @@
 from datetime import date
 
 from mvdds_ops.rules.dates import add_days
-from mvdds_ops.rules.figure import Figure
+from mvdds_ops.rules.figure import LATER_TEXT, Figure
 
 NGSO_SPACING = Figure(10.0, "km", "§101.129(b)")
 NGSO_CONSTRUCTION_PERIOD = Figure(30, "days", "§101.129(b)(1)")
@@ -13,8 +13,8 @@ BORDER_EXCLUSION = Figure(8.047, "km", "§101.1423")
 BORDER_COORDINATION = Figure(56.327, "km", "§101.1423, §1.928(f)")
 BORDER_SECTOR = Figure(200.0, "degrees", "§101.1423, §1.928(f)")
 
-QUIET_ZONE_LATITUDES = Figure((37.5, 39.25), "degrees north", "§1.924")
-QUIET_ZONE_LONGITUDES = Figure((-80.5, -78.5), "degrees east", "§1.924")
+QUIET_ZONE_LATITUDES = Figure((37.5, 39.25), "degrees north", "§1.924", LATER_TEXT)
+QUIET_ZONE_LONGITUDES = Figure((-80.5, -78.5), "degrees east", "§1.924", LATER_TEXT)
 
 
 def why_not_qualifying(

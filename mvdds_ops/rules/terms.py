@@ -3,13 +3,13 @@
 from datetime import date
 
 from mvdds_ops.rules.dates import add_days, add_years, filing_date
-from mvdds_ops.rules.figure import Figure
+from mvdds_ops.rules.figure import LATER_TEXT, Figure
 
 TERM_YEARS = Figure(10, "years", "§101.1413(a)")
 FIRST_SHOWING_YEARS = Figure(5, "years", "§101.1413(b)")
 SECOND_SHOWING_YEARS = Figure(10, "years", "§101.1413(b)")
-CONSTRUCTION_NOTICE_DAYS = Figure(15, "days", "§1.946")
-RENEWAL_WINDOW_DAYS = Figure(90, "days", "§1.949")
+CONSTRUCTION_NOTICE_DAYS = Figure(15, "days", "§1.946", LATER_TEXT)
+RENEWAL_WINDOW_DAYS = Figure(90, "days", "§1.949", LATER_TEXT)
 
 
 def term_end(starts_on: date) -> date:

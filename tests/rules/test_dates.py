@@ -3,7 +3,6 @@ from datetime import UTC, date, datetime
 import pytest
 
 from mvdds_ops.rules import dates
-from mvdds_ops.rules.figure import Figure
 
 
 @pytest.mark.parametrize(
@@ -46,9 +45,3 @@ def test_inauguration_day_is_a_business_day_outside_fcc_filings():
 
 def test_eight_in_the_evening_pacific_is_still_that_day():
     assert dates.local_date(datetime(2026, 3, 3, 4, tzinfo=UTC), "America/Los_Angeles") == date(2026, 3, 2)
-
-
-def test_a_figure_applies_through_its_last_day():
-    figure = Figure(1, "day", "§1.4", date(2010, 1, 1), date(2017, 9, 30))
-    days = [date(2009, 12, 31), date(2010, 1, 1), date(2017, 9, 30), date(2017, 10, 1)]
-    assert [figure.applies_on(day) for day in days] == [False, True, True, False]
