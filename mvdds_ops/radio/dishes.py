@@ -78,7 +78,9 @@ class Bo1213(ReferenceDish):
         """The highest relative gain over a set of angles. The pattern falls and then rises, so it is at an extreme."""
         gain_db = np.full(len(cos_least_phi), -self.peak_dbi)
         # Most dishes have a satellite 70° or more away, which gives 0 dBi, and none within 15°, which could give more.
-        rest = np.flatnonzero((cos_least_phi > math.cos(math.radians(15))) | (cos_greatest_phi > math.cos(math.radians(70))))
+        rest = np.flatnonzero(
+            (cos_least_phi > math.cos(math.radians(15))) | (cos_greatest_phi > math.cos(math.radians(70)))
+        )
         extremes = np.clip([cos_least_phi[rest], cos_greatest_phi[rest]], -1, 1)
         gain_db[rest] = self.relative_gain_db(np.degrees(np.arccos(extremes))).max(axis=0)
         return gain_db

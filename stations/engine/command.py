@@ -5,12 +5,13 @@ import gc
 import json
 import sys
 import tempfile
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
+from mvdds_ops.arguments import iso_date
 from mvdds_ops.atlas.borders import Borders
 from mvdds_ops.core.tables.reader import read_table
 from mvdds_ops.core.tables.writers import write_csv
@@ -28,13 +29,6 @@ DESCRIPTION = "Study a site from files, and store nothing. Exits 0 for pass, 1 f
 EXIT_STATUS = {PASS: 0, FAIL: 1, INCOMPLETE: 3}
 
 
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a date such as 2026-03-04") from None
-
-
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("site", metavar="SITE.toml", help="the site and its antennas")
@@ -42,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--ngso", metavar="FILE", action="append", help="the NGSO receivers, in the same formats")
     add("--terrain", metavar="PATH", action="append", help="a .hgt, GeoTIFF or VRT file, or a folder; may be repeated")
     add("--borders", metavar="FILE", action="append", help="an official boundary line (KML, KMZ or zipped shapefile)")
-    add("--as-of", metavar="DATE", type=_day, help="the day for which to study (default: today)")
+    add("--as-of", metavar="DATE", type=iso_date, help="the day for which to study (default: today)")
     add("--json", action="store_true", help="print the study as JSON")
     add("--receivers-out", metavar="FILE.csv", type=Path, help="write a row for each DBS receiver")
     add("--pdf", metavar="FILE", type=Path, help="write the study as a PDF")

@@ -19,7 +19,6 @@ class Ceiling:
     limit: str
     eirp_dbm_per_24mhz: float
     text: str
-    receiver_index: int | None = None
 
 
 def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings | None) -> list[Ceiling]:
@@ -35,5 +34,5 @@ def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings |
     if findings and (tightest := findings.tightest()):
         row = findings.results.row(tightest[0])
         text = f"the EPFD limit at dish {row['id']}, {row['distance_m']:,.0f} m away"
-        found.append(Ceiling("epfd", floored(eirp + tightest[1] - _STRICTLY_DB), text, tightest[0]))
+        found.append(Ceiling("epfd", floored(eirp + tightest[1] - _STRICTLY_DB), text))
     return sorted(found, key=lambda ceiling: ceiling.eirp_dbm_per_24mhz)

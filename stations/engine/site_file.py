@@ -39,7 +39,7 @@ class SiteFile:
     notes: tuple[str, ...]
 
 
-def _load(path: Path) -> dict[str, Any]:
+def _load(path: Path, notes: list[str]) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -47,8 +47,12 @@ def _load(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path.name}: the file is larger than the limit of 1 MB for a site file.")
+    assumed: list[str] = []
+    text = decode(content, path.name, assumed)
+    notes += [f"{path.name}: {note}" for note in assumed]
     try:
-        return tomllib.loads(decode(content, path.name).replace("\r\n", "\n").replace("\r", "\n"))
+        # Text that was copied from a web page has no-break spaces, which TOML does not take for white space.
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path.name}: the file is not valid TOML: {error}.") from None
 
@@ -141,7 +145,7 @@ class _Reader:
             dish,
             section.number("dish_diameter_m", *DIAMETER_RANGE_M, usual.dish_diameter_m),
             section.get("satellites_deg_west", _satellites, usual.satellites_deg_west),
-            section.number("interference_factor_db", -10, 20, usual.interference_factor_db),
+            section.number("interference_factor_db", 0, 20, usual.interference_factor_db),
             section.number("dish_height_agl_m", 0, 600, usual.dish_height_agl_m),
         )
         section.refuse_others()
@@ -185,7 +189,7 @@ class _Reader:
 def read_site_file(path: str | Path) -> SiteFile:
     """Raises InputError with a line for each fault."""
     reader = _Reader(Path(path))
-    top = reader.section(_load(reader.path))
+    top = reader.section(_load(reader.path, reader.notes))
     site = reader.site(top)
     days = top.day("dbs_notified_on"), top.day("ngso_notified_on"), top.day("commenced_on")
     orders = tuple(reader.order(data, number) for number, data in enumerate(top.get("orders", _tables) or [], start=1))

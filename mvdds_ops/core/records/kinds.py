@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from django import forms
 from django.conf import settings
 from django.db.models import Model
 
-from mvdds_ops.core.access import may_view, permission_name, visible
+from mvdds_ops.core.access import may_view, permission_name
 from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.core.tables.columns import Column
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.errors import InputError
@@ -19,21 +19,11 @@ if TYPE_CHECKING:
     from mvdds_ops.core.records.batch import Batch
 
 
-class OptionsForm(forms.Form):
-    """What an import needs besides the file, such as the survey that it belongs to."""
+class OptionsForm(ActionForm):
+    """What an import needs besides the file, such as the survey that it belongs to. It has no record."""
 
     def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.user = user
-        self.prepare()
-        for field in self.fields.values():
-            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
-                field.queryset = visible(field.queryset, user)
-            if type(field.widget) is forms.DateInput:
-                field.widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
-
-    def prepare(self) -> None:
-        """Set choices and initial values from `self.user`."""
+        super().__init__(*args, record=None, user=user, **kwargs)
 
 
 @dataclass(frozen=True, kw_only=True)

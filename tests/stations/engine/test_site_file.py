@@ -24,6 +24,21 @@ def test_the_documented_file_reads_in_any_usual_encoding(read, encoding):
     assert read(SITE_TOML.replace("\n", "\r\n"), encoding).site == ridge_road()
 
 
+def test_no_break_spaces_from_a_web_page_are_spaces(read):
+    assert read(SITE_TOML.replace(" ", "\xa0")).site == ridge_road()
+
+
+def test_a_file_that_is_not_utf_8_is_read_as_windows_1252_and_says_so(read):
+    file = read(SITE_TOML.replace("Ridge Road", "Peña Road"), "cp1252")
+    assert file.site.name == "Peña Road"
+    assert ["site.toml" in note and "Windows-1252" in note for note in file.notes] == [True]
+
+
+def test_the_interference_factor_cannot_be_a_credit(read):
+    with pytest.raises(InputError, match="interference_factor_db: -0.1 is out of range"):
+        read(f"{SITE_TOML}[assumptions]\ninterference_factor_db = -0.1\n")
+
+
 def test_degrees_minutes_feet_and_zeros_are_read_as_meant(read):
     text = SITE_TOML.replace("35.96", '"35 57 36 N"').replace("-83.92", '"83:55:12W"').replace("= 180", "= 0")
     site = read(text.replace("height_agl_m = 60", "height_agl_ft = 100").replace("= 270", "= 0")).site
