@@ -1,0 +1,18 @@
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.urls import reverse
+
+from mvdds_ops.core.agenda import Alert, Scope, alert_source
+from stations.engine.checks import INCOMPLETE, counted
+from stations.models.sites import Site
+
+
+@alert_source
+def unproven_on_the_air(scope: Scope) -> Iterator[Alert]:
+    """A site that was imported while on the air has passed no gate, so nothing else says that it may be unlawful."""
+    operating = scope.rows(Site.objects.real().filter(status=Site.Status.OPERATING))
+    if count := operating.filter(Q(latest=None) | Q(latest__study__verdict=INCOMPLETE)).count():
+        title = f"{counted(count, 'site is', 'sites are')} on the air with no complete study"
+        url = f"{reverse('admin:stations_site_changelist')}?status__exact={Site.Status.OPERATING}"
+        yield Alert(title, url, "Sites", "§101.105(a)(4), §101.1440(a)")
