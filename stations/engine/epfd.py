@@ -93,6 +93,14 @@ def _details(inputs: StudyInputs, findings: Findings) -> tuple[str, ...]:
     return tuple(f"{text}: {counted(number, 'dish', 'dishes')}." for text, number in numbers.items() if number)
 
 
+def _known_above_sea_level(scene: Scene, receivers: DbsReceivers) -> bool:
+    """Whether the list or the terrain puts any dish away from the 0 m that is assumed for the site."""
+    known_m = [receivers.ground_elevation_m]
+    if scene.given_terrain:
+        known_m.append(scene.given_terrain.elevations_m(receivers.latitude, receivers.longitude))
+    return any((np.abs(ground_m) > ELEVATION_TOLERANCE_M).any() for ground_m in known_m)
+
+
 def epfd_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
     limits, results = Limits(inputs.orders), findings.results
     rule = limits.cite("epfd", f"{EPFD_RULE}, §101.1440(a)")
@@ -129,7 +137,7 @@ def epfd_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
             f"No satellite is above the horizon for {counts['exceeds']:,} of {customers}, so their aim is unknown."
         )
         return check(INCOMPLETE, summary=summary, remedy="State the satellites that these dishes use.")
-    if scene.ground_source == ASSUMED and (np.abs(results.receivers.ground_elevation_m) > ELEVATION_TOLERANCE_M).any():
+    if scene.ground_source == ASSUMED and _known_above_sea_level(scene, results.receivers):
         summary = "The dishes have ground elevations and the site has none, so the angles between them are unknown."
         return check(INCOMPLETE, summary=summary, remedy="Give the site's ground elevation, or terrain that covers it.")
     summary = f"Checked at {customers}. The closest to its limit is {which}."

@@ -66,7 +66,7 @@ def ground_at(scene: Scene, azimuth_deg: Floats, distance_m: Floats) -> Ground:
     mapped_m = scene.mapped_ground_m(latitude, longitude)
     position_m = position_and_up(latitude, longitude, scene.or_level(mapped_m))[0]
     slant_m = np.max([station.line_to(height_m, position_m)[1] for height_m in station.heights_agl_m], axis=0)
-    unknown = np.isnan(mapped_m) & (scene.terrain is not None)
+    unknown = np.isnan(mapped_m) & (scene.given_terrain is not None)
     return Ground(azimuth_deg, distance_m, latitude, longitude, position_m, slant_m, unknown)
 
 

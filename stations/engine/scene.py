@@ -19,12 +19,15 @@ ELEVATION_TOLERANCE_M = 15.0
 
 
 class Scene:
-    """`terrain` is None where the ground is taken as level with the site's."""
+    """`terrain` is None where the ground is taken as level with the site's.
+
+    `given_terrain` stays even then: without the site's own elevation it cannot be used, but it may show hills.
+    """
 
     def __init__(self, site: SiteSpec, terrain: "Terrain | None" = None) -> None:
         if not site.antennas:
             raise InputError(f"{site.name} has no antenna to study.")
-        self.site, self.terrain = site, terrain
+        self.site, self.terrain, self.given_terrain = site, terrain, terrain
         self.notes: list[str] = []
         mapped_m = float(terrain.elevations_m(site.latitude, site.longitude)) if terrain else np.nan
         if site.ground_elevation_m is not None:

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from mvdds_ops.radio.terrain import Terrain
+from mvdds_ops.radio.transmit import Sector
 from stations.engine.explain import path_to
 from stations.engine.prediction import predict_epfd
-from tests.factories.engine import WORKED_DISHES, antenna, dishes, ridge_road, study, terrain_by_northing
+from tests.factories.engine import WORKED_DISHES, antenna, away, dishes, ridge_road, study, terrain_by_northing
 
 BEHIND_THE_RIDGE = WORKED_DISHES[1][:2]
 
@@ -69,6 +70,18 @@ def test_terrain_of_somewhere_else_is_reported_and_shields_nothing():
         result = study(ridge_road(ground_elevation_m=ground_m), dbs=dishes(BEHIND_THE_RIDGE), terrain=elsewhere)
         assert result.checks["epfd"].value == pytest.approx(-168.22, abs=0.01)
         assert "does not cover the site" in result.summary["notes"][0]
+
+
+@pytest.mark.parametrize(("ground_m", "status"), [(None, "incomplete"), (270, "fail")])
+def test_a_void_under_the_site_does_not_turn_a_hill_in_its_beam_into_level_ground(ground_m, status):
+    raised = antenna(eirp_dbm_per_24mhz=14, downtilt_deg=-3, pattern=Sector(90, 4))
+    site, on_the_hill = ridge_road(raised, ground_elevation_m=ground_m), dishes(away(180, 3100))
+    hill = terrain_by_northing(
+        lambda north_m: np.where(abs(north_m) < 200, np.nan, np.interp(-north_m, [2500, 2900], [270, 487]))
+    )
+    assert study(site, dbs=on_the_hill).verdict == "pass"
+    checks = study(site, dbs=on_the_hill, terrain=hill).checks
+    assert (checks["pfd"].status, checks["epfd"].status) == (status, status)
 
 
 @pytest.mark.reference
