@@ -1,5 +1,6 @@
 """The columns of the receiver lists, for the `study` command and the stored imports alike."""
 
+from mvdds_ops.core.tables.addresses import Address
 from mvdds_ops.core.tables.columns import Choice, Date, Latitude, Longitude, Number, NumberList, Text
 
 GROUND_ELEVATION_RANGE_M = (-100, 6200)
@@ -11,7 +12,7 @@ DBS_COLUMNS = (
         "id", aliases=("dish_id", "receiver_id"), max_length=100, help="The survey's own name for it.", example="D-17"
     ),
     Text("operator", aliases=("provider",), max_length=200, help="The DBS operator's name.", example="Example DBS"),
-    Text("address", aliases=("street_address",), max_length=300, help="For waivers.", example="12 Example Road"),
+    Address("address", aliases=("street_address",), max_length=300, help="For waivers.", example="12 Example Road"),
     Date(
         "installed_on",
         aliases=("install_date", "installation_date"),

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from mvdds_ops.core.tables import limits
+from mvdds_ops.core.tables.addresses import PARTS, Address, join_parts
 from mvdds_ops.core.tables.columns import Column
 from mvdds_ops.core.tables.convert import Conversion
 from mvdds_ops.core.tables.delimited import read_delimited
@@ -106,6 +107,8 @@ def read_table(
     max_rows: int = limits.MAX_ROWS,
 ) -> Table:
     """Read a path, bytes or a binary file. Raises InputError with a line for each fault."""
+    address = next((column for column in columns if isinstance(column, Address)), None)
+    columns = [*columns, *PARTS] if address else columns
     with open_source(source, name, max_rows) as opened:
         sheet = _read_sheet(opened, Vocabulary(columns, ignored))
         limits.check_rows(opened.name, len(sheet.row_numbers), max_rows)
@@ -115,4 +118,5 @@ def read_table(
             values = conversion.run()
         notes = [*sheet.header.notes, *sheet.notes, *conversion.notes]
         headings = {column: match.heading for column, match in sheet.header.matches.items()}
+        notes += join_parts(address, values, headings) if address else []
         return Table(opened.name, sha256.result(), values, headings, sheet.row_numbers, notes, sheet.row_word)
