@@ -7,7 +7,7 @@ from datetime import date
 from math import inf
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Subquery
+from django.db.models import Exists, OuterRef, Q, Subquery
 
 from licenses.models.licenses import License
 from mvdds_ops.rules.dates import add_days
@@ -15,6 +15,7 @@ from reports.airtime.spans import Span, clip, local_time, midnight
 from reports.models.service import Outage, Transmission
 from reports.queries.airtime import operating_spans, read_logs, start_of, stopped_spans
 from reports.queries.holdings import successors
+from stations.models.events import SiteEvent
 from stations.models.sites import Site
 
 
@@ -41,7 +42,27 @@ def _last_end(spans: list[Span], moment: float) -> float:
     return max((end for _, end in clip(spans, (-inf, moment))), default=-inf)
 
 
+def _plainly_on_air(moment: float, licenses: list[License]) -> set[int]:
+    """The usual case, which the database settles at a license's first site: operating, sending and with no outage."""
+    at, here = local_time(moment, "UTC"), {"site": OuterRef("pk")}
+    spans_moment = Q(ended_at=None) | Q(ended_at__gte=at)
+    working = Site.objects.real().filter(
+        Exists(SiteEvent.objects.filter(**here)),
+        ~Exists(SiteEvent.objects.filter(**here, at__gte=at)),
+        ~Exists(Outage.objects.filter(spans_moment, **here, started_at__lt=at)),
+        license=OuterRef("pk"),
+        status=Site.Status.OPERATING,
+    )
+    sending = working.filter(Exists(Transmission.objects.filter(spans_moment, **here, started_at__lt=at)))
+    no_records = ~Exists(Transmission.objects.filter(site__license=OuterRef("pk")))
+    rows = License.objects.filter(Exists(sending) | Q(no_records, Exists(working)), pk__in=[row.pk for row in licenses])
+    return set(rows.values_list("pk", flat=True))
+
+
 def _silences_at(moment: float, licenses: list[License], families: dict[int, Any]) -> dict[int, Silence]:
+    on_air_now = _plainly_on_air(moment, [license for license in licenses if len(families[license.pk]) == 1])
+    if not (licenses := [license for license in licenses if license.pk not in on_air_now]):
+        return {}
     rows = Site.objects.real().filter(license__in={pk for license in licenses for pk in families[license.pk]})
     latest = _latest_end(Transmission, "sent", moment) | _latest_end(Outage, "down", moment)
     sites = list(rows.only("license").annotate(**latest))

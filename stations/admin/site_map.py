@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.dashboard import dashboard_panel
+from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.site import staff_page
 from stations.models.sites import CLOSED, Site
 
@@ -26,22 +27,22 @@ def _sites(request: HttpRequest) -> Any:
 
 @staff_page("sites.geojson", "site_map_data", permission="stations.view_site")
 def site_map_data(request: HttpRequest) -> JsonResponse:
-    # Reversed once, since there may be thousands.
-    page = reverse("admin:stations_site_change", args=["ID"])
-    features = []
-    for site in _sites(request).values("pk", "name", "status", "latitude", "longitude", "license__call_sign"):
-        status, call_sign = Site.Status(site["status"]), site["license__call_sign"]
-        shape, color, radius = STYLES[status]
-        properties = {
-            "name": site["name"],
-            "call_sign": call_sign,
-            "status": status,
-            "text": f"{call_sign} · {status.label}",
-            "url": page.replace("ID", str(site["pk"])),
-            **{"legend": status.label, "shape": shape, "color": color, "radius": radius},
+    # Worked out once, since there may be thousands of sites.
+    page = admin_url(Site, "{}")
+    looks = {
+        status.value: {"legend": str(status.label), "shape": shape, "color": color, "radius": radius}
+        for status, (shape, color, radius) in STYLES.items()
+    }
+    rows = _sites(request).order_by().values_list("pk", "name", "status", "longitude", "latitude", "license__call_sign")
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": place},
+            "properties": {"name": name, "text": f"{call_sign} · {looks[status]['legend']}", "url": page.format(pk)}
+            | looks[status],
         }
-        point = {"type": "Point", "coordinates": [site["longitude"], site["latitude"]]}
-        features.append({"type": "Feature", "geometry": point, "properties": properties})
+        for pk, name, status, *place, call_sign in rows
+    ]
     return JsonResponse({"type": "FeatureCollection", "features": features}, content_type="application/geo+json")
 
 

@@ -43,7 +43,8 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     awaited = Q(status__in=[*ON_THE_WAY, Site.Status.SUSPENDED])
     planned = Q(status=Site.Status.PROPOSED, planned_start_on__isnull=False)
     sites = _sites(scope).filter(awaited | planned | Exists(recent_step) | Exists(extended))
-    for deadline in site_dates(sites, scope.today):
+    needed = ["license", "name", "status", "revision_of", "planned_start_on", "commenced_on"]
+    for deadline in site_dates(sites.only(*needed), scope.today):
         if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
             yield deadline
 

@@ -4,10 +4,12 @@ from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
+from licenses.models.licenses import License
+from mvdds_ops.rules.dates import today_in
 from mvdds_ops.rules.notices import register_horizon
-from stations.models.sites import Site
+from stations.models.sites import Antenna, Site
 
 LABELS = {"operating": "In service", "suspended": "Off the air for now", "under_construction": "Under construction"}
 
@@ -35,32 +37,36 @@ class Entry:
 COLUMNS = [field.name for field in fields(Entry)]
 
 
-def _is_listed(site: Site) -> bool:
-    if site.commenced_on:
-        return True
-    if site.planned_start_on is None:
-        return site.status == Site.Status.UNDER_CONSTRUCTION
-    # A proposal whose date has passed without a notice is no longer a schedule.
-    lapsed = site.status == Site.Status.PROPOSED and site.planned_start_on < site.today()
-    return not lapsed and site.planned_start_on <= register_horizon(site.today())
+def listed_sites() -> QuerySet[Site]:
+    """A revision with a planned start is listed beside its site, since it may add an antenna."""
+    listed = Q(commenced_on__isnull=False) | Q(planned_start_on=None, status=Site.Status.UNDER_CONSTRUCTION)
+    for zone in License.objects.order_by().values_list("time_zone", flat=True).distinct():
+        today = today_in(zone)
+        # A proposal whose date has passed without a notice is no longer a schedule.
+        lapsed = Q(status=Site.Status.PROPOSED, planned_start_on__lt=today)
+        listed |= Q(~lapsed, license__time_zone=zone, planned_start_on__lte=register_horizon(today))
+    ended = [Site.Status.RETIRED, Site.Status.WITHDRAWN, Site.Status.APPLIED]
+    return Site.objects.filter(listed).exclude(status__in=ended).order_by("license__call_sign", "name", "pk")
 
 
-def register_entries() -> list[Entry]:
-    """One query. A revision with a planned start is listed beside its site, since it may add an antenna."""
-    ended = Q(status__in=[Site.Status.RETIRED, Site.Status.WITHDRAWN, Site.Status.APPLIED])
-    sites = Site.objects.exclude(ended).select_related("license__licensee").annotate(antenna_count=Count("antennas"))
+def register_entries(sites: QuerySet[Site] | None = None) -> list[Entry]:
+    """Of `listed_sites`, or of a page of them."""
+    antennas = Antenna.objects.filter(site=OuterRef("pk")).order_by().values("site").annotate(n=Count("pk")).values("n")
+    rows = (listed_sites() if sites is None else sites).values_list(
+        *("license__licensee__name", "license__call_sign", "name", "status", "revision_of"),
+        *("commenced_on", "planned_start_on", "latitude", "longitude", Subquery(antennas)),
+    )
     return [
         Entry(
-            licensee=site.license.licensee.name,
-            call_sign=site.license.call_sign,
-            site=site.name,
-            status="Planned change" if site.revision_of_id else LABELS.get(site.status, "Planned"),
-            in_service_on=site.commenced_on or site.planned_start_on,
-            in_service_is_planned=site.commenced_on is None,
-            latitude=site.latitude,
-            longitude=site.longitude,
-            antennas=site.antenna_count,
+            licensee=licensee,
+            call_sign=call_sign,
+            site=name,
+            status="Planned change" if original else LABELS.get(status, "Planned"),
+            in_service_on=commenced_on or planned_on,
+            in_service_is_planned=commenced_on is None,
+            latitude=latitude,
+            longitude=longitude,
+            antennas=count or 0,
         )
-        for site in sites.order_by("license__call_sign", "name", "pk")
-        if _is_listed(site)
+        for licensee, call_sign, name, status, original, commenced_on, planned_on, latitude, longitude, count in rows
     ]

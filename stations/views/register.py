@@ -3,13 +3,16 @@
 from dataclasses import astuple
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.tables.writers import csv_bytes
-from stations.queries.register import COLUMNS, Entry, register_entries
+from stations.queries.register import COLUMNS, Entry, listed_sites, register_entries
+
+PAGE_SIZE = 100
 
 
 def _on_map(entry: Entry) -> dict[str, Any]:
@@ -27,9 +30,10 @@ def _on_map(entry: Entry) -> dict[str, Any]:
 
 @require_safe
 def register_page(request: HttpRequest) -> HttpResponse:
-    entries = register_entries()
+    page: Any = Paginator(listed_sites(), PAGE_SIZE).get_page(request.GET.get("page"))
+    entries = register_entries(page.object_list)
     layers = {"type": "FeatureCollection", "features": [_on_map(entry) for entry in entries]}
-    context = {"title": "MVDDS transmitting sites", "entries": entries, "layers": layers}
+    context = {"title": "MVDDS transmitting sites", "entries": entries, "layers": layers, "page": page}
     return render(request, "stations/life/register.html", context)
 
 

@@ -115,7 +115,7 @@ def test_the_sources_take_the_same_queries_for_many_licenses(django_assert_max_n
         license = station("North", "South", **BUILT)
         record("transmissions", license, "North,1,2023-01-01", "South,1,2023-01-01,2024-01-01")
         record("outages", license, "North,2025-01-10")
-    with django_assert_max_num_queries(13):
+    with django_assert_max_num_queries(14):
         found = [row for source in (annual_reports, discontinuance) for row in source(Scope(as_of=date(2025, 2, 1)))]
     assert sum(row.kind == "discontinuance" for row in found) == 6
 

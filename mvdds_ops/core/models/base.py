@@ -4,10 +4,10 @@ from typing import Any, ClassVar, Self
 
 from django.conf import settings
 from django.db import models
-from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
 from mvdds_ops import __version__
+from mvdds_ops.core.links import admin_url
 from mvdds_ops.errors import Refused
 
 NAD83 = 4269
@@ -22,7 +22,7 @@ class Row(models.Model):
         abstract = True
 
     def get_absolute_url(self) -> str:
-        return reverse(f"admin:{self._meta.app_label}_{self._meta.model_name}_change", args=[self.pk])
+        return admin_url(self, self.pk)
 
     def lock(self) -> Self:
         """Read the row again and hold it until the transaction ends, so that two actions take turns."""

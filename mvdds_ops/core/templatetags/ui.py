@@ -3,9 +3,10 @@
 from typing import Any
 
 from django import template
-from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+
+from mvdds_ops.core.links import admin_url
 
 register = template.Library()
 
@@ -25,9 +26,9 @@ def badge(tone: str, label: str = "") -> SafeString:
 
 @register.simple_tag
 def action_url(record: Any, name: str) -> str:
-    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_action", args=[record.pk, name])
+    return admin_url(record, record.pk, "action", name)
 
 
 @register.simple_tag
 def export_url(record: Any, name: str) -> str:
-    return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_export", args=[record.pk, name])
+    return admin_url(record, record.pk, "export", name)

@@ -6,6 +6,7 @@ import pytest
 from stations.actions.operation import retire_site, withdraw_site
 from stations.actions.revisions import propose_revision
 from stations.actions.studies import study_site
+from tests.factories.licenses import LicenseFactory
 from tests.factories.life import operating_site
 from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, SiteFactory
 
@@ -59,4 +60,14 @@ def test_the_dashboard_map_is_for_staff_only(client, admin_client):
     site = operating_site()
     assert client.get("/admin/sites.geojson").status_code == 302
     [feature] = admin_client.get("/admin/sites.geojson").json()["features"]
-    assert (feature["properties"]["status"], feature["properties"]["url"]) == ("operating", site.get_absolute_url())
+    assert (feature["properties"]["legend"], feature["properties"]["url"]) == ("Operating", site.get_absolute_url())
+
+
+def test_a_long_register_is_paged_and_the_downloads_hold_all_of_it(client, monkeypatch):
+    monkeypatch.setattr("stations.views.register.PAGE_SIZE", 2)
+    license = LicenseFactory()
+    for name in ("Site A", "Site B", "Site C"):
+        SiteFactory(name=name, status="operating", commenced_on=date(2024, 6, 1), license=license)
+    first, second = (client.get("/sites/", {"page": n}).text for n in (1, 2))
+    assert ("Site B" in first, "Site C" in first, "Site C" in second) == (True, False, True)
+    assert len(client.get("/sites/sites.geojson").json()["features"]) == 3
