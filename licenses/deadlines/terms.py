@@ -29,7 +29,9 @@ def _term_deadlines(now: Standing, action: str) -> Iterator[Deadline]:
     for showing in now.showings:
         if not showing.met:
             title = f"File the {showing.name} substantial-service showing"
-            if showing.due_on < now.on <= showing.notice_by:
+            if now.on <= showing.due_on:
+                title += ", or ask the FCC for more time by then"
+            elif now.on <= showing.notice_by:
                 title += f": the license ends unless the FCC has it by {showing.notice_by}"
             yield deadline(showing.kind, title, showing.due_on, terms.FIRST_SHOWING_YEARS.citation, fcc_filing=True)
     if now.renewal_pending or term.expires_on < license.tracked_from:

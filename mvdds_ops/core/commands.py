@@ -4,8 +4,6 @@ import gc
 import json
 import os
 import tempfile
-from argparse import ArgumentTypeError
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -36,17 +34,6 @@ def run(argv: list[str]) -> None:
 
         prepare_installation()
     execute_from_command_line(["mvdds-ops", *argv[1:]])
-
-
-def iso_date(text: str) -> date:
-    """An argument type."""
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a date such as 2026-03-04") from None
-    if not 1990 <= day.year <= 2200:
-        raise ArgumentTypeError(f"{text} is not between 1990 and 2200")
-    return day
 
 
 def write_file(path: str | Path, content: bytes) -> None:

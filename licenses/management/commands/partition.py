@@ -7,6 +7,7 @@ from licenses.models.licenses import License
 from licenses.partition_parts import Division
 from licenses.queries.division import Preview, claim_faults, county_names, division_faults
 from licenses.queries.repayment import repayment_lines
+from mvdds_ops.arguments import iso_date
 from mvdds_ops.core.commands import Command as BaseCommand
 from mvdds_ops.core.commands import iso_date, write_file
 from mvdds_ops.errors import InputError, Refused

@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
+from mvdds_ops.arguments import iso_date
 from mvdds_ops.core.commands import iso_date
 from reports.actions.packages import latest_package
 from reports.management.base import FilingCommand

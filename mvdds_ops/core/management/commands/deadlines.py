@@ -2,6 +2,7 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
+from mvdds_ops.arguments import iso_date
 from mvdds_ops.core import commands
 from mvdds_ops.core.agenda import Scope, open_deadlines
 
@@ -10,7 +11,7 @@ class Command(commands.Command):
     help = "List every open duty, overdue ones included."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--as-of", type=commands.iso_date, metavar="DATE", help="default: each license's today")
+        parser.add_argument("--as-of", type=iso_date, metavar="DATE", help="default: each license's today")
         parser.add_argument("--json", action="store_true", help="print one JSON list")
 
     def handle(self, *, as_of: date | None, json: bool, **options: Any) -> None:
