@@ -12,7 +12,7 @@ from mvdds_ops.errors import Refused
 
 
 @transaction.atomic
-def confirm_ownership(licensee: Licensee, *, user: Any = None) -> None:
+def confirm_ownership(licensee: Licensee, *, user: Any = None) -> OwnershipReview:
     """Record that the table is complete. Until then an empty table proves nothing."""
     table = ownership_table(licensee.lock())
     totals: dict[tuple[int | None, str], Decimal] = defaultdict(Decimal)
@@ -26,4 +26,4 @@ def confirm_ownership(licensee: Licensee, *, user: Any = None) -> None:
         if total > 100
     ]:
         raise Refused(*reasons)
-    OwnershipReview.objects.create(licensee=licensee, table_sha256=table.sha256, created_by=user)
+    return OwnershipReview.objects.create(licensee=licensee, table_sha256=table.sha256, created_by=user)

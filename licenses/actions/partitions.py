@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from licenses.actions.changes import credit
 from licenses.models.counties import County
-from licenses.models.licensees import Licensee
+from licenses.models.licensees import Licensee, standard_frn
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
 from licenses.partition_parts import Division
-from licenses.queries.division import claim_faults, division_faults, preview_of
+from licenses.queries.division import Preview, claim_faults, division_faults, preview_of
+from mvdds_ops.core.access import visible
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.partitions import BLOCK_MHZ
@@ -36,11 +38,30 @@ def date_faults(license: License, name: str, day: date, earliest: date | None) -
     return [f"The date of {name}, {day}, cannot be before {earliest}."] if earliest and day < earliest else []
 
 
+def _named_buyer(named: Licensee, user: Any) -> Licensee:
+    """A new licensee, or the stored one with the same name and number, which is left as it is."""
+    if not (named.frn and named.address):
+        raise Refused("Give the buyer's FCC registration number and address. The exhibit prints them.")
+    if stored := Licensee.objects.filter(name__iexact=named.name, frn=standard_frn(named.frn)).first():
+        return stored
+    if user is not None and not user.has_perm("licenses.add_licensee"):
+        raise Refused("You do not have permission to add licensees.")
+    try:
+        named.full_clean()
+    except ValidationError as error:
+        raise Refused(*error.messages) from None
+    credit(named, user, "Added as a buyer").save()
+    return named
+
+
 def _set_terms(
     partition: Partition,
     user: Any,
     *,
-    assignee: Licensee,
+    assignee: Licensee | None = None,
+    buyer_name: str = "",
+    buyer_frn: str = "",
+    buyer_address: str = "",
     counties: Iterable[str],
     planned_on: date,
     assignee_credit_percent: int | None = None,
@@ -57,8 +78,16 @@ def _set_terms(
         division, BLOCK_MHZ.value if spectrum_mhz is None else spectrum_mhz, assignee_credit_percent
     )
     faults += claim_faults(division, partition)
+    if assignee is None and buyer_name:
+        assignee = _named_buyer(Licensee(name=buyer_name, frn=buyer_frn, address=buyer_address), user)
+    elif assignee is None:
+        if partition.pk is None:
+            raise Refused(*faults, "Choose the buyer, or give its name, FCC registration number and address.")
+        assignee = partition.assignee
     if assignee.pk == license.licensee_id:
         faults.append("The buyer must be another licensee.")
+    if assignee_credit_percent is None and not visible(Licensee.objects.filter(pk=assignee.pk), user).exists():
+        faults.append("Choose the buyer's bidding credit. Its ownership and revenues are not yours to see.")
     if faults:
         raise Refused(*faults)
     partition.assignee, partition.assignee_credit_percent = assignee, assignee_credit_percent
@@ -71,7 +100,7 @@ def _set_terms(
 
 @transaction.atomic
 def draft_partition(license: License, *, user: Any = None, **terms: Any) -> Partition:
-    """`terms` are assignee, counties and planned_on, and may be assignee_credit_percent, construction, spectrum_mhz."""
+    """`terms` are those of `_set_terms`. The buyer is `assignee`, or the party that the `buyer_` terms name."""
     return _set_terms(Partition(license=license.lock()), user, **terms)
 
 
@@ -79,6 +108,16 @@ def draft_partition(license: License, *, user: Any = None, **terms: Any) -> Part
 def change_partition(partition: Partition, *, user: Any = None, **terms: Any) -> Partition:
     lock_in_status(partition, Status.DRAFT)
     return _set_terms(partition, user, **terms)
+
+
+def exhibit_faults(partition: Partition, preview: Preview) -> list[str]:
+    """What keeps the exhibit from being fit to file."""
+    faults = division_faults(preview.division, BLOCK_MHZ.value, partition.assignee_credit_percent) + preview.gaps
+    return faults + [
+        f"The exhibit needs the address and FCC registration number of {party}."
+        for party in (partition.license.licensee, partition.assignee)
+        if not (party.frn and party.address)
+    ]
 
 
 @transaction.atomic
@@ -90,17 +129,16 @@ def file_partition(partition: Partition, *, user: Any = None, filed_on: date, fi
     license = lock_in_status(partition, Status.DRAFT)
     preview = preview_of(partition)
     faults = date_faults(license, "filing", filed_on, license.held_since) or license.why_not_in_force(filed_on)
-    faults += division_faults(preview.division, BLOCK_MHZ.value, partition.assignee_credit_percent) + preview.gaps
+    faults += exhibit_faults(partition, preview)
     if partition.planned_on < filed_on:
         faults.append(f"The expected closing, {partition.planned_on}, is before the filing. Change the terms.")
-    for party in (license.licensee, partition.assignee):
-        if not (party.frn and party.address):
-            faults.append(f"The exhibit needs the address and FCC registration number of {party}.")
     if faults:
         raise Refused(*faults)
     partition.status, partition.filed_on, partition.file_number = Status.FILED, filed_on, file_number
     boundary = boundary_download(preview.division)
-    partition.exhibit = new_file(f"{license.call_sign}-partition-exhibit.pdf", partition_pdf(preview, partition))
+    partition.exhibit = new_file(
+        f"{license.call_sign}-partition-exhibit.pdf", partition_pdf(preview, partition, draft=False)
+    )
     partition.boundary_file = new_file(boundary.filename, boundary.content)
     credit(partition, user, "Filed").save()
     return partition

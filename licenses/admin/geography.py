@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils.text import capfirst
 
 from licenses.models.borders import BorderFile
 from licenses.models.counties import County
@@ -20,11 +21,16 @@ class CountyAdmin(ReadOnlyAdmin):
     list_display = ["name", "state", "fips", "people", "land", "population_source"]
     list_filter = ["state"]
     search_fields = ["name", "=state", "=fips"]
-    fields = ["name", "state", "fips", "people", "population_source", "land"]
+    fields = ["name", "state", "fips", "people", "population_source", "land", "outline"]
 
     @admin.display(description="population", ordering="population")
     def people(self, county: County) -> str:
         return f"{county.population:,}"
+
+    def outline(self, county: County) -> str:
+        from mvdds_ops.atlas.counties import OUTLINE_SOURCE
+
+        return capfirst(county.outline_source) or f"{OUTLINE_SOURCE} (built in)"
 
     @admin.display(description="land area", ordering="land_km2")
     def land(self, county: County) -> str:

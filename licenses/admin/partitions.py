@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from licenses.actions import partitions as actions
 from licenses.actions.consummation import consummate_partition
 from licenses.forms import partitions as forms
+from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
 from licenses.queries.area import AREA_COLOR, outline_feature
@@ -88,6 +89,7 @@ def _panel(request: HttpRequest, partition: Partition) -> dict[str, Any]:
         "lines": repayment_lines(preview.repayment),
         "method": METHOD,
         "layers": {"type": "FeatureCollection", "features": features},
+        "buyer_visible": readable(Licensee.objects.filter(pk=partition.assignee_id), request.user).exists(),
         "new_license": readable(License.objects.filter(origin=partition), request.user).first(),
     }
 
@@ -108,6 +110,19 @@ def _exhibit(partition: Partition, *, user: Any) -> Download:
     return _filed_or(
         partition, partition.exhibit, lambda: Download(name, partition_pdf(preview_of(partition), partition))
     )
+
+
+def _final_exhibit(partition: Partition, *, user: Any) -> Download:
+    from licenses.pdfs.partition import partition_pdf
+
+    def make() -> Download:
+        preview = preview_of(partition)
+        if faults := actions.exhibit_faults(partition, preview):
+            raise Refused(*faults)
+        content = partition_pdf(preview, partition, draft=False)
+        return Download(f"{partition.license.call_sign}-partition-exhibit.pdf", content)
+
+    return _filed_or(partition, partition.exhibit, make)
 
 
 def _boundary(partition: Partition, *, user: Any) -> Download:
@@ -146,8 +161,9 @@ offer(
         "Mark as filed",
         actions.file_partition,
         forms.FileForm,
-        help="File Form 603 in the FCC's licensing system yourself. This keeps the exhibit as it is now, without "
-        "its draft mark, and fixes the terms.",
+        help="File Form 603 in the FCC's licensing system yourself. This keeps the exhibit as it is now, and "
+        "fixes the terms.",
+        done="Recorded as filed.",
         offered=_when(Status.DRAFT),
         primary=True,
     ),
@@ -157,6 +173,7 @@ offer(
         actions.approve_partition,
         forms.ApprovalForm,
         help="The public notice starts 180 days in which to close (§1.948).",
+        done="The approval is recorded, and the last day to close is on the calendar.",
         offered=_when(Status.FILED),
         primary=True,
     ),
@@ -176,6 +193,7 @@ offer(
         "Record the notice of consummation",
         actions.record_closing_notice,
         forms.ClosingNoticeForm,
+        done="The notice is recorded. This partition needs nothing more.",
         offered=lambda partition: partition.status == Status.CONSUMMATED and not partition.notified_on,
         primary=True,
     ),
@@ -187,5 +205,6 @@ offer(
         offered=_when(*Partition.PENDING),
     ),
     Export("exhibit", "Form 603 exhibit (PDF)", _exhibit, offered=_has_exhibit),
+    Export("final-exhibit", "Exhibit to sign and file", _final_exhibit, offered=_when(Status.DRAFT)),
     Export("boundary", "Boundary upload file", _boundary, offered=_has_exhibit),
 )

@@ -50,7 +50,14 @@ class PartitionForm(DatedForm):
     """For a license, or for a draft of one of its partitions."""
 
     counties = PartitionCounties(label="Counties that go to the buyer")
-    assignee = forms.ModelChoiceField(Licensee.objects.all(), label="Buyer", help_text="Add it under Licensees first.")
+    assignee = forms.ModelChoiceField(
+        Licensee.objects.all(), label="Buyer", required=False, empty_label="Another, named below"
+    )
+    buyer_name = forms.CharField(label="Other buyer's name", max_length=200, required=False)
+    buyer_frn = forms.CharField(label="Its FCC registration number (FRN)", max_length=14, required=False)
+    buyer_address = forms.CharField(
+        label="Its address", max_length=500, required=False, widget=forms.Textarea({"rows": 2})
+    )
     planned_on = DayField(label="Expected closing", help_text="The repayment is figured for this day.")
     assignee_credit_percent = forms.TypedChoiceField(
         label="Buyer's bidding credit",
@@ -83,6 +90,7 @@ class PartitionForm(DatedForm):
         picker.license, picker.claimed, picker.user = license, claimed_counties(license, draft), self.user
         if draft:
             fields["counties"].initial = draft.county_codes
+            fields["assignee"].empty_label = f"{draft.assignee} as before, or another named below"
             for name in ("assignee", "planned_on", "assignee_credit_percent", "construction"):
                 fields[name].initial = getattr(draft, name)
 

@@ -27,6 +27,7 @@ class County(Row):
     area_km2 = models.FloatField("area (km²)", help_text="Inside the outline, inland water included.")
     land_km2 = models.FloatField("land area (km²)")
     boundary = models.MultiPolygonField(srid=NAD83, editable=False)
+    outline_source = models.CharField(max_length=200, blank=True, editable=False, help_text="Empty: built in.")
 
     objects = CountyManager()
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 
 from mvdds_ops.core.models.base import Evidence, Record
 from mvdds_ops.rules.attribution import SHARES, Kind, Link
@@ -160,3 +161,6 @@ class OwnershipReview(Evidence):
 
     def __str__(self) -> str:
         return f"Ownership of {self.licensee}, confirmed {self.created_at:%Y-%m-%d}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:eligibility_of", args=[self.licensee_id])

@@ -4,14 +4,14 @@ import zipfile
 from io import BytesIO
 
 from licenses.partition_parts import Division
-from mvdds_ops.atlas.counties import outline_of
+from licenses.queries.area import outlines_of
 from mvdds_ops.atlas.perimeter import Ring, perimeter, sexagesimal
 from mvdds_ops.core.offers import Download
 from mvdds_ops.rules.partitions import BOUNDARY_POINTS
 
 
 def boundary_rings(division: Division) -> list[Ring]:
-    return perimeter(outline_of(division.counties), BOUNDARY_POINTS.value)
+    return perimeter(outlines_of(division.counties).joined, BOUNDARY_POINTS.value)
 
 
 def ring_names(rings: list[Ring]) -> list[str]:

@@ -7,9 +7,10 @@ from licenses.models.licensees import Licensee
 from licenses.models.partitions import Partition
 from licenses.partition_parts import Conveyed, parts_of
 from licenses.pdfs.boundary import boundary_rings, ring_names
+from licenses.queries.area import outlines_of
 from licenses.queries.division import Preview
 from licenses.queries.repayment import METHOD, dollars, repayment_lines
-from mvdds_ops.atlas.counties import OUTLINE_SOURCE, outline_of
+from mvdds_ops.atlas.counties import outline_of
 from mvdds_ops.atlas.perimeter import sexagesimal
 from mvdds_ops.atlas.print_map import PrintMap
 from mvdds_ops.core.pdf import Pdf
@@ -27,9 +28,9 @@ def _party(licensee: Licensee | None) -> str:
     return "\n".join(filter(None, [licensee.name, licensee.address, frn, contact]))
 
 
-def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None) -> None:
+def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None, draft: bool) -> None:
     license, term = preview.division.license, preview.standing.term
-    if preview.cautions and not (partition and partition.filed_on):
+    if preview.cautions and draft:
         pdf.callout("attention", "Check before relying on the repayment", " ".join(preview.cautions))
     pdf.heading("1. Parties and license")
     facts = [
@@ -139,7 +140,7 @@ def _angle(seconds: int, hemispheres: str) -> str:
 
 
 def _add_coordinates(pdf: Pdf, preview: Preview) -> None:
-    rings = boundary_rings(preview.division)
+    rings, source = boundary_rings(preview.division), outlines_of(preview.division.counties).source
     pdf.page_break()
     pdf.heading("7. Boundary coordinates")
     pdf.text(
@@ -147,7 +148,7 @@ def _add_coordinates(pdf: Pdf, preview: Preview) -> None:
         "The county schedule defines the area."
     )
     pdf.note(
-        f"The points follow the {OUTLINE_SOURCE}, thinned to at most {BOUNDARY_POINTS.value} for each boundary, and "
+        f"The points follow the {source}, thinned to at most {BOUNDARY_POINTS.value} for each boundary, and "
         f"stay within {max(ring.deviation_m for ring in rings):,} m of them. The upload file has the same points."
     )
     cells = [
@@ -160,16 +161,16 @@ def _add_coordinates(pdf: Pdf, preview: Preview) -> None:
     pdf.table(["Boundary", "Point", "Latitude", "Longitude"] * 2, rows, widths=[1.5, 0.9, 2, 2.1] * 2)
 
 
-def partition_pdf(preview: Preview, partition: Partition | None = None) -> bytes:
+def partition_pdf(preview: Preview, partition: Partition | None = None, *, draft: bool = True) -> bytes:
     license = preview.division.license
     pdf = Pdf(
         f"Partition of {license.call_sign}",
         "Exhibit to FCC Form 603: partial assignment of an MVDDS license under 47 CFR §101.1415",
         footer=f"Form 603 exhibit, {license.call_sign}",
-        stamp="" if partition and partition.filed_on else "DRAFT",
+        stamp="DRAFT" if draft else "",
         author=license.licensee.name,
     )
-    _add_summary(pdf, preview, partition)
+    _add_summary(pdf, preview, partition, draft)
     pdf.page_break()
     pdf.heading("2. County schedule")
     _add_counties(pdf, "Partitioned to the assignee", preview.sold, preview.population_total)

@@ -12,15 +12,15 @@ from mvdds_ops.rules.eligibility import Tier, revenue_years, tier_for
 
 @dataclass(frozen=True)
 class Standing:
-    """`revenues` has each counted party's name and its row for each of `years`. `gaps` says what is unknown."""
+    """`revenues` has each counted party's key, name and row for each of `years`. `gaps` says what is unknown."""
 
     years: range
-    revenues: list[tuple[str, list[GrossRevenue | None]]]
+    revenues: list[tuple[int | None, str, dict[int, GrossRevenue | None]]]
     gaps: list[str]
 
     @property
     def total_usd(self) -> Decimal:
-        return sum((row.amount_usd for _, rows in self.revenues for row in rows if row), Decimal(0))
+        return sum((row.amount_usd for *_, rows in self.revenues for row in rows.values() if row), Decimal(0))
 
     @property
     def average_usd(self) -> Decimal:
@@ -47,7 +47,7 @@ def designated_entity(licensee: Licensee, on: date) -> Standing:
     revenues = []
     for key, name in table.names.items():
         if key in counted:
-            revenues.append((name, [amounts.get((key, year)) for year in years]))
+            revenues.append((key, name, {year: amounts.get((key, year)) for year in years}))
             if missing := [str(year) for year in years if (key, year) not in amounts]:
                 gaps.append(f"The gross revenue of {name} is missing for {', '.join(missing)}.")
         elif key in possible:

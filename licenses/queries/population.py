@@ -44,11 +44,9 @@ class People:
     def warning(self) -> str:
         if not self.too_coarse:
             return ""
-        remedy = "Import the Census Bureau's centers of population by block group."
+        remedy = "The Census Bureau's centers of population by block group have not been imported."
         if self.rough and all(fips.startswith(NO_CENTERS) for fips in self.rough):
-            remedy = (
-                "The Census Bureau publishes no centers for this territory: import block groups in the same layout."
-            )
+            remedy = "The Census Bureau publishes no centers for this territory, and none have been imported."
         basis = "county totals" if self.rough else "census tracts"
         return f"The count of people served rests on {basis}, which is too coarse for a filing. {remedy}"
 

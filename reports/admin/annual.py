@@ -79,7 +79,8 @@ offer(
         "Draft an annual report",
         draft_annual_report,
         YearForm,
-        help="If the year already has a report, it is opened.",
+        help="If the year already has a report, it is opened. If the earlier years were filed before you used this "
+        "product, set “Tracked from” on the license instead, and they leave the dashboard.",
         offered=lambda license: False,  # the license's Filings panel has the link
         permission="reports.add_annualreport",
     ),

@@ -11,7 +11,7 @@ from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export
 from mvdds_ops.core.templatetags.ui import badge
 from reports.actions.filings import amend_filing, approve_filing, dismiss_changes, file_filing, file_name
-from reports.forms.filings import AmendForm, ApproveForm, DismissForm, FileForm
+from reports.forms.filings import AmendForm, ApproveFilingForm, DismissForm, FileForm
 from reports.models.filings import Filing
 from reports.procedures import PROCEDURES, Review, review
 from reports.queries.differences import changes_since_approval, differences
@@ -86,7 +86,7 @@ FILING_OFFERS: list[Action | Export] = [
         "approve",
         "Approve",
         approve_filing,
-        ApproveForm,
+        ApproveFilingForm,
         help="Approval freezes the figures and the PDF. A later change needs an amendment.",
         done="Approved. Download the PDF, sign it and send it to the FCC.",
         offered=lambda filing: filing.is_draft,

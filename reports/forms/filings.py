@@ -3,12 +3,15 @@
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html, format_html_join
 
 from licenses.models.licenses import License
 from licenses.queries.standing import standing
 from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.rules.dates import add_years, today_in
+from reports.models.filings import Filing
 from reports.models.packages import Package
+from reports.procedures import review
 
 
 def _today(record: Any) -> Any:
@@ -32,6 +35,19 @@ class ApproveForm(ActionForm):
     )
 
 
+class ApproveFilingForm(ApproveForm):
+    def prepare(self) -> None:
+        """Show what is being accepted. The action checks again, so a posted form need not."""
+        if self.is_bound or not isinstance(self.record, Filing) or not self.record.is_draft:
+            return
+        field = self.fields["accept_warnings"]
+        if warnings := review(self.record).warnings:
+            field.label = "I accept these warnings, which are kept with the approval"
+            field.help_text = format_html("<ul>{}</ul>", format_html_join("", "<li>{}</li>", zip(warnings)))
+        else:
+            field.widget = forms.HiddenInput()
+
+
 class FileForm(ActionForm):
     filed_on = forms.DateField()
     proof = forms.FileField(label="Proof of filing", help_text="The FCC's confirmation, or a delivery receipt.")
@@ -53,6 +69,10 @@ class AmendForm(ActionForm):
     reason = forms.CharField(
         widget=forms.Textarea, required=False, help_text="Printed for the FCC if an earlier version was filed."
     )
+
+    def prepare(self) -> None:
+        if isinstance(self.record, Filing) and (self.record.filed_on or self.record.filed_before()):
+            self.fields["reason"].required, self.fields["reason"].help_text = True, "Printed for the FCC."
 
 
 class DismissForm(ActionForm):
@@ -82,3 +102,6 @@ class GrantForm(ActionForm):
     expires_on = forms.DateField(
         label="New expiry", required=False, help_text="Leave empty for ten years from the end of the last term."
     )
+
+    def prepare(self) -> None:
+        self.fields["granted_on"].initial = _today(self.record)

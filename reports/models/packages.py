@@ -119,8 +119,10 @@ class Package(Filing):
     @property
     def granted_on(self) -> date | None:
         """The license keeps the grant, since it may also be recorded there."""
-        filing = standing(self.license, self.as_of).filing(self.kind) if self.kind == self.Kind.RENEWAL else None
-        return filing.granted_on if filing else None
+        if self.kind != self.Kind.RENEWAL:
+            return None
+        grants = self.license.term_filings.filter(ended_term_on__gt=self.term_starts_on).order_by("ended_term_on")
+        return grants.values_list("granted_on", flat=True).first()
 
     @property
     def awaits_grant(self) -> bool:

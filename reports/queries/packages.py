@@ -115,6 +115,8 @@ def package_warnings(package: Package, figures: Figures) -> Iterator[str]:
             f"The benchmark of {BENCHMARK_SITES_PER_MILLION.value} {BENCHMARK_SITES_PER_MILLION.unit} needs "
             f"{counted(figures['sites_for_benchmark'], 'more site')}. It is industry practice, not an FCC rule."
         )
+    if figures["sites_operating"] and not figures["history"]["subscribers"]:
+        yield "No subscriber is on record, so the package shows service to no one. Import the subscriptions."
     if figures["due_on"] and package.as_of < add_years(date.fromisoformat(figures["due_on"]), -1):
         yield f"The figures are for a day more than a year before {figures['due_on']}, the date that they must show."
     yield from figures["data_warnings"]

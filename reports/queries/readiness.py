@@ -9,11 +9,14 @@ from typing import Any
 from django.db.models import prefetch_related_objects
 
 from licenses.models.licenses import License
-from licenses.queries.area import area_of, counties_of
+from licenses.queries.area import counties_of, outlines_of
 from licenses.queries.population import people_in
 from mvdds_ops.errors import InputError
+from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import benchmark_sites
+from reports.airtime.spans import clip
 from reports.models.packages import date_fault
+from reports.queries.airtime import operating_spans, read_logs, start_of
 from reports.queries.holdings import sites_held_on
 from reports.queries.identity import Figures
 from reports.queries.silence import silences
@@ -64,12 +67,25 @@ def _grouped(warnings: list[str], sites: list[Site]) -> list[str]:
     return [f"{listed(found)}: {text}".removeprefix(": ") for text, found in names.items()]
 
 
+def _silent_sites(license: License, day: date, sites: list[Site]) -> list[str]:
+    """The sites that sent nothing on a day. Before a license's transmission records begin, they cannot say."""
+    window = start_of(day, license), start_of(add_days(day, 1), license)
+    logs = read_logs(operating_spans(sites))
+    if not any(start < window[1] for log in logs.values() for spans in log.sent.values() for start, _ in spans):
+        return []
+    return [
+        site.name for site in sites if not any(clip(logs[site.pk].on_air(name), window) for name in logs[site.pk].sent)
+    ]
+
+
 def _cautions(license: License, day: date, sites: list[Site]) -> Iterator[str]:
     changed = SiteEvent.objects.filter(site__in=sites, kind=SiteEvent.Kind.MODIFIED, on__gt=day)
     if names := sorted(set(changed.values_list("site__name", flat=True))):
         yield f"Coverage is that of today's design, which was changed after {day} at: {listed(names)}."
     if sites and (silence := silences([license], day).get(license.pk)):
         yield f"The sites count as operating, but the service records show none on the air since {silence.since}."
+    elif names := _silent_sites(license, day, sites):
+        yield f"Counted as delivering service, but with no transmission on record on {day}: {listed(names)}."
 
 
 def service_of(license: License, day: date, sites: list[Site], terrain: Any = None) -> Service:
@@ -81,7 +97,8 @@ def service_of(license: License, day: date, sites: list[Site], terrain: Any = No
         raise InputError(fault)
     prefetch_related_objects(sites, "antennas")
     counties = list(counties_of(license, day))
-    outlines = {county.fips: atlas.county(county.fips).outline for county in counties}
+    licensed = outlines_of(county.fips for county in counties)
+    outlines = licensed.shapes
     people = people_in(outlines)
     coverage = served_area(sites, terrain=terrain)
     reached = people.within(coverage.area).by_county()
@@ -122,7 +139,7 @@ def service_of(license: License, day: date, sites: list[Site], terrain: Any = No
             *_cautions(license, day, sites),
         ],
     }
-    return Service(sites, area_of(license, day), polygons_of(list(served.values())), figures)
+    return Service(sites, licensed.joined, polygons_of(list(served.values())), figures)
 
 
 def service_on(license: License, day: date, terrain: Any = None) -> Service:

@@ -247,3 +247,32 @@ def test_the_command_computes_real_coverage_on_given_terrain_straight_after_impo
     assert "N35W084.hgt" in pdf_text((tmp_path / "p.pdf").read_bytes())
     with pytest.raises((InputError, Refused), match="did not begin until"):
         call_command("renewal_package", "WQAR561", "--as-of", "2020-01-01")
+
+
+@pytest.mark.parametrize(
+    ("sent", "down", "named"),
+    [
+        ([], [], True),
+        (["East,1,2023-01-01 00:00,2025-12-31 00:00"], [], True),
+        (["East,1,2023-01-01 00:00,2025-12-31 00:01"], [], False),
+        (["East,1,2023-01-01 00:00"], ["East,2025-06-01 00:00"], True),
+    ],
+)
+def test_a_counted_site_that_sent_nothing_that_day_is_named(sent, down, named):
+    license = station("Ridge", "East")
+    import_text("population", CENTERS)
+    record("transmissions", license, "Ridge,1,2023-01-01 00:00", *sent)
+    record("outages", license, *down)
+    warning = "Counted as delivering service, but with no transmission on record on 2025-12-31: East."
+    assert service_on(license, DAY).figures["data_warnings"] == ([warning] if named else [])
+
+
+def test_a_package_with_no_subscriber_says_so():
+    assert any("No subscriber" in text for text in review(written_package(station())).warnings)
+    assert not any("No subscriber" in text for text in review(written_package(serving_station())).warnings)
+
+
+def test_a_renewal_granted_on_the_day_of_its_figures_no_longer_awaits_the_grant():
+    package = mark_filed(approve_filing(written_package(renewable(), "renewal"), accept_warnings=True), DAY)
+    record_grant(package, granted_on=DAY)
+    assert (package.granted_on, package.awaits_grant) == (DAY, False)

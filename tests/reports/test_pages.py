@@ -142,3 +142,19 @@ def test_the_report_its_rows_and_the_readiness_map_work_in_a_browser(staff_page,
     staff_page.locator("#readiness-map[data-ready]").wait_for()
     assert staff_page.get_by_text("Added by proposed sites").is_visible()
     assert axe_findings(staff_page) == []
+
+
+def test_the_approval_page_lists_the_warnings_to_accept(admin_client):
+    license = serving_station()
+    report = draft_annual_report(license, year=2025)
+    assert "I accept these warnings" not in admin_client.get(action_url(report, "approve")).text
+    record("transmissions", license, "Ridge,<b>News,2025-01-01 00:00,,yes")
+    page = admin_client.get(action_url(report, "approve")).text
+    assert "I accept these warnings" in page
+    assert "&lt;b&gt;News" in page
+
+
+def test_amending_a_filed_report_asks_for_the_reason_at_once(admin_client):
+    url = action_url(filed_report(serving_station()), "amend")
+    assert "This field is required" in admin_client.post(url).text
+    assert admin_client.post(url, {"reason": "A late outage record"}).status_code == 302

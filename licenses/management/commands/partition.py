@@ -1,4 +1,5 @@
 from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -37,7 +38,10 @@ def _as_json(preview: Preview, warnings: list[str]) -> dict[str, Any]:
         "counties_kept": sorted(division.held - division.counties),
         "license_year": repayment.year,
         "population_sources": preview.population_sources,
-        "sides": [vars(side) for side in preview.sides(None)],
+        "sides": [
+            vars(replace(side, seller=round(side.seller, 3), buyer=round(side.buyer, 3)))
+            for side in preview.sides(None)
+        ],
         "warnings": warnings,
     }
 

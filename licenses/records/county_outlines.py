@@ -1,0 +1,132 @@
+"""Newer or finer county outlines, from one of the Census Bureau's zipped shapefiles."""
+
+import hashlib
+import struct
+import zipfile
+import zlib
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any
+
+from django.contrib.gis.geos import GEOSGeometry
+
+from licenses.actions.counties import load_counties
+from licenses.models.counties import County
+from mvdds_ops.core.models.base import NAD83
+from mvdds_ops.core.records.batch import Batch
+from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.tables.sheet import Source
+from mvdds_ops.errors import InputError
+
+MAX_EXPANDED_MB = 250
+# An outline that covers less of the built-in one is of some other place.
+LEAST_OVERLAP = 0.5
+MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """Shapely shapes in NAD83 longitude and latitude, by FIPS code."""
+
+    shapes: dict[str, Any]
+    source: str
+
+
+def _members(source: Source) -> list[bytes]:
+    """The shapes, their attributes and their projection."""
+    with zipfile.ZipFile(source.file) as archive:
+        items = [item for item in archive.infolist() if "__MACOSX" not in item.filename]
+        parts = [[item for item in items if item.filename.lower().endswith(end)] for end in (".shp", ".dbf", ".prj")]
+        if any(len(found) != 1 for found in parts):
+            raise InputError("the zip must hold one shapefile, with its .shp, .dbf and .prj files")
+        if sum(item.file_size for (item,) in parts) > MAX_EXPANDED_MB * 2**20:
+            raise InputError(f"the zip expands to more than the limit of {MAX_EXPANDED_MB} MB")
+        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for (item,) in parts):
+            raise InputError("the zip uses an unusual compression method")
+        return [archive.read(item) for (item,) in parts]
+
+
+def _shapes(geometry: bytes, attributes: bytes, projection: bytes) -> dict[str, Any]:
+    import shapefile
+    import shapely
+    from pyproj import CRS, Transformer
+
+    from mvdds_ops.radio.shapes import polygons_of
+
+    reader = shapefile.Reader(shp=BytesIO(geometry), dbf=BytesIO(attributes), encoding="latin-1")
+    # The decennial files end their field names in the year, as in GEOID20.
+    column = next((field[0] for field in reader.fields if field[0].rstrip("0123456789") == "GEOID"), None)
+    if column is None:
+        raise InputError("the shapefile has no GEOID field with each county's FIPS code")
+    to_nad83 = Transformer.from_crs(CRS.from_wkt(projection.decode()), NAD83, always_xy=True)
+    shapes = {}
+    for item in reader.iterShapeRecords(fields=[column]):
+        code = str(item.record[0]).strip().zfill(5)
+        if code in shapes:
+            raise InputError(f"county {code} is in the file twice")
+        if not item.shape.shapeTypeName.startswith("POLYGON"):
+            raise InputError(f"the shape of {code} is not an area")
+        shape = shapely.transform(shapely.geometry.shape(item.shape), to_nad83.transform, interleaved=False)
+        if not (abs(shapely.get_coordinates(shape)) <= [180, 90]).all():
+            raise InputError(f"the shape of {code} has a point that is not a longitude and latitude")
+        shapes[code] = polygons_of(shapely.make_valid(shape))
+    return shapes
+
+
+def read(source: Source, options: dict[str, Any]) -> Outlines:
+    from pyproj.exceptions import ProjError
+    from shapefile import ShapefileException
+    from shapely.errors import ShapelyError
+
+    damaged = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, LookupError, ValueError)
+    try:
+        members = _members(source)
+        shapes = _shapes(*members)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}.") from None
+    except (*damaged, ProjError, ShapefileException, ShapelyError) as error:
+        raise InputError(f"{source.name}: the file is not a readable zipped shapefile ({error}).") from None
+    digest = hashlib.sha256(members[0]).hexdigest()[:12]
+    return Outlines(shapes, f"outlines imported from {source.name[-100:]} (shapes' SHA-256 {digest})")
+
+
+def load(batch: Batch) -> None:
+    from mvdds_ops.atlas.counties import counties_by_fips
+    from mvdds_ops.radio.shapes import area_km2
+
+    outlines: Outlines = batch.content
+    known = counties_by_fips()
+    shapes = {code: shape for code, shape in outlines.shapes.items() if code in known}
+    if not shapes:
+        raise InputError(f"{batch.file_name}: no GEOID in the file is a county's FIPS code.")
+    if others := sorted(set(outlines.shapes) - set(shapes)):
+        named = ", ".join(others[:MOST_NAMED])
+        batch.note(f"Left out, because no built-in county has the code: {len(others):,}, such as {named}.")
+    for code, shape in shapes.items():
+        if shape.intersection(known[code].outline).area < LEAST_OVERLAP * known[code].outline.area:
+            batch.fault(None, "", f"The outline for {code} is not where {known[code].label} is.")
+    batch.stop_on_faults()
+    load_counties(shapes)
+    stale = list(
+        County.objects.filter(fips__in=shapes).exclude(outline_source=outlines.source).values_list("fips", flat=True)
+    )
+    batch.count(updated=len(stale), unchanged=len(shapes) - len(stale))
+    for code in [] if batch.dry_run else stale:
+        County.objects.filter(fips=code).update(
+            boundary=GEOSGeometry(memoryview(shapes[code].wkb), srid=NAD83),
+            area_km2=round(area_km2(shapes[code]), 3),
+            outline_source=outlines.source,
+        )
+
+
+register(
+    Kind(
+        name="county_outlines",
+        label="County outlines",
+        model=County,
+        read=read,
+        load=load,
+        help="A zipped county shapefile from the Census Bureau, with a GEOID field. It replaces the built-in outlines "
+        "in licensed areas, service figures and a partition's boundary.",
+    )
+)
