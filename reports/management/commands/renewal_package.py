@@ -3,7 +3,6 @@ from datetime import date
 from typing import Any
 
 from mvdds_ops.arguments import iso_date
-from mvdds_ops.core.commands import iso_date
 from reports.actions.packages import latest_package
 from reports.management.base import FilingCommand
 from reports.models.packages import Package
