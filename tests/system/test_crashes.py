@@ -41,7 +41,7 @@ def test_a_study_whose_worker_is_killed_is_finished_once_by_the_next(with_a_site
 
 def is_writing(installation):
     if not installation.redis:
-        return (installation.home / "database.sqlite3-wal").stat().st_size > 8e6
+        return any(log.stat().st_size > 8e6 for log in installation.home.glob("database.sqlite3-wal"))
     import psycopg
 
     with psycopg.connect(installation.environment["DATABASE_URL"].replace("postgis:", "postgresql:")) as connection:

@@ -99,15 +99,22 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
             return HttpResponseRedirect(request.get_full_path())
 
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> Any:
-        response = super().response_add(request, obj, post_url_continue)
-        # The next step is on the new record's own page.
-        if "_save" in request.POST and "_popup" not in request.POST and self.has_view_permission(request, obj):
-            return HttpResponseRedirect(obj.get_absolute_url())
+        return self._staying(request, obj, super().response_add(request, obj, post_url_continue))
+
+    def response_change(self, request: HttpRequest, obj: Any) -> Any:
+        return self._staying(request, obj, super().response_change(request, obj))
+
+    def _staying(self, request: HttpRequest, record: Any, response: Any) -> Any:
+        """Saving leads to the record's own page, where the next step is, and not back to the list."""
+        if "_save" in request.POST and "_popup" not in request.POST and self.has_view_permission(request, record):
+            return HttpResponseRedirect(record.get_absolute_url())
         return response
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        context["show_save_and_continue"] = False
         if (record := context.get("original")) and record.pk and not context.get("is_popup"):
             context.update(
+                show_save_and_add_another=False,
                 title=str(record),
                 subtitle=None,
                 buttons=self._buttons(request, record),
