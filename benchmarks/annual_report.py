@@ -1,6 +1,6 @@
 """The annual report on 100,000 and on 1,000,000 made-up subscriptions, with 100 channels, beside pandas.
 
-python benchmarks/annual_report.py [ROWS]
+python -m benchmarks.annual_report [ROWS]
 
 Each size gets a new data folder, and its rows go in through the import, in random order. The time is the best CPU
 time of three runs of the figures, the warnings and the PDF. pandas counts the same subscribers from the CSV file.

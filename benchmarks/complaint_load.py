@@ -1,12 +1,11 @@
 """50 clients file 2,000 complaints on loopback while studies run, beside the same with no study.
 
-python benchmarks/complaint_load.py                          # SpatiaLite and the file broker
-scripts/with-services python benchmarks/complaint_load.py    # PostGIS and Redis
+python -m benchmarks.complaint_load                          # SpatiaLite and the file broker
+scripts/with-services python -m benchmarks.complaint_load    # PostGIS and Redis
 """
 
 import argparse
 import statistics
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -16,7 +15,6 @@ from typing import Any
 
 import requests
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.installation import Installation, add_site, dishes
 
 CLIENTS = 50

@@ -1,13 +1,12 @@
 """Staff pages and API pages for a national licensee, beside the same pages at a hundredth of its size.
 
-python benchmarks/national_scale.py                          # SpatiaLite
-scripts/with-services python benchmarks/national_scale.py    # PostGIS
+python -m benchmarks.national_scale                          # SpatiaLite
+scripts/with-services python -m benchmarks.national_scale    # PostGIS
 """
 
 import argparse
 import random
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -15,7 +14,6 @@ from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from mvdds_ops.atlas.counties import county, county_at
 from tests.installation import Installation
 

@@ -2,7 +2,7 @@
 
 It finds the EPFD at each dish for the benchmark's site and makes no other check. It shares no code with the product.
 
-    python benchmarks/plain_study.py DISHES.csv [LEVELS.npy]
+    python -m benchmarks.plain_study DISHES.csv [LEVELS.npy]
 """
 
 import json

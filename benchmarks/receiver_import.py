@@ -1,6 +1,6 @@
 """Importing receivers, beside Django's bulk_create of the same points.
 
-    python benchmarks/receiver_import.py [ROWS [ROUNDS]]
+    python -m benchmarks.receiver_import [ROWS [ROUNDS]]
 
 It uses a throwaway database: SpatiaLite, or a test database on the server in DATABASE_URL.
 """
@@ -12,7 +12,6 @@ import tempfile
 import time
 from collections.abc import Callable
 from datetime import date, timedelta
-from pathlib import Path
 
 
 def timed(work: Callable[[], object]) -> tuple[float, float]:
@@ -88,7 +87,6 @@ def compare(count: int = 100_000, rounds: int = 3) -> None:
 
 
 def main() -> None:
-    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(MVDDS_HOME=home, DJANGO_SETTINGS_MODULE="mvdds_ops.settings")
         import django

@@ -1,6 +1,6 @@
 """The table reader beside pandas, on one made-up dish survey. Each runs in a fresh process, imports included.
 
-python benchmarks/table_reader.py [ROWS]
+python -m benchmarks.table_reader [ROWS]
 """
 
 import os

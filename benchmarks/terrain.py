@@ -1,6 +1,6 @@
 """Coverage beside gdal_viewshed, and shielded EPFD beside SPLAT!'s path-loss map.
 
-    python benchmarks/terrain.py [--hgt N44W072.hgt] [--repeats 5]
+    python -m benchmarks.terrain [--hgt N44W072.hgt] [--repeats 5]
 
 The site is at the middle of a one-degree, 3-second tile. Without --hgt, the tile is the demo's Tennessee grid, mirrored
 until it fills the degree. Needs gdal-bin and splat from apt.
@@ -21,10 +21,6 @@ import numpy as np
 import rasterio
 from matplotlib.cbook import get_sample_data
 from pyproj import Transformer
-from stations.engine.dish_levels import dish_levels
-from stations.engine.inputs import SiteSpec
-from stations.engine.receivers import DbsReceivers
-from stations.engine.scene import Scene
 
 from mvdds_ops.radio.coverage import Beam, coverage_map
 from mvdds_ops.radio.geometry import destination, geodesic
@@ -32,6 +28,10 @@ from mvdds_ops.radio.lattice import Box
 from mvdds_ops.radio.link_budget import LinkBudget
 from mvdds_ops.radio.terrain import Terrain
 from mvdds_ops.radio.transmit import Antenna, Omni, Sector
+from stations.engine.dish_levels import dish_levels
+from stations.engine.inputs import SiteSpec
+from stations.engine.receivers import DbsReceivers
+from stations.engine.scene import Scene
 
 RADIUS_M, MAST_M, DISH_M = 20_000, 30, 5
 

@@ -16,7 +16,6 @@ import mvdds_ops.core.documents
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -25,249 +24,860 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='County',
+            name="County",
             fields=[
-                ('fips', models.CharField(max_length=5, primary_key=True, serialize=False, verbose_name='FIPS code')),
-                ('name', models.CharField(max_length=80)),
-                ('state', models.CharField(db_index=True, max_length=2)),
-                ('population', models.PositiveIntegerField()),
-                ('population_source', models.CharField(max_length=300)),
-                ('area_km2', models.FloatField(help_text='Inside the outline, inland water included.', verbose_name='area (km²)')),
-                ('land_km2', models.FloatField(verbose_name='land area (km²)')),
-                ('boundary', django.contrib.gis.db.models.fields.MultiPolygonField(editable=False, srid=4269)),
+                ("fips", models.CharField(max_length=5, primary_key=True, serialize=False, verbose_name="FIPS code")),
+                ("name", models.CharField(max_length=80)),
+                ("state", models.CharField(db_index=True, max_length=2)),
+                ("population", models.PositiveIntegerField()),
+                ("population_source", models.CharField(max_length=300)),
+                (
+                    "area_km2",
+                    models.FloatField(
+                        help_text="Inside the outline, inland water included.", verbose_name="area (km²)"
+                    ),
+                ),
+                ("land_km2", models.FloatField(verbose_name="land area (km²)")),
+                ("boundary", django.contrib.gis.db.models.fields.MultiPolygonField(editable=False, srid=4269)),
             ],
             options={
-                'verbose_name_plural': 'counties',
-                'ordering': ['fips'],
+                "verbose_name_plural": "counties",
+                "ordering": ["fips"],
             },
         ),
         migrations.CreateModel(
-            name='HistoricalLicensee',
+            name="HistoricalLicensee",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('frn', models.CharField(blank=True, help_text='Ten digits.', max_length=14, verbose_name='FCC registration number (FRN)')),
-                ('address', models.TextField(blank=True, help_text='Printed on notices and filings.', max_length=500)),
-                ('contact_name', models.CharField(blank=True, max_length=200)),
-                ('email', models.EmailField(blank=True, max_length=254)),
-                ('phone', models.CharField(blank=True, max_length=40)),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "frn",
+                    models.CharField(
+                        blank=True, help_text="Ten digits.", max_length=14, verbose_name="FCC registration number (FRN)"
+                    ),
+                ),
+                ("address", models.TextField(blank=True, help_text="Printed on notices and filings.", max_length=500)),
+                ("contact_name", models.CharField(blank=True, max_length=200)),
+                ("email", models.EmailField(blank=True, max_length=254)),
+                ("phone", models.CharField(blank=True, max_length=40)),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical licensee',
-                'verbose_name_plural': 'historical licensees',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='License',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('call_sign', models.CharField(help_text='Such as WQAR561.', max_length=10, unique=True)),
-                ('market_code', models.CharField(help_text='MVD001 to MVD214.', max_length=8)),
-                ('market_name', models.CharField(blank=True, max_length=200)),
-                ('time_zone', models.CharField(default='America/New_York', help_text='Decides which day it is for every deadline of this license.', max_length=60, validators=[licenses.models.licenses.validate_time_zone])),
-                ('regulatory_status', models.CharField(choices=[('non_common_carrier', 'Non-common carrier'), ('common_carrier', 'Common carrier'), ('both', 'Both')], default='non_common_carrier', help_text='Non-Internet voice or data through the public switched network is common carriage (§101.1411).', max_length=20)),
-                ('granted_on', models.DateField(help_text='The initial grant, not a renewal.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('expires_on', models.DateField(blank=True, help_text='The end of the current term. Empty: ten years from the grant.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('tracked_from', models.DateField(blank=True, help_text='Duties that fell due before this date count as handled elsewhere. Empty: the grant date.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('gross_bid_usd', models.DecimalField(blank=True, decimal_places=2, help_text='The winning bid before any credit.', max_digits=14, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0'))], verbose_name='gross bid ($)')),
-                ('bidding_credit_percent', models.DecimalField(blank=True, decimal_places=2, help_text='35, 25 or 15, or 0 if the bid had no credit.', max_digits=5, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('100'))], verbose_name='bidding credit (%)')),
-                ('treasury_rate_percent', models.DecimalField(blank=True, decimal_places=3, help_text='On the grant date. It sets the interest on a repaid credit (§1.2111).', max_digits=6, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('25'))], verbose_name='ten-year Treasury rate (%)')),
-                ('notes', models.TextField(blank=True)),
-                ('partitioned_on', models.DateField(editable=False, null=True)),
-                ('parent', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='children', to='licenses.license', verbose_name='partitioned from')),
-            ],
-            options={
-                'ordering': ['call_sign'],
-            },
-        ),
-        migrations.CreateModel(
-            name='HistoricalLicenseFiling',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('five_year', 'Five-year showing'), ('ten_year', 'Ten-year showing'), ('renewal', 'Renewal application')], editable=False, max_length=10)),
-                ('renewals_before', models.PositiveSmallIntegerField(editable=False, help_text='How many recorded renewals came before the term that it belongs to.')),
-                ('filed_on', models.DateField(editable=False)),
-                ('granted_on', models.DateField(editable=False, null=True)),
-                ('ended_term_on', models.DateField(editable=False, null=True, verbose_name='expiry of the term that it renewed')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-            ],
-            options={
-                'verbose_name': 'historical filed showing or renewal',
-                'verbose_name_plural': 'historical filed showings and renewals',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical licensee",
+                "verbose_name_plural": "historical licensees",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalFccOrder',
+            name="License",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('number', models.CharField(help_text='Such as DA 10-1103.', max_length=60, verbose_name='order number')),
-                ('released_on', models.DateField(help_text='The order counts from this day.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('subject', models.CharField(choices=[('Limits', [('eirp', 'EIRP limit (dBm per 24 MHz)'), ('epfd', 'EPFD limit at DBS dishes (dBW/m² per 4 kHz)'), ('pfd', 'PFD limit beyond 3 km (dBW/m² per 4 kHz)'), ('ngso_spacing', 'Distance from NGSO receivers (km)'), ('border', 'Least distance from the border (km)')]), ('License dates', [('substantial_service_5', 'Five-year substantial-service date'), ('substantial_service_10', 'Ten-year substantial-service date'), ('license_expires', 'License expiry'), ('annual_report', 'Annual report date'), ('discontinuance', 'Last day without operation'), ('divestiture', 'Divestiture date'), ('partition_consummation', 'Date to close a partition')]), ('Site dates', [('earliest_start', "A site's earliest start"), ('dbs_response_due', "DBS operator's reply date"), ('ngso_response_due', "NGSO operator's reply date"), ('complaint_window_closes', "End of a site's complaint year")])], max_length=40, verbose_name='what it changes')),
-                ('site_name', models.CharField(blank=True, help_text='Empty: the whole license.', max_length=200, verbose_name='only for the site named')),
-                ('value', models.FloatField(blank=True, help_text='In the unit shown above.', null=True, verbose_name='new limit')),
-                ('ends_on', models.DateField(blank=True, help_text='Empty: no end.', null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='last day of the new limit')),
-                ('original_due_on', models.DateField(blank=True, help_text='The date before any extension. Not needed for the five-year, ten-year and expiry dates.', null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='date under the rule')),
-                ('new_due_on', models.DateField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='new date')),
-                ('conditions', models.TextField(blank=True, help_text='Any conditions that the order sets. They are not checked.')),
-                ('document', models.TextField(help_text='The order as released.', max_length=255)),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("call_sign", models.CharField(help_text="Such as WQAR561.", max_length=10, unique=True)),
+                ("market_code", models.CharField(help_text="MVD001 to MVD214.", max_length=8)),
+                ("market_name", models.CharField(blank=True, max_length=200)),
+                (
+                    "time_zone",
+                    models.CharField(
+                        default="America/New_York",
+                        help_text="Decides which day it is for every deadline of this license.",
+                        max_length=60,
+                        validators=[licenses.models.licenses.validate_time_zone],
+                    ),
+                ),
+                (
+                    "regulatory_status",
+                    models.CharField(
+                        choices=[
+                            ("non_common_carrier", "Non-common carrier"),
+                            ("common_carrier", "Common carrier"),
+                            ("both", "Both"),
+                        ],
+                        default="non_common_carrier",
+                        help_text="Non-Internet voice or data through the public switched network is common carriage (§101.1411).",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "granted_on",
+                    models.DateField(
+                        help_text="The initial grant, not a renewal.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "expires_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="The end of the current term. Empty: ten years from the grant.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "tracked_from",
+                    models.DateField(
+                        blank=True,
+                        help_text="Duties that fell due before this date count as handled elsewhere. Empty: the grant date.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "gross_bid_usd",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="The winning bid before any credit.",
+                        max_digits=14,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(Decimal("0"))],
+                        verbose_name="gross bid ($)",
+                    ),
+                ),
+                (
+                    "bidding_credit_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="35, 25 or 15, or 0 if the bid had no credit.",
+                        max_digits=5,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("100")),
+                        ],
+                        verbose_name="bidding credit (%)",
+                    ),
+                ),
+                (
+                    "treasury_rate_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="On the grant date. It sets the interest on a repaid credit (§1.2111).",
+                        max_digits=6,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("25")),
+                        ],
+                        verbose_name="ten-year Treasury rate (%)",
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                ("partitioned_on", models.DateField(editable=False, null=True)),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="children",
+                        to="licenses.license",
+                        verbose_name="partitioned from",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical FCC order',
-                'verbose_name_plural': 'historical FCC orders',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "ordering": ["call_sign"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HistoricalLicenseFiling",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("five_year", "Five-year showing"),
+                            ("ten_year", "Ten-year showing"),
+                            ("renewal", "Renewal application"),
+                        ],
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "renewals_before",
+                    models.PositiveSmallIntegerField(
+                        editable=False, help_text="How many recorded renewals came before the term that it belongs to."
+                    ),
+                ),
+                ("filed_on", models.DateField(editable=False)),
+                ("granted_on", models.DateField(editable=False, null=True)),
+                (
+                    "ended_term_on",
+                    models.DateField(editable=False, null=True, verbose_name="expiry of the term that it renewed"),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical filed showing or renewal",
+                "verbose_name_plural": "historical filed showings and renewals",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalCountyHolding',
+            name="HistoricalFccOrder",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('starts_on', models.DateField(editable=False, null=True)),
-                ('ends_on', models.DateField(editable=False, null=True)),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('county', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.county')),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "number",
+                    models.CharField(help_text="Such as DA 10-1103.", max_length=60, verbose_name="order number"),
+                ),
+                (
+                    "released_on",
+                    models.DateField(
+                        help_text="The order counts from this day.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "subject",
+                    models.CharField(
+                        choices=[
+                            (
+                                "Limits",
+                                [
+                                    ("eirp", "EIRP limit (dBm per 24 MHz)"),
+                                    ("epfd", "EPFD limit at DBS dishes (dBW/m² per 4 kHz)"),
+                                    ("pfd", "PFD limit beyond 3 km (dBW/m² per 4 kHz)"),
+                                    ("ngso_spacing", "Distance from NGSO receivers (km)"),
+                                    ("border", "Least distance from the border (km)"),
+                                ],
+                            ),
+                            (
+                                "License dates",
+                                [
+                                    ("substantial_service_5", "Five-year substantial-service date"),
+                                    ("substantial_service_10", "Ten-year substantial-service date"),
+                                    ("license_expires", "License expiry"),
+                                    ("annual_report", "Annual report date"),
+                                    ("discontinuance", "Last day without operation"),
+                                    ("divestiture", "Divestiture date"),
+                                    ("partition_consummation", "Date to close a partition"),
+                                ],
+                            ),
+                            (
+                                "Site dates",
+                                [
+                                    ("earliest_start", "A site's earliest start"),
+                                    ("dbs_response_due", "DBS operator's reply date"),
+                                    ("ngso_response_due", "NGSO operator's reply date"),
+                                    ("complaint_window_closes", "End of a site's complaint year"),
+                                ],
+                            ),
+                        ],
+                        max_length=40,
+                        verbose_name="what it changes",
+                    ),
+                ),
+                (
+                    "site_name",
+                    models.CharField(
+                        blank=True,
+                        help_text="Empty: the whole license.",
+                        max_length=200,
+                        verbose_name="only for the site named",
+                    ),
+                ),
+                (
+                    "value",
+                    models.FloatField(
+                        blank=True, help_text="In the unit shown above.", null=True, verbose_name="new limit"
+                    ),
+                ),
+                (
+                    "ends_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Empty: no end.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="last day of the new limit",
+                    ),
+                ),
+                (
+                    "original_due_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="The date before any extension. Not needed for the five-year, ten-year and expiry dates.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="date under the rule",
+                    ),
+                ),
+                (
+                    "new_due_on",
+                    models.DateField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="new date",
+                    ),
+                ),
+                (
+                    "conditions",
+                    models.TextField(blank=True, help_text="Any conditions that the order sets. They are not checked."),
+                ),
+                ("document", models.TextField(help_text="The order as released.", max_length=255)),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical county holding',
-                'verbose_name_plural': 'historical county holdings',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical FCC order",
+                "verbose_name_plural": "historical FCC orders",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='FccOrder',
+            name="HistoricalCountyHolding",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.CharField(help_text='Such as DA 10-1103.', max_length=60, verbose_name='order number')),
-                ('released_on', models.DateField(help_text='The order counts from this day.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('subject', models.CharField(choices=[('Limits', [('eirp', 'EIRP limit (dBm per 24 MHz)'), ('epfd', 'EPFD limit at DBS dishes (dBW/m² per 4 kHz)'), ('pfd', 'PFD limit beyond 3 km (dBW/m² per 4 kHz)'), ('ngso_spacing', 'Distance from NGSO receivers (km)'), ('border', 'Least distance from the border (km)')]), ('License dates', [('substantial_service_5', 'Five-year substantial-service date'), ('substantial_service_10', 'Ten-year substantial-service date'), ('license_expires', 'License expiry'), ('annual_report', 'Annual report date'), ('discontinuance', 'Last day without operation'), ('divestiture', 'Divestiture date'), ('partition_consummation', 'Date to close a partition')]), ('Site dates', [('earliest_start', "A site's earliest start"), ('dbs_response_due', "DBS operator's reply date"), ('ngso_response_due', "NGSO operator's reply date"), ('complaint_window_closes', "End of a site's complaint year")])], max_length=40, verbose_name='what it changes')),
-                ('site_name', models.CharField(blank=True, help_text='Empty: the whole license.', max_length=200, verbose_name='only for the site named')),
-                ('value', models.FloatField(blank=True, help_text='In the unit shown above.', null=True, verbose_name='new limit')),
-                ('ends_on', models.DateField(blank=True, help_text='Empty: no end.', null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='last day of the new limit')),
-                ('original_due_on', models.DateField(blank=True, help_text='The date before any extension. Not needed for the five-year, ten-year and expiry dates.', null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='date under the rule')),
-                ('new_due_on', models.DateField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='new date')),
-                ('conditions', models.TextField(blank=True, help_text='Any conditions that the order sets. They are not checked.')),
-                ('document', mvdds_ops.core.documents.DocumentField(help_text='The order as released.', max_length=255, upload_to='')),
-                ('license', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='orders', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("starts_on", models.DateField(editable=False, null=True)),
+                ("ends_on", models.DateField(editable=False, null=True)),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "county",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.county",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'FCC order',
-                'ordering': ['released_on', 'pk'],
+                "verbose_name": "historical county holding",
+                "verbose_name_plural": "historical county holdings",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="FccOrder",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "number",
+                    models.CharField(help_text="Such as DA 10-1103.", max_length=60, verbose_name="order number"),
+                ),
+                (
+                    "released_on",
+                    models.DateField(
+                        help_text="The order counts from this day.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "subject",
+                    models.CharField(
+                        choices=[
+                            (
+                                "Limits",
+                                [
+                                    ("eirp", "EIRP limit (dBm per 24 MHz)"),
+                                    ("epfd", "EPFD limit at DBS dishes (dBW/m² per 4 kHz)"),
+                                    ("pfd", "PFD limit beyond 3 km (dBW/m² per 4 kHz)"),
+                                    ("ngso_spacing", "Distance from NGSO receivers (km)"),
+                                    ("border", "Least distance from the border (km)"),
+                                ],
+                            ),
+                            (
+                                "License dates",
+                                [
+                                    ("substantial_service_5", "Five-year substantial-service date"),
+                                    ("substantial_service_10", "Ten-year substantial-service date"),
+                                    ("license_expires", "License expiry"),
+                                    ("annual_report", "Annual report date"),
+                                    ("discontinuance", "Last day without operation"),
+                                    ("divestiture", "Divestiture date"),
+                                    ("partition_consummation", "Date to close a partition"),
+                                ],
+                            ),
+                            (
+                                "Site dates",
+                                [
+                                    ("earliest_start", "A site's earliest start"),
+                                    ("dbs_response_due", "DBS operator's reply date"),
+                                    ("ngso_response_due", "NGSO operator's reply date"),
+                                    ("complaint_window_closes", "End of a site's complaint year"),
+                                ],
+                            ),
+                        ],
+                        max_length=40,
+                        verbose_name="what it changes",
+                    ),
+                ),
+                (
+                    "site_name",
+                    models.CharField(
+                        blank=True,
+                        help_text="Empty: the whole license.",
+                        max_length=200,
+                        verbose_name="only for the site named",
+                    ),
+                ),
+                (
+                    "value",
+                    models.FloatField(
+                        blank=True, help_text="In the unit shown above.", null=True, verbose_name="new limit"
+                    ),
+                ),
+                (
+                    "ends_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Empty: no end.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="last day of the new limit",
+                    ),
+                ),
+                (
+                    "original_due_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="The date before any extension. Not needed for the five-year, ten-year and expiry dates.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="date under the rule",
+                    ),
+                ),
+                (
+                    "new_due_on",
+                    models.DateField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="new date",
+                    ),
+                ),
+                (
+                    "conditions",
+                    models.TextField(blank=True, help_text="Any conditions that the order sets. They are not checked."),
+                ),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        help_text="The order as released.", max_length=255, upload_to=""
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="orders", to="licenses.license"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "FCC order",
+                "ordering": ["released_on", "pk"],
             },
         ),
         migrations.CreateModel(
-            name='Licensee',
+            name="Licensee",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('frn', models.CharField(blank=True, help_text='Ten digits.', max_length=14, verbose_name='FCC registration number (FRN)')),
-                ('address', models.TextField(blank=True, help_text='Printed on notices and filings.', max_length=500)),
-                ('contact_name', models.CharField(blank=True, max_length=200)),
-                ('email', models.EmailField(blank=True, max_length=254)),
-                ('phone', models.CharField(blank=True, max_length=40)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "frn",
+                    models.CharField(
+                        blank=True, help_text="Ten digits.", max_length=14, verbose_name="FCC registration number (FRN)"
+                    ),
+                ),
+                ("address", models.TextField(blank=True, help_text="Printed on notices and filings.", max_length=500)),
+                ("contact_name", models.CharField(blank=True, max_length=200)),
+                ("email", models.EmailField(blank=True, max_length=254)),
+                ("phone", models.CharField(blank=True, max_length=40)),
             ],
             options={
-                'ordering': ['name'],
-                'constraints': [models.UniqueConstraint(django.db.models.functions.text.Lower('name'), name='licensee_name_unique', violation_error_message='A licensee has this name already.')],
+                "ordering": ["name"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        django.db.models.functions.text.Lower("name"),
+                        name="licensee_name_unique",
+                        violation_error_message="A licensee has this name already.",
+                    )
+                ],
             },
         ),
         migrations.AddField(
-            model_name='license',
-            name='licensee',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='licenses', to='licenses.licensee'),
+            model_name="license",
+            name="licensee",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="licenses", to="licenses.licensee"
+            ),
         ),
         migrations.CreateModel(
-            name='HistoricalLicense',
+            name="HistoricalLicense",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('call_sign', models.CharField(db_index=True, help_text='Such as WQAR561.', max_length=10)),
-                ('market_code', models.CharField(help_text='MVD001 to MVD214.', max_length=8)),
-                ('market_name', models.CharField(blank=True, max_length=200)),
-                ('time_zone', models.CharField(default='America/New_York', help_text='Decides which day it is for every deadline of this license.', max_length=60, validators=[licenses.models.licenses.validate_time_zone])),
-                ('regulatory_status', models.CharField(choices=[('non_common_carrier', 'Non-common carrier'), ('common_carrier', 'Common carrier'), ('both', 'Both')], default='non_common_carrier', help_text='Non-Internet voice or data through the public switched network is common carriage (§101.1411).', max_length=20)),
-                ('granted_on', models.DateField(help_text='The initial grant, not a renewal.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('expires_on', models.DateField(blank=True, help_text='The end of the current term. Empty: ten years from the grant.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('tracked_from', models.DateField(blank=True, help_text='Duties that fell due before this date count as handled elsewhere. Empty: the grant date.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))])),
-                ('gross_bid_usd', models.DecimalField(blank=True, decimal_places=2, help_text='The winning bid before any credit.', max_digits=14, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0'))], verbose_name='gross bid ($)')),
-                ('bidding_credit_percent', models.DecimalField(blank=True, decimal_places=2, help_text='35, 25 or 15, or 0 if the bid had no credit.', max_digits=5, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('100'))], verbose_name='bidding credit (%)')),
-                ('treasury_rate_percent', models.DecimalField(blank=True, decimal_places=3, help_text='On the grant date. It sets the interest on a repaid credit (§1.2111).', max_digits=6, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('25'))], verbose_name='ten-year Treasury rate (%)')),
-                ('notes', models.TextField(blank=True)),
-                ('partitioned_on', models.DateField(editable=False, null=True)),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('parent', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license', verbose_name='partitioned from')),
-                ('licensee', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.licensee')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                ("call_sign", models.CharField(db_index=True, help_text="Such as WQAR561.", max_length=10)),
+                ("market_code", models.CharField(help_text="MVD001 to MVD214.", max_length=8)),
+                ("market_name", models.CharField(blank=True, max_length=200)),
+                (
+                    "time_zone",
+                    models.CharField(
+                        default="America/New_York",
+                        help_text="Decides which day it is for every deadline of this license.",
+                        max_length=60,
+                        validators=[licenses.models.licenses.validate_time_zone],
+                    ),
+                ),
+                (
+                    "regulatory_status",
+                    models.CharField(
+                        choices=[
+                            ("non_common_carrier", "Non-common carrier"),
+                            ("common_carrier", "Common carrier"),
+                            ("both", "Both"),
+                        ],
+                        default="non_common_carrier",
+                        help_text="Non-Internet voice or data through the public switched network is common carriage (§101.1411).",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "granted_on",
+                    models.DateField(
+                        help_text="The initial grant, not a renewal.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "expires_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="The end of the current term. Empty: ten years from the grant.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "tracked_from",
+                    models.DateField(
+                        blank=True,
+                        help_text="Duties that fell due before this date count as handled elsewhere. Empty: the grant date.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                    ),
+                ),
+                (
+                    "gross_bid_usd",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="The winning bid before any credit.",
+                        max_digits=14,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(Decimal("0"))],
+                        verbose_name="gross bid ($)",
+                    ),
+                ),
+                (
+                    "bidding_credit_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="35, 25 or 15, or 0 if the bid had no credit.",
+                        max_digits=5,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("100")),
+                        ],
+                        verbose_name="bidding credit (%)",
+                    ),
+                ),
+                (
+                    "treasury_rate_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=3,
+                        help_text="On the grant date. It sets the interest on a repaid credit (§1.2111).",
+                        max_digits=6,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("25")),
+                        ],
+                        verbose_name="ten-year Treasury rate (%)",
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                ("partitioned_on", models.DateField(editable=False, null=True)),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                        verbose_name="partitioned from",
+                    ),
+                ),
+                (
+                    "licensee",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.licensee",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical license',
-                'verbose_name_plural': 'historical licenses',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical license",
+                "verbose_name_plural": "historical licenses",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='CountyHolding',
+            name="CountyHolding",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('starts_on', models.DateField(editable=False, null=True)),
-                ('ends_on', models.DateField(editable=False, null=True)),
-                ('county', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='holdings', to='licenses.county')),
-                ('license', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.CASCADE, related_name='holdings', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("starts_on", models.DateField(editable=False, null=True)),
+                ("ends_on", models.DateField(editable=False, null=True)),
+                (
+                    "county",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="holdings",
+                        to="licenses.county",
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="holdings",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['county_id'],
-                'constraints': [models.UniqueConstraint(fields=('license', 'county'), name='county_held_once_per_license')],
+                "ordering": ["county_id"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("license", "county"), name="county_held_once_per_license")
+                ],
             },
         ),
         migrations.CreateModel(
-            name='LicenseFiling',
+            name="LicenseFiling",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('five_year', 'Five-year showing'), ('ten_year', 'Ten-year showing'), ('renewal', 'Renewal application')], editable=False, max_length=10)),
-                ('renewals_before', models.PositiveSmallIntegerField(editable=False, help_text='How many recorded renewals came before the term that it belongs to.')),
-                ('filed_on', models.DateField(editable=False)),
-                ('granted_on', models.DateField(editable=False, null=True)),
-                ('ended_term_on', models.DateField(editable=False, null=True, verbose_name='expiry of the term that it renewed')),
-                ('license', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='term_filings', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("five_year", "Five-year showing"),
+                            ("ten_year", "Ten-year showing"),
+                            ("renewal", "Renewal application"),
+                        ],
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "renewals_before",
+                    models.PositiveSmallIntegerField(
+                        editable=False, help_text="How many recorded renewals came before the term that it belongs to."
+                    ),
+                ),
+                ("filed_on", models.DateField(editable=False)),
+                ("granted_on", models.DateField(editable=False, null=True)),
+                (
+                    "ended_term_on",
+                    models.DateField(editable=False, null=True, verbose_name="expiry of the term that it renewed"),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="term_filings",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'filed showing or renewal',
-                'verbose_name_plural': 'filed showings and renewals',
-                'ordering': ['filed_on', 'pk'],
-                'constraints': [models.UniqueConstraint(fields=('license', 'kind', 'renewals_before'), name='one_filing_per_kind_and_term')],
+                "verbose_name": "filed showing or renewal",
+                "verbose_name_plural": "filed showings and renewals",
+                "ordering": ["filed_on", "pk"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("license", "kind", "renewals_before"), name="one_filing_per_kind_and_term"
+                    )
+                ],
             },
         ),
     ]

@@ -13,121 +13,349 @@ import mvdds_ops.core.documents
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('licenses', '0003_eligibility'),
+        ("licenses", "0003_eligibility"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='BorderFile',
+            name="BorderFile",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('document', mvdds_ops.core.documents.DocumentField(help_text="KML, KMZ or a zipped shapefile: the FCC's line for Canada, or the International Boundary and Water Commission's for Mexico.", max_length=255, upload_to='', verbose_name='file')),
-                ('countries', models.CharField(editable=False, max_length=40, verbose_name='border with')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        help_text="KML, KMZ or a zipped shapefile: the FCC's line for Canada, or the International Boundary and Water Commission's for Mexico.",
+                        max_length=255,
+                        upload_to="",
+                        verbose_name="file",
+                    ),
+                ),
+                ("countries", models.CharField(editable=False, max_length=40, verbose_name="border with")),
             ],
             options={
-                'verbose_name': 'official border line',
-                'ordering': ['pk'],
+                "verbose_name": "official border line",
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='HistoricalBorderFile',
+            name="HistoricalBorderFile",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('document', models.TextField(help_text="KML, KMZ or a zipped shapefile: the FCC's line for Canada, or the International Boundary and Water Commission's for Mexico.", max_length=255, verbose_name='file')),
-                ('countries', models.CharField(editable=False, max_length=40, verbose_name='border with')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "document",
+                    models.TextField(
+                        help_text="KML, KMZ or a zipped shapefile: the FCC's line for Canada, or the International Boundary and Water Commission's for Mexico.",
+                        max_length=255,
+                        verbose_name="file",
+                    ),
+                ),
+                ("countries", models.CharField(editable=False, max_length=40, verbose_name="border with")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical official border line',
-                'verbose_name_plural': 'historical official border lines',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
-            },
-            bases=(simple_history.models.HistoricalChanges, models.Model),
-        ),
-        migrations.CreateModel(
-            name='HistoricalPartition',
-            fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('planned_on', models.DateField(help_text='The repayment is figured for this day.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='expected closing')),
-                ('assignee_credit_percent', models.DecimalField(blank=True, decimal_places=2, help_text="35, 25, 15 or 0. Empty: from the buyer's ownership table and revenues, or 0 if they show none.", max_digits=5, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('100'))], verbose_name="buyer's bidding credit (%)")),
-                ('construction', models.CharField(choices=[('each', 'Each party, in its own area'), ('shared', 'Both parties together, in the whole area')], default='each', max_length=10, verbose_name='who meets the construction requirement')),
-                ('notes', models.TextField(blank=True)),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('filed', 'Filed'), ('approved', 'Approved'), ('consummated', 'Consummated'), ('withdrawn', 'Withdrawn')], default='draft', editable=False, max_length=12)),
-                ('county_list', models.TextField(editable=False, verbose_name='county codes')),
-                ('filed_on', models.DateField(editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=40, verbose_name='FCC file number')),
-                ('exhibit', models.TextField(blank=True, editable=False, max_length=255, verbose_name='exhibit as filed')),
-                ('boundary_files', models.TextField(blank=True, editable=False, max_length=255, verbose_name='boundary file as filed')),
-                ('approved_on', models.DateField(editable=False, null=True, verbose_name='public notice of approval')),
-                ('consummated_on', models.DateField(editable=False, null=True)),
-                ('notified_on', models.DateField(editable=False, null=True, verbose_name='consummation notice filed on')),
-                ('moved', models.TextField(blank=True, editable=False, verbose_name='what moved')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('assignee', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.licensee', verbose_name='buyer')),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-                ('new_license', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
-            ],
-            options={
-                'verbose_name': 'historical partition',
-                'verbose_name_plural': 'historical partitions',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical official border line",
+                "verbose_name_plural": "historical official border lines",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='Partition',
+            name="HistoricalPartition",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('planned_on', models.DateField(help_text='The repayment is figured for this day.', validators=[django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)), django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1))], verbose_name='expected closing')),
-                ('assignee_credit_percent', models.DecimalField(blank=True, decimal_places=2, help_text="35, 25, 15 or 0. Empty: from the buyer's ownership table and revenues, or 0 if they show none.", max_digits=5, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('100'))], verbose_name="buyer's bidding credit (%)")),
-                ('construction', models.CharField(choices=[('each', 'Each party, in its own area'), ('shared', 'Both parties together, in the whole area')], default='each', max_length=10, verbose_name='who meets the construction requirement')),
-                ('notes', models.TextField(blank=True)),
-                ('status', models.CharField(choices=[('draft', 'Draft'), ('filed', 'Filed'), ('approved', 'Approved'), ('consummated', 'Consummated'), ('withdrawn', 'Withdrawn')], default='draft', editable=False, max_length=12)),
-                ('county_list', models.TextField(editable=False, verbose_name='county codes')),
-                ('filed_on', models.DateField(editable=False, null=True)),
-                ('file_number', models.CharField(blank=True, editable=False, max_length=40, verbose_name='FCC file number')),
-                ('exhibit', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='exhibit as filed')),
-                ('boundary_files', mvdds_ops.core.documents.DocumentField(blank=True, editable=False, max_length=255, upload_to='', verbose_name='boundary file as filed')),
-                ('approved_on', models.DateField(editable=False, null=True, verbose_name='public notice of approval')),
-                ('consummated_on', models.DateField(editable=False, null=True)),
-                ('notified_on', models.DateField(editable=False, null=True, verbose_name='consummation notice filed on')),
-                ('moved', models.TextField(blank=True, editable=False, verbose_name='what moved')),
-                ('assignee', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='licenses.licensee', verbose_name='buyer')),
-                ('counties', models.ManyToManyField(editable=False, related_name='partitions', to='licenses.county')),
-                ('license', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='partitions', to='licenses.license')),
-                ('new_license', models.OneToOneField(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='origin', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "planned_on",
+                    models.DateField(
+                        help_text="The repayment is figured for this day.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="expected closing",
+                    ),
+                ),
+                (
+                    "assignee_credit_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="35, 25, 15 or 0. Empty: from the buyer's ownership table and revenues, or 0 if they show none.",
+                        max_digits=5,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("100")),
+                        ],
+                        verbose_name="buyer's bidding credit (%)",
+                    ),
+                ),
+                (
+                    "construction",
+                    models.CharField(
+                        choices=[
+                            ("each", "Each party, in its own area"),
+                            ("shared", "Both parties together, in the whole area"),
+                        ],
+                        default="each",
+                        max_length=10,
+                        verbose_name="who meets the construction requirement",
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("filed", "Filed"),
+                            ("approved", "Approved"),
+                            ("consummated", "Consummated"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=12,
+                    ),
+                ),
+                ("county_list", models.TextField(editable=False, verbose_name="county codes")),
+                ("filed_on", models.DateField(editable=False, null=True)),
+                (
+                    "file_number",
+                    models.CharField(blank=True, editable=False, max_length=40, verbose_name="FCC file number"),
+                ),
+                (
+                    "exhibit",
+                    models.TextField(blank=True, editable=False, max_length=255, verbose_name="exhibit as filed"),
+                ),
+                (
+                    "boundary_files",
+                    models.TextField(blank=True, editable=False, max_length=255, verbose_name="boundary file as filed"),
+                ),
+                ("approved_on", models.DateField(editable=False, null=True, verbose_name="public notice of approval")),
+                ("consummated_on", models.DateField(editable=False, null=True)),
+                (
+                    "notified_on",
+                    models.DateField(editable=False, null=True, verbose_name="consummation notice filed on"),
+                ),
+                ("moved", models.TextField(blank=True, editable=False, verbose_name="what moved")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "assignee",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.licensee",
+                        verbose_name="buyer",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
+                (
+                    "new_license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-pk'],
+                "verbose_name": "historical partition",
+                "verbose_name_plural": "historical partitions",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Partition",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "planned_on",
+                    models.DateField(
+                        help_text="The repayment is figured for this day.",
+                        validators=[
+                            django.core.validators.MinValueValidator(datetime.date(1990, 1, 1)),
+                            django.core.validators.MaxValueValidator(datetime.date(2200, 1, 1)),
+                        ],
+                        verbose_name="expected closing",
+                    ),
+                ),
+                (
+                    "assignee_credit_percent",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="35, 25, 15 or 0. Empty: from the buyer's ownership table and revenues, or 0 if they show none.",
+                        max_digits=5,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0")),
+                            django.core.validators.MaxValueValidator(Decimal("100")),
+                        ],
+                        verbose_name="buyer's bidding credit (%)",
+                    ),
+                ),
+                (
+                    "construction",
+                    models.CharField(
+                        choices=[
+                            ("each", "Each party, in its own area"),
+                            ("shared", "Both parties together, in the whole area"),
+                        ],
+                        default="each",
+                        max_length=10,
+                        verbose_name="who meets the construction requirement",
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("filed", "Filed"),
+                            ("approved", "Approved"),
+                            ("consummated", "Consummated"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="draft",
+                        editable=False,
+                        max_length=12,
+                    ),
+                ),
+                ("county_list", models.TextField(editable=False, verbose_name="county codes")),
+                ("filed_on", models.DateField(editable=False, null=True)),
+                (
+                    "file_number",
+                    models.CharField(blank=True, editable=False, max_length=40, verbose_name="FCC file number"),
+                ),
+                (
+                    "exhibit",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="exhibit as filed"
+                    ),
+                ),
+                (
+                    "boundary_files",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True, editable=False, max_length=255, upload_to="", verbose_name="boundary file as filed"
+                    ),
+                ),
+                ("approved_on", models.DateField(editable=False, null=True, verbose_name="public notice of approval")),
+                ("consummated_on", models.DateField(editable=False, null=True)),
+                (
+                    "notified_on",
+                    models.DateField(editable=False, null=True, verbose_name="consummation notice filed on"),
+                ),
+                ("moved", models.TextField(blank=True, editable=False, verbose_name="what moved")),
+                (
+                    "assignee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="licenses.licensee",
+                        verbose_name="buyer",
+                    ),
+                ),
+                ("counties", models.ManyToManyField(editable=False, related_name="partitions", to="licenses.county")),
+                (
+                    "license",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="partitions",
+                        to="licenses.license",
+                    ),
+                ),
+                (
+                    "new_license",
+                    models.OneToOneField(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="origin",
+                        to="licenses.license",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
             },
         ),
         migrations.CreateModel(
-            name='PopulationCenter',
+            name="PopulationCenter",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('geoid', models.CharField(editable=False, max_length=12, unique=True, verbose_name='Census code')),
-                ('population', models.PositiveIntegerField(editable=False)),
-                ('latitude', models.FloatField(editable=False)),
-                ('longitude', models.FloatField(editable=False)),
-                ('county', models.ForeignKey(editable=False, on_delete=django.db.models.deletion.PROTECT, related_name='population_centers', to='licenses.county')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("geoid", models.CharField(editable=False, max_length=12, unique=True, verbose_name="Census code")),
+                ("population", models.PositiveIntegerField(editable=False)),
+                ("latitude", models.FloatField(editable=False)),
+                ("longitude", models.FloatField(editable=False)),
+                (
+                    "county",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="population_centers",
+                        to="licenses.county",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'center of population',
-                'verbose_name_plural': 'centers of population',
-                'ordering': ['geoid'],
+                "verbose_name": "center of population",
+                "verbose_name_plural": "centers of population",
+                "ordering": ["geoid"],
             },
         ),
     ]

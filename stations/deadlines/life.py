@@ -12,15 +12,17 @@ from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.notices import DBS_LEAD, earliest_start
+from stations.models.clearances import Clearance
 from stations.models.commissioning import Commissioning
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery, Notice
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.models.sites import Antenna, Site
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
+from stations.queries.gates import DUTIES
 from stations.queries.revisions import BEFORE_OPERATION
 from stations.queries.rounds import rounds_of
-from stations.queries.site_dates import site_dates
+from stations.queries.site_dates import accepted_replies, site_dates
 from stations.queries.studies import standings
 
 ON_THE_WAY = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
@@ -31,7 +33,7 @@ def _sites(scope: Scope) -> QuerySet[Site]:
 
 
 def _subject(site: Site) -> str:
-    return f"{site.license.call_sign} · {site}"
+    return f"{site.license.call_sign}, {site}"
 
 
 @deadline_source
@@ -73,21 +75,44 @@ def unsent_notices(scope: Scope) -> Iterator[Alert]:
         yield Alert(title, notice.get_absolute_url(), _subject(notice.site), NOTICE_RULES[notice.operator.kind])
 
 
+def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
+    """By site, the consents and agreements that its latest study calls for and that are not on record."""
+    names = {name: words[0].lower() + words[1:] for name, words in DUTIES.items()}
+    names["coordination"] = "an agreement with a neighboring licensee"
+    cleared = set(Clearance.objects.filter(site__in=sites).values_list("site", "duty"))
+    statuses = [f"latest__study__result__checks__{name}__status" for name in names]
+    return {
+        pk: [
+            names[name]
+            for name, status in zip(names, found, strict=True)
+            if status == "attention" and (pk, name) not in cleared
+        ]
+        for pk, *found in Site.objects.filter(pk__in=[site.pk for site in sites]).values_list("pk", *statuses)
+    }
+
+
 @alert_source
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
     sites = list(_sites(scope).filter(status__in=ON_THE_WAY))
     rounds, studies = rounds_of(sites), standings(sites)
+    answered, uncleared = accepted_replies([site.pk for site in sites]), _uncleared_duties(sites)
     for site in sites:
         item, study, faults = rounds[site.pk][-1], studies.get(site.pk), []
         for kind in NOTICE_RULES:
             operators, governing = item.operators_of(kind), item.governing(kind)
             faults += [f"{operator.name} is not notified" for operator in operators if operator.pk not in governing]
+            faults += [
+                f"the date that {delivery.recipient} received its notice is unknown"
+                for pk, delivery in governing.items()
+                if pk and not delivery.received_on and not delivery.imported and not answered[site.pk, pk]
+            ]
             faults += [] if operators else [f"no {kind.upper()} operator is on record"]
         if study is None or study.stale:
             faults.append("it needs a new study")
         elif study.verdict != "pass":
             faults.append("its study fails" if study.verdict == "fail" else "its study is incomplete")
+        faults += [f"{duty} is not on record" for duty in uncleared.get(site.pk, [])]
         last_notice_on = item.notice_dates("dbs").unknown
         if site.planned_start_on and last_notice_on and site.planned_start_on < earliest_start(last_notice_on):
             faults.append(f"its planned start is less than {DBS_LEAD.value} days after the DBS notice")

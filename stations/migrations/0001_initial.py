@@ -9,7 +9,6 @@ import mvdds_ops.core.documents
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -18,49 +17,103 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='AntennaPattern',
+            name="AntennaPattern",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(blank=True, help_text='Leave it empty to use the name in the file.', max_length=200, unique=True)),
-                ('manufacturer', models.CharField(blank=True, max_length=200)),
-                ('file', mvdds_ops.core.documents.DocumentField(help_text='MSI or Planet (.msi, .pln), NSMA (.adf), SPLAT! (.az) or Radio Mobile (.ant).', max_length=255, upload_to='', verbose_name='pattern file')),
-                ('elevation_file', mvdds_ops.core.documents.DocumentField(blank=True, help_text='For SPLAT! only: the .el file that goes with the .az file.', max_length=255, upload_to='')),
-                ('file_format', models.CharField(editable=False, max_length=20, verbose_name='format')),
-                ('gain_dbi', models.FloatField(editable=False, null=True, verbose_name='peak gain (dBi)')),
-                ('frequency_mhz', models.FloatField(editable=False, null=True, verbose_name='measured at (MHz)')),
-                ('cuts', models.JSONField(default=dict, editable=False)),
-                ('sha256', models.CharField(editable=False, max_length=64, verbose_name='SHA-256 of the cuts')),
-                ('notes', models.TextField(blank=True, editable=False, verbose_name='how the file was read')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "name",
+                    models.CharField(
+                        blank=True, help_text="Leave it empty to use the name in the file.", max_length=200, unique=True
+                    ),
+                ),
+                ("manufacturer", models.CharField(blank=True, max_length=200)),
+                (
+                    "file",
+                    mvdds_ops.core.documents.DocumentField(
+                        help_text="MSI or Planet (.msi, .pln), NSMA (.adf), SPLAT! (.az) or Radio Mobile (.ant).",
+                        max_length=255,
+                        upload_to="",
+                        verbose_name="pattern file",
+                    ),
+                ),
+                (
+                    "elevation_file",
+                    mvdds_ops.core.documents.DocumentField(
+                        blank=True,
+                        help_text="For SPLAT! only: the .el file that goes with the .az file.",
+                        max_length=255,
+                        upload_to="",
+                    ),
+                ),
+                ("file_format", models.CharField(editable=False, max_length=20, verbose_name="format")),
+                ("gain_dbi", models.FloatField(editable=False, null=True, verbose_name="peak gain (dBi)")),
+                ("frequency_mhz", models.FloatField(editable=False, null=True, verbose_name="measured at (MHz)")),
+                ("cuts", models.JSONField(default=dict, editable=False)),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256 of the cuts")),
+                ("notes", models.TextField(blank=True, editable=False, verbose_name="how the file was read")),
             ],
             options={
-                'ordering': ['name'],
+                "ordering": ["name"],
             },
         ),
         migrations.CreateModel(
-            name='HistoricalAntennaPattern',
+            name="HistoricalAntennaPattern",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('name', models.CharField(blank=True, db_index=True, help_text='Leave it empty to use the name in the file.', max_length=200)),
-                ('manufacturer', models.CharField(blank=True, max_length=200)),
-                ('file', models.TextField(help_text='MSI or Planet (.msi, .pln), NSMA (.adf), SPLAT! (.az) or Radio Mobile (.ant).', max_length=255, verbose_name='pattern file')),
-                ('elevation_file', models.TextField(blank=True, help_text='For SPLAT! only: the .el file that goes with the .az file.', max_length=255)),
-                ('file_format', models.CharField(editable=False, max_length=20, verbose_name='format')),
-                ('gain_dbi', models.FloatField(editable=False, null=True, verbose_name='peak gain (dBi)')),
-                ('frequency_mhz', models.FloatField(editable=False, null=True, verbose_name='measured at (MHz)')),
-                ('cuts', models.JSONField(default=dict, editable=False)),
-                ('sha256', models.CharField(editable=False, max_length=64, verbose_name='SHA-256 of the cuts')),
-                ('notes', models.TextField(blank=True, editable=False, verbose_name='how the file was read')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "name",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Leave it empty to use the name in the file.",
+                        max_length=200,
+                    ),
+                ),
+                ("manufacturer", models.CharField(blank=True, max_length=200)),
+                (
+                    "file",
+                    models.TextField(
+                        help_text="MSI or Planet (.msi, .pln), NSMA (.adf), SPLAT! (.az) or Radio Mobile (.ant).",
+                        max_length=255,
+                        verbose_name="pattern file",
+                    ),
+                ),
+                (
+                    "elevation_file",
+                    models.TextField(
+                        blank=True,
+                        help_text="For SPLAT! only: the .el file that goes with the .az file.",
+                        max_length=255,
+                    ),
+                ),
+                ("file_format", models.CharField(editable=False, max_length=20, verbose_name="format")),
+                ("gain_dbi", models.FloatField(editable=False, null=True, verbose_name="peak gain (dBi)")),
+                ("frequency_mhz", models.FloatField(editable=False, null=True, verbose_name="measured at (MHz)")),
+                ("cuts", models.JSONField(default=dict, editable=False)),
+                ("sha256", models.CharField(editable=False, max_length=64, verbose_name="SHA-256 of the cuts")),
+                ("notes", models.TextField(blank=True, editable=False, verbose_name="how the file was read")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical antenna pattern',
-                'verbose_name_plural': 'historical antenna patterns',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical antenna pattern",
+                "verbose_name_plural": "historical antenna patterns",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),

@@ -5,24 +5,25 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('stations', '0004_site_life'),
+        ("stations", "0004_site_life"),
     ]
 
     operations = [
         migrations.RemoveField(
-            model_name='study',
-            name='ngso_document',
+            model_name="study",
+            name="ngso_document",
         ),
         migrations.AddField(
-            model_name='study',
-            name='ngso_result',
-            field=models.JSONField(default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder, verbose_name='NGSO receivers'),
+            model_name="study",
+            name="ngso_result",
+            field=models.JSONField(
+                default=dict, encoder=django.core.serializers.json.DjangoJSONEncoder, verbose_name="NGSO receivers"
+            ),
         ),
         migrations.AlterField(
-            model_name='study',
-            name='sha256',
-            field=models.CharField(max_length=64, verbose_name='SHA-256 of the PDF'),
+            model_name="study",
+            name="sha256",
+            field=models.CharField(max_length=64, verbose_name="SHA-256 of the PDF"),
         ),
     ]

@@ -12,187 +12,771 @@ import stations.models.places
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('licenses', '0003_eligibility'),
-        ('stations', '0005_study_ngso_result'),
+        ("licenses", "0003_eligibility"),
+        ("stations", "0005_study_ngso_result"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='SiteView',
+            name="SiteView",
             fields=[
-                ('site', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='+', serialize=False, to='stations.site')),
-                ('counties', models.JSONField(help_text='By FIPS code: the distance in meters, and whether the sighting is certain.')),
-                ('inputs_sha256', models.CharField(max_length=64)),
+                (
+                    "site",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="stations.site",
+                    ),
+                ),
+                (
+                    "counties",
+                    models.JSONField(
+                        help_text="By FIPS code: the distance in meters, and whether the sighting is certain."
+                    ),
+                ),
+                ("inputs_sha256", models.CharField(max_length=64)),
             ],
             options={
-                'default_permissions': (),
+                "default_permissions": (),
             },
         ),
         migrations.CreateModel(
-            name='CoordinationAgreement',
+            name="CoordinationAgreement",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('counterparty', models.CharField(help_text='The other licensee. If nobody holds the area, say so and attach your search of FCC records.', max_length=200)),
-                ('signed_on', models.DateField(verbose_name='date signed')),
-                ('expires_on', models.DateField(blank=True, help_text='Leave it empty if there is no end.', null=True, verbose_name='last day')),
-                ('document', mvdds_ops.core.documents.DocumentField(max_length=255, upload_to='', verbose_name='signed agreement')),
-                ('conveyed_from', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='stations.coordinationagreement')),
-                ('counties', models.ManyToManyField(related_name='+', to='licenses.county', verbose_name='their counties')),
-                ('license', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='coordination_agreements', to='licenses.license')),
-                ('own_counties', models.ManyToManyField(blank=True, help_text='Leave it empty if the agreement covers sites anywhere in the license.', related_name='+', to='licenses.county', verbose_name='our counties')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "counterparty",
+                    models.CharField(
+                        help_text="The other licensee. If nobody holds the area, say so and attach your search of FCC records.",
+                        max_length=200,
+                    ),
+                ),
+                ("signed_on", models.DateField(verbose_name="date signed")),
+                (
+                    "expires_on",
+                    models.DateField(
+                        blank=True, help_text="Leave it empty if there is no end.", null=True, verbose_name="last day"
+                    ),
+                ),
+                (
+                    "document",
+                    mvdds_ops.core.documents.DocumentField(
+                        max_length=255, upload_to="", verbose_name="signed agreement"
+                    ),
+                ),
+                (
+                    "conveyed_from",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="stations.coordinationagreement",
+                    ),
+                ),
+                (
+                    "counties",
+                    models.ManyToManyField(related_name="+", to="licenses.county", verbose_name="their counties"),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="coordination_agreements",
+                        to="licenses.license",
+                    ),
+                ),
+                (
+                    "own_counties",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Leave it empty if the agreement covers sites anywhere in the license.",
+                        related_name="+",
+                        to="licenses.county",
+                        verbose_name="our counties",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-signed_on', '-pk'],
+                "ordering": ["-signed_on", "-pk"],
             },
         ),
         migrations.CreateModel(
-            name='Coverage',
+            name="Coverage",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('area', django.contrib.gis.db.models.fields.MultiPolygonField(editable=False, null=True, spatial_index=False, srid=4269)),
-                ('area_km2', models.FloatField(editable=False, verbose_name='area (km²)')),
-                ('population', models.PositiveIntegerField(editable=False)),
-                ('population_source', models.TextField(editable=False)),
-                ('terrain_source', models.TextField(editable=False, help_text='Empty if level ground was assumed.')),
-                ('cell_m', models.FloatField(editable=False, null=True, verbose_name='terrain cell size (m)')),
-                ('unknown_km2', models.FloatField(editable=False, verbose_name='not counted for lack of terrain (km²)')),
-                ('link_budget', models.JSONField(editable=False)),
-                ('inputs_sha256', models.CharField(editable=False, max_length=64, verbose_name='SHA-256 of the inputs')),
-                ('computed_at', models.DateTimeField(auto_now=True, verbose_name='computed')),
-                ('site', models.OneToOneField(editable=False, on_delete=django.db.models.deletion.CASCADE, related_name='coverage', to='stations.site')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "area",
+                    django.contrib.gis.db.models.fields.MultiPolygonField(
+                        editable=False, null=True, spatial_index=False, srid=4269
+                    ),
+                ),
+                ("area_km2", models.FloatField(editable=False, verbose_name="area (km²)")),
+                ("population", models.PositiveIntegerField(editable=False)),
+                ("population_source", models.TextField(editable=False)),
+                ("terrain_source", models.TextField(editable=False, help_text="Empty if level ground was assumed.")),
+                ("cell_m", models.FloatField(editable=False, null=True, verbose_name="terrain cell size (m)")),
+                (
+                    "unknown_km2",
+                    models.FloatField(editable=False, verbose_name="not counted for lack of terrain (km²)"),
+                ),
+                ("link_budget", models.JSONField(editable=False)),
+                (
+                    "inputs_sha256",
+                    models.CharField(editable=False, max_length=64, verbose_name="SHA-256 of the inputs"),
+                ),
+                ("computed_at", models.DateTimeField(auto_now=True, verbose_name="computed")),
+                (
+                    "site",
+                    models.OneToOneField(
+                        editable=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="coverage",
+                        to="stations.site",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'served area',
-                'default_permissions': ('view',),
+                "verbose_name": "served area",
+                "default_permissions": ("view",),
             },
         ),
         migrations.CreateModel(
-            name='HistoricalCoordinationAgreement',
+            name="HistoricalCoordinationAgreement",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('counterparty', models.CharField(help_text='The other licensee. If nobody holds the area, say so and attach your search of FCC records.', max_length=200)),
-                ('signed_on', models.DateField(verbose_name='date signed')),
-                ('expires_on', models.DateField(blank=True, help_text='Leave it empty if there is no end.', null=True, verbose_name='last day')),
-                ('document', models.TextField(max_length=255, verbose_name='signed agreement')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('conveyed_from', models.ForeignKey(blank=True, db_constraint=False, editable=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='stations.coordinationagreement')),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "counterparty",
+                    models.CharField(
+                        help_text="The other licensee. If nobody holds the area, say so and attach your search of FCC records.",
+                        max_length=200,
+                    ),
+                ),
+                ("signed_on", models.DateField(verbose_name="date signed")),
+                (
+                    "expires_on",
+                    models.DateField(
+                        blank=True, help_text="Leave it empty if there is no end.", null=True, verbose_name="last day"
+                    ),
+                ),
+                ("document", models.TextField(max_length=255, verbose_name="signed agreement")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "conveyed_from",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="stations.coordinationagreement",
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical coordination agreement',
-                'verbose_name_plural': 'historical coordination agreements',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical coordination agreement",
+                "verbose_name_plural": "historical coordination agreements",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalIncumbent',
+            name="HistoricalIncumbent",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('latitude', models.FloatField(help_text='NAD83, north positive.', validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)])),
-                ('longitude', models.FloatField(help_text='NAD83, west negative.', validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)])),
-                ('call_sign', models.CharField(max_length=12)),
-                ('path_number', models.PositiveSmallIntegerField(default=1)),
-                ('licensee_name', models.CharField(blank=True, max_length=200, verbose_name='licensee')),
-                ('public_safety', models.BooleanField(default=True, help_text='Only public-safety stations must be protected.')),
-                ('frequency_mhz', models.FloatField(validators=[stations.models.places.finite, django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(300000)], verbose_name='center frequency (MHz)')),
-                ('bandwidth_mhz', models.FloatField(blank=True, help_text='If it is unknown, 20 MHz is assumed.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.001), django.core.validators.MaxValueValidator(5000)], verbose_name='bandwidth (MHz)')),
-                ('ground_elevation_m', models.FloatField(blank=True, help_text="Leave it empty to use the terrain's.", null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-100), django.core.validators.MaxValueValidator(6200)], verbose_name='ground elevation (m)')),
-                ('height_agl_m', models.FloatField(blank=True, help_text='Without it, no shielding is credited.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000)], verbose_name='height above ground (m)')),
-                ('gain_dbi', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(80)], verbose_name='antenna gain (dBi)')),
-                ('received_level_dbm', models.FloatField(blank=True, help_text="With the antenna gain, it is used in place of the transmitter's EIRP.", null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-150), django.core.validators.MaxValueValidator(20)], verbose_name='received level (dBm)')),
-                ('transmitter_latitude', models.FloatField(blank=True, help_text='Shows which way the receiving antenna points.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)], verbose_name='transmitter latitude')),
-                ('transmitter_longitude', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)], verbose_name='transmitter longitude')),
-                ('transmitter_eirp_dbm', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-30), django.core.validators.MaxValueValidator(100)], verbose_name='transmitter EIRP (dBm)')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "latitude",
+                    models.FloatField(
+                        help_text="NAD83, north positive.",
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-90),
+                            django.core.validators.MaxValueValidator(90),
+                        ],
+                    ),
+                ),
+                (
+                    "longitude",
+                    models.FloatField(
+                        help_text="NAD83, west negative.",
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-180),
+                            django.core.validators.MaxValueValidator(180),
+                        ],
+                    ),
+                ),
+                ("call_sign", models.CharField(max_length=12)),
+                ("path_number", models.PositiveSmallIntegerField(default=1)),
+                ("licensee_name", models.CharField(blank=True, max_length=200, verbose_name="licensee")),
+                (
+                    "public_safety",
+                    models.BooleanField(default=True, help_text="Only public-safety stations must be protected."),
+                ),
+                (
+                    "frequency_mhz",
+                    models.FloatField(
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(300000),
+                        ],
+                        verbose_name="center frequency (MHz)",
+                    ),
+                ),
+                (
+                    "bandwidth_mhz",
+                    models.FloatField(
+                        blank=True,
+                        help_text="If it is unknown, 20 MHz is assumed.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.001),
+                            django.core.validators.MaxValueValidator(5000),
+                        ],
+                        verbose_name="bandwidth (MHz)",
+                    ),
+                ),
+                (
+                    "ground_elevation_m",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Leave it empty to use the terrain's.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-100),
+                            django.core.validators.MaxValueValidator(6200),
+                        ],
+                        verbose_name="ground elevation (m)",
+                    ),
+                ),
+                (
+                    "height_agl_m",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Without it, no shielding is credited.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1000),
+                        ],
+                        verbose_name="height above ground (m)",
+                    ),
+                ),
+                (
+                    "gain_dbi",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(80),
+                        ],
+                        verbose_name="antenna gain (dBi)",
+                    ),
+                ),
+                (
+                    "received_level_dbm",
+                    models.FloatField(
+                        blank=True,
+                        help_text="With the antenna gain, it is used in place of the transmitter's EIRP.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-150),
+                            django.core.validators.MaxValueValidator(20),
+                        ],
+                        verbose_name="received level (dBm)",
+                    ),
+                ),
+                (
+                    "transmitter_latitude",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Shows which way the receiving antenna points.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-90),
+                            django.core.validators.MaxValueValidator(90),
+                        ],
+                        verbose_name="transmitter latitude",
+                    ),
+                ),
+                (
+                    "transmitter_longitude",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-180),
+                            django.core.validators.MaxValueValidator(180),
+                        ],
+                        verbose_name="transmitter longitude",
+                    ),
+                ),
+                (
+                    "transmitter_eirp_dbm",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-30),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="transmitter EIRP (dBm)",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical point-to-point incumbent',
-                'verbose_name_plural': 'historical point-to-point incumbents',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical point-to-point incumbent",
+                "verbose_name_plural": "historical point-to-point incumbents",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='HistoricalSubscriberLink',
+            name="HistoricalSubscriberLink",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name='ID')),
-                ('dish_diameter_m', models.FloatField(default=0.45, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(3)], verbose_name='subscriber dish diameter (m)')),
-                ('dish_height_agl_m', models.FloatField(default=5.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(50)], verbose_name='dish height above ground (m)')),
-                ('noise_figure_db', models.FloatField(default=1.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(20)], verbose_name='receiver noise figure (dB)')),
-                ('antenna_noise_k', models.FloatField(default=150.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(10), django.core.validators.MaxValueValidator(1000)], verbose_name='antenna noise temperature (K)')),
-                ('required_cn_db', models.FloatField(default=5.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-5), django.core.validators.MaxValueValidator(40)], verbose_name='required carrier-to-noise ratio (dB)')),
-                ('rain_margin_db', models.FloatField(default=3.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(40)], verbose_name='rain margin (dB)')),
-                ('max_range_km', models.FloatField(default=50.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.5), django.core.validators.MaxValueValidator(80)], verbose_name='farthest distance counted (km)')),
-                ('history_id', models.AutoField(primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField(db_index=True)),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
-                ('history_user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('license', models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='licenses.license')),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "dish_diameter_m",
+                    models.FloatField(
+                        default=0.45,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.1),
+                            django.core.validators.MaxValueValidator(3),
+                        ],
+                        verbose_name="subscriber dish diameter (m)",
+                    ),
+                ),
+                (
+                    "dish_height_agl_m",
+                    models.FloatField(
+                        default=5.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(50),
+                        ],
+                        verbose_name="dish height above ground (m)",
+                    ),
+                ),
+                (
+                    "noise_figure_db",
+                    models.FloatField(
+                        default=1.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(20),
+                        ],
+                        verbose_name="receiver noise figure (dB)",
+                    ),
+                ),
+                (
+                    "antenna_noise_k",
+                    models.FloatField(
+                        default=150.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(10),
+                            django.core.validators.MaxValueValidator(1000),
+                        ],
+                        verbose_name="antenna noise temperature (K)",
+                    ),
+                ),
+                (
+                    "required_cn_db",
+                    models.FloatField(
+                        default=5.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-5),
+                            django.core.validators.MaxValueValidator(40),
+                        ],
+                        verbose_name="required carrier-to-noise ratio (dB)",
+                    ),
+                ),
+                (
+                    "rain_margin_db",
+                    models.FloatField(
+                        default=3.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(40),
+                        ],
+                        verbose_name="rain margin (dB)",
+                    ),
+                ),
+                (
+                    "max_range_km",
+                    models.FloatField(
+                        default=50.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.5),
+                            django.core.validators.MaxValueValidator(80),
+                        ],
+                        verbose_name="farthest distance counted (km)",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "license",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical link budget',
-                'verbose_name_plural': 'historical link budgets',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical link budget",
+                "verbose_name_plural": "historical link budgets",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='Incumbent',
+            name="Incumbent",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('latitude', models.FloatField(help_text='NAD83, north positive.', validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)])),
-                ('longitude', models.FloatField(help_text='NAD83, west negative.', validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)])),
-                ('call_sign', models.CharField(max_length=12)),
-                ('path_number', models.PositiveSmallIntegerField(default=1)),
-                ('licensee_name', models.CharField(blank=True, max_length=200, verbose_name='licensee')),
-                ('public_safety', models.BooleanField(default=True, help_text='Only public-safety stations must be protected.')),
-                ('frequency_mhz', models.FloatField(validators=[stations.models.places.finite, django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(300000)], verbose_name='center frequency (MHz)')),
-                ('bandwidth_mhz', models.FloatField(blank=True, help_text='If it is unknown, 20 MHz is assumed.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.001), django.core.validators.MaxValueValidator(5000)], verbose_name='bandwidth (MHz)')),
-                ('ground_elevation_m', models.FloatField(blank=True, help_text="Leave it empty to use the terrain's.", null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-100), django.core.validators.MaxValueValidator(6200)], verbose_name='ground elevation (m)')),
-                ('height_agl_m', models.FloatField(blank=True, help_text='Without it, no shielding is credited.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000)], verbose_name='height above ground (m)')),
-                ('gain_dbi', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(80)], verbose_name='antenna gain (dBi)')),
-                ('received_level_dbm', models.FloatField(blank=True, help_text="With the antenna gain, it is used in place of the transmitter's EIRP.", null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-150), django.core.validators.MaxValueValidator(20)], verbose_name='received level (dBm)')),
-                ('transmitter_latitude', models.FloatField(blank=True, help_text='Shows which way the receiving antenna points.', null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-90), django.core.validators.MaxValueValidator(90)], verbose_name='transmitter latitude')),
-                ('transmitter_longitude', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-180), django.core.validators.MaxValueValidator(180)], verbose_name='transmitter longitude')),
-                ('transmitter_eirp_dbm', models.FloatField(blank=True, null=True, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-30), django.core.validators.MaxValueValidator(100)], verbose_name='transmitter EIRP (dBm)')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "latitude",
+                    models.FloatField(
+                        help_text="NAD83, north positive.",
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-90),
+                            django.core.validators.MaxValueValidator(90),
+                        ],
+                    ),
+                ),
+                (
+                    "longitude",
+                    models.FloatField(
+                        help_text="NAD83, west negative.",
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-180),
+                            django.core.validators.MaxValueValidator(180),
+                        ],
+                    ),
+                ),
+                ("call_sign", models.CharField(max_length=12)),
+                ("path_number", models.PositiveSmallIntegerField(default=1)),
+                ("licensee_name", models.CharField(blank=True, max_length=200, verbose_name="licensee")),
+                (
+                    "public_safety",
+                    models.BooleanField(default=True, help_text="Only public-safety stations must be protected."),
+                ),
+                (
+                    "frequency_mhz",
+                    models.FloatField(
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(300000),
+                        ],
+                        verbose_name="center frequency (MHz)",
+                    ),
+                ),
+                (
+                    "bandwidth_mhz",
+                    models.FloatField(
+                        blank=True,
+                        help_text="If it is unknown, 20 MHz is assumed.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.001),
+                            django.core.validators.MaxValueValidator(5000),
+                        ],
+                        verbose_name="bandwidth (MHz)",
+                    ),
+                ),
+                (
+                    "ground_elevation_m",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Leave it empty to use the terrain's.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-100),
+                            django.core.validators.MaxValueValidator(6200),
+                        ],
+                        verbose_name="ground elevation (m)",
+                    ),
+                ),
+                (
+                    "height_agl_m",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Without it, no shielding is credited.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(1000),
+                        ],
+                        verbose_name="height above ground (m)",
+                    ),
+                ),
+                (
+                    "gain_dbi",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(80),
+                        ],
+                        verbose_name="antenna gain (dBi)",
+                    ),
+                ),
+                (
+                    "received_level_dbm",
+                    models.FloatField(
+                        blank=True,
+                        help_text="With the antenna gain, it is used in place of the transmitter's EIRP.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-150),
+                            django.core.validators.MaxValueValidator(20),
+                        ],
+                        verbose_name="received level (dBm)",
+                    ),
+                ),
+                (
+                    "transmitter_latitude",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Shows which way the receiving antenna points.",
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-90),
+                            django.core.validators.MaxValueValidator(90),
+                        ],
+                        verbose_name="transmitter latitude",
+                    ),
+                ),
+                (
+                    "transmitter_longitude",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-180),
+                            django.core.validators.MaxValueValidator(180),
+                        ],
+                        verbose_name="transmitter longitude",
+                    ),
+                ),
+                (
+                    "transmitter_eirp_dbm",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-30),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="transmitter EIRP (dBm)",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'point-to-point incumbent',
-                'ordering': ['call_sign', 'path_number', 'frequency_mhz'],
-                'constraints': [models.UniqueConstraint(fields=('call_sign', 'path_number', 'frequency_mhz'), name='incumbent_path_once')],
+                "verbose_name": "point-to-point incumbent",
+                "ordering": ["call_sign", "path_number", "frequency_mhz"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("call_sign", "path_number", "frequency_mhz"), name="incumbent_path_once"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
-            name='SubscriberLink',
+            name="SubscriberLink",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('dish_diameter_m', models.FloatField(default=0.45, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.1), django.core.validators.MaxValueValidator(3)], verbose_name='subscriber dish diameter (m)')),
-                ('dish_height_agl_m', models.FloatField(default=5.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(50)], verbose_name='dish height above ground (m)')),
-                ('noise_figure_db', models.FloatField(default=1.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(20)], verbose_name='receiver noise figure (dB)')),
-                ('antenna_noise_k', models.FloatField(default=150.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(10), django.core.validators.MaxValueValidator(1000)], verbose_name='antenna noise temperature (K)')),
-                ('required_cn_db', models.FloatField(default=5.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(-5), django.core.validators.MaxValueValidator(40)], verbose_name='required carrier-to-noise ratio (dB)')),
-                ('rain_margin_db', models.FloatField(default=3.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(40)], verbose_name='rain margin (dB)')),
-                ('max_range_km', models.FloatField(default=50.0, validators=[stations.models.places.finite, django.core.validators.MinValueValidator(0.5), django.core.validators.MaxValueValidator(80)], verbose_name='farthest distance counted (km)')),
-                ('license', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='subscriber_link', to='licenses.license')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "dish_diameter_m",
+                    models.FloatField(
+                        default=0.45,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.1),
+                            django.core.validators.MaxValueValidator(3),
+                        ],
+                        verbose_name="subscriber dish diameter (m)",
+                    ),
+                ),
+                (
+                    "dish_height_agl_m",
+                    models.FloatField(
+                        default=5.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(50),
+                        ],
+                        verbose_name="dish height above ground (m)",
+                    ),
+                ),
+                (
+                    "noise_figure_db",
+                    models.FloatField(
+                        default=1.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(20),
+                        ],
+                        verbose_name="receiver noise figure (dB)",
+                    ),
+                ),
+                (
+                    "antenna_noise_k",
+                    models.FloatField(
+                        default=150.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(10),
+                            django.core.validators.MaxValueValidator(1000),
+                        ],
+                        verbose_name="antenna noise temperature (K)",
+                    ),
+                ),
+                (
+                    "required_cn_db",
+                    models.FloatField(
+                        default=5.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(-5),
+                            django.core.validators.MaxValueValidator(40),
+                        ],
+                        verbose_name="required carrier-to-noise ratio (dB)",
+                    ),
+                ),
+                (
+                    "rain_margin_db",
+                    models.FloatField(
+                        default=3.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(40),
+                        ],
+                        verbose_name="rain margin (dB)",
+                    ),
+                ),
+                (
+                    "max_range_km",
+                    models.FloatField(
+                        default=50.0,
+                        validators=[
+                            stations.models.places.finite,
+                            django.core.validators.MinValueValidator(0.5),
+                            django.core.validators.MaxValueValidator(80),
+                        ],
+                        verbose_name="farthest distance counted (km)",
+                    ),
+                ),
+                (
+                    "license",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="subscriber_link",
+                        to="licenses.license",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'link budget',
+                "verbose_name": "link budget",
             },
         ),
     ]

@@ -4,20 +4,19 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('stations', '0007_historicalcoordinationagreement_counties_and_more'),
+        ("stations", "0007_historicalcoordinationagreement_counties_and_more"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='historicalsurvey',
-            name='removed',
-            field=models.BooleanField(default=False, editable=False, verbose_name='removed as a mistake'),
+            model_name="historicalsurvey",
+            name="removed",
+            field=models.BooleanField(default=False, editable=False, verbose_name="removed as a mistake"),
         ),
         migrations.AddField(
-            model_name='survey',
-            name='removed',
-            field=models.BooleanField(default=False, editable=False, verbose_name='removed as a mistake'),
+            model_name="survey",
+            name="removed",
+            field=models.BooleanField(default=False, editable=False, verbose_name="removed as a mistake"),
         ),
     ]

@@ -23,7 +23,7 @@ def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterat
     sites = list(sites)
     rounds = rounds_of(sites)
     owners = [item.owner_id for found in rounds.values() for item in found]
-    tests, replies = spacing_tests_of(owners), _accepted_replies(owners)
+    tests, replies = spacing_tests_of(owners), accepted_replies(owners)
     for site in sites:
         today, began_on = today_of(site.license), date.min
         for item in rounds[site.pk]:
@@ -38,7 +38,7 @@ def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterat
             began_on = item.ended_on or date.max
 
 
-def _accepted_replies(owner_ids: list[int]) -> Replies:
+def accepted_replies(owner_ids: list[int]) -> Replies:
     replies: Replies = defaultdict(list)
     for model in REPLY_MODELS.values():
         rows = model.objects.filter(delivery__site__in=owner_ids, state=Reply.State.ACCEPTED)

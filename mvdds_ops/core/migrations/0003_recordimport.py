@@ -2,38 +2,76 @@
 
 import django.core.serializers.json
 import django.db.models.deletion
-import mvdds_ops.core.documents
 from django.conf import settings
 from django.db import migrations, models
 
+import mvdds_ops.core.documents
+
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('core', '0002_reminders'),
+        ("core", "0002_reminders"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='RecordImport',
+            name="RecordImport",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(editable=False, max_length=50)),
-                ('file', mvdds_ops.core.documents.DocumentField(editable=False, max_length=255, upload_to='')),
-                ('file_name', models.CharField(editable=False, max_length=255, verbose_name='file')),
-                ('options', models.JSONField(default=dict, editable=False, encoder=django.core.serializers.json.DjangoJSONEncoder)),
-                ('status', models.CharField(choices=[('checking', 'Being checked'), ('ready', 'Not yet imported'), ('refused', 'Refused'), ('importing', 'Being imported'), ('imported', 'Imported')], default='checking', editable=False, max_length=10)),
-                ('summary', models.JSONField(default=dict, editable=False)),
-                ('licensee_id', models.BigIntegerField(editable=False, null=True)),
-                ('created_at', models.DateTimeField(auto_now_add=True, verbose_name='uploaded')),
-                ('imported_at', models.DateTimeField(editable=False, null=True, verbose_name='imported')),
-                ('created_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL, verbose_name='uploaded by')),
-                ('job', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='core.job')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("kind", models.CharField(editable=False, max_length=50)),
+                ("file", mvdds_ops.core.documents.DocumentField(editable=False, max_length=255, upload_to="")),
+                ("file_name", models.CharField(editable=False, max_length=255, verbose_name="file")),
+                (
+                    "options",
+                    models.JSONField(
+                        default=dict, editable=False, encoder=django.core.serializers.json.DjangoJSONEncoder
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("checking", "Being checked"),
+                            ("ready", "Not yet imported"),
+                            ("refused", "Refused"),
+                            ("importing", "Being imported"),
+                            ("imported", "Imported"),
+                        ],
+                        default="checking",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("summary", models.JSONField(default=dict, editable=False)),
+                ("licensee_id", models.BigIntegerField(editable=False, null=True)),
+                ("created_at", models.DateTimeField(auto_now_add=True, verbose_name="uploaded")),
+                ("imported_at", models.DateTimeField(editable=False, null=True, verbose_name="imported")),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="uploaded by",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="core.job",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'past import',
-                'ordering': ['-pk'],
+                "verbose_name": "past import",
+                "ordering": ["-pk"],
             },
         ),
     ]

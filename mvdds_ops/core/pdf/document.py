@@ -5,7 +5,7 @@ from io import BytesIO
 from typing import Any
 from xml.sax.saxutils import escape
 
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.utils import ImageReader
@@ -16,6 +16,9 @@ from reportlab.platypus.tableofcontents import TableOfContents
 from mvdds_ops import __version__
 from mvdds_ops.core.pdf import style
 from mvdds_ops.core.pdf.style import paragraph, printable
+
+# ASCII85 makes a file larger, and is slow without reportlab's optional C module.
+rl_config.useA85 = 0
 
 MARGIN = 54
 WIDTH, HEIGHT = LETTER[0] - 2 * MARGIN, LETTER[1] - 2 * MARGIN
