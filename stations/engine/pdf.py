@@ -30,16 +30,18 @@ _GLOSSARY = (
 )
 
 
-def _verdict(pdf: Pdf, summary: Summary) -> None:
+def _verdict(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
     pdf.callout(summary["verdict"], STATUS_LABELS[summary["verdict"]].upper(), summary["headline"])
     pdf.facts(
         [
-            *map(tuple, summary["facts"]),
             ("Highest lawful EIRP", plain_text.highest_eirp_text(summary)),
             ("DBS dishes", plain_text.counts_text(summary)),
             ("Terrain", summary["terrain"] or "None: level ground is assumed"),
         ]
     )
+    pdf.image(*map_png(summary, results))
+    if summary["facts"]:
+        pdf.facts(map(tuple, summary["facts"]))
 
 
 def _checks(pdf: Pdf, summary: Summary) -> None:
@@ -85,7 +87,7 @@ def _dish_table(pdf: Pdf, worst: list[dict[str, Any]]) -> None:
         for row in worst
     ]
     header = ["Dish", "Position", "Distance", "Shielding", "EPFD", "Limit", "Margin", "Status"]
-    pdf.table(header, rows, widths=[21, 24, 11, 11.5, 9, 8, 11.5, 15], right=range(2, 7))
+    pdf.table(header, rows, widths=[19, 24, 11, 11.5, 9, 8, 11.5, 17.5], right=range(2, 7))
 
 
 def _others_over_the_limit(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
@@ -203,7 +205,7 @@ def _around(pdf: Pdf, summary: Summary) -> None:
 def study_pdf(
     summary: Summary, results: ReceiverResults, *, with_ngso: bool = True, terrain: "Terrain | None" = None
 ) -> bytes:
-    """Without NGSO data, the PDF may go to a DBS operator or anyone else. `terrain` adds the worst dish's path."""
+    """To send it to a DBS operator, give it an `operator_copy`. `terrain` adds the worst dish's path."""
     summary = summary if with_ngso else without_ngso(summary)
     site = SiteSpec.from_json(summary["site"])
     pdf = Pdf(
@@ -211,8 +213,7 @@ def study_pdf(
         f"MVDDS, 12.2–12.7 GHz, under 47 CFR Part 101. As of {summary['as_of']}.",
         stamp="CONTAINS NGSO SUBSCRIBER DATA" if summary["ngso_receivers"] else "",
     )
-    _verdict(pdf, summary)
-    pdf.image(*map_png(summary, results))
+    _verdict(pdf, summary, results)
     _checks(pdf, summary)
     _dishes(pdf, summary, results)
     if terrain and summary["terrain"] and len(results):

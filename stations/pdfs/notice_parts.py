@@ -1,6 +1,5 @@
 """The longer items of a notice: the antenna patterns and the survey."""
 
-from collections import Counter
 from functools import lru_cache
 from io import BytesIO
 
@@ -8,12 +7,13 @@ import numpy as np
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.radio.transmit import Pattern
+from stations.engine.operator_copy import dishes_of
 from stations.engine.receiver_results import EXCEEDS, STATUS_LABELS, STATUSES
 from stations.models.operators import Operator
 from stations.models.sites import Site
 from stations.models.studies import Study
 from stations.queries.specs import site_spec
-from stations.queries.studies import receiver_results
+from stations.queries.studies import name_in_study, receiver_results
 
 LEAST_LISTED, MOST_LISTED = 20, 1000
 
@@ -54,13 +54,8 @@ def add_patterns(pdf: Pdf, site: Site) -> None:
 
 
 def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
-    results = receiver_results(study)
-    providers = results.receivers.operator
-    ours = np.flatnonzero(
-        np.array([name in (None, "", operator.name) for name in providers.values], bool)[providers.codes]
-    )
-    ours = ours[np.lexsort((results.margin_db[ours], results.status[ours] != EXCEEDS))]
-    counts = Counter(STATUSES[status] for status in results.status[ours].tolist())
+    results = dishes_of(receiver_results(study), name_in_study(operator, study))
+    ours, counts = np.lexsort((results.margin_db, results.status != EXCEEDS)), results.counts
     if counts["exceeds"]:
         pdf.callout(
             "attention",
@@ -70,7 +65,7 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
         )
     pdf.text(f"These figures cover the surveyed dishes of {operator.name}, and those whose provider is unknown.")
     pdf.facts([("Dishes assessed", f"{len(ours):,}"), *((STATUS_LABELS[s], f"{counts[s]:,}") for s in STATUSES)])
-    listed = min(max(int(np.count_nonzero(results.margin_db[ours] <= 0)), LEAST_LISTED), MOST_LISTED)
+    listed = min(max(int(np.count_nonzero(results.margin_db <= 0)), LEAST_LISTED), MOST_LISTED)
     if len(ours) > listed:
         pdf.text(f"The {listed:,} dishes with the least margin:")
     pdf.table(

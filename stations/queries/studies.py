@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING
 
 from mvdds_ops.errors import Refused
+from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import LatestStudy, Study
@@ -77,6 +78,12 @@ def receiver_results(study: Study) -> "ReceiverResults":
     from stations.engine.receiver_results import ReceiverResults
 
     return ReceiverResults.from_bytes(study.receivers_file.read_bytes())
+
+
+def name_in_study(operator: Operator, study: Study) -> str:
+    """A study knows operators by name, and a name may have changed since."""
+    then = operator.history.filter(history_date__lte=study.created_at).first()
+    return (then or operator).name
 
 
 def over_limit(study: Study) -> list[OverLimit]:
