@@ -5,15 +5,13 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q
 
 from mvdds_ops.errors import Refused
 from stations.actions.events import moment_of, record_event
-from stations.actions.operation import require_status
+from stations.actions.operation import commence_blockers, require_status
 from stations.models.clearances import Clearance
 from stations.models.events import SiteEvent
 from stations.models.sites import Site
-from stations.models.surveys import Survey
 from stations.queries.blockers import Blocker, refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
 from stations.queries.gates import DUTIES, MET, Gates
@@ -47,9 +45,11 @@ def commence_operation(site: Site, *, user: Any = None, on: date | None = None) 
     if site.revision_of_id:
         raise Refused("A revision does not commence by itself. Apply it to its site.")
     gates = _gates(site, on)
-    refuse_if_any(gates.operation())
+    refuse_if_any(commence_blockers(gates))
     kind, status = SiteEvent.Kind.COMMENCED, Site.Status.OPERATING
-    record_event(site, kind, status, moment_of(site, gates.day), user=user, study=gates.study)
+    left_out = ", ".join(operator.name for operator in gates.left_out)
+    note = f"Marked inactive, and so not notified: {left_out}." if left_out else ""
+    record_event(site, kind, status, moment_of(site, gates.day), user=user, study=gates.study, note=note)
     complaint_years_changed.send(Site, site=site)
 
 
@@ -71,8 +71,6 @@ def redetermine_spacing(site: Site, *, user: Any = None) -> SiteEvent:
 
 def _old_lists(gates: Gates, anniversary: date) -> list[Blocker]:
     """The test is of the receivers on the anniversary, which last year's list cannot show."""
-    here = Q(everywhere=True) | Q(area__intersects=gates.site.point)
-    lists = Survey.objects.filter(here, kind="ngso", surveyed_on__gte=anniversary)
     return [
         Blocker(
             f"The receivers of {thread.operator.name} were last reported before {anniversary}. "
@@ -80,8 +78,7 @@ def _old_lists(gates: Gates, anniversary: date) -> list[Blocker]:
             "§101.129(b)(3)",
         )
         for thread in gates.threads["ngso"]
-        if not any(reply.received_on >= anniversary for reply in thread.accepted)
-        and not lists.filter(Q(operator=None) | Q(operator=thread.operator)).exists()
+        if not gates.has_ngso_list(thread, anniversary)
     ]
 
 

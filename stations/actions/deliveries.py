@@ -70,7 +70,7 @@ def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
     delivery = _new_delivery(notice, Delivery.Method.EMAIL)
     operator, license = notice.operator, notice.site.license
     if not operator.email:
-        raise Refused(f"{operator.name} has no email address on record. Add one, or record another delivery.")
+        raise Refused(f"{operator.name} has no email address on record. Add one, or record a delivery.")
     emailed = notice.deliveries.filter(method=Delivery.Method.EMAIL, void_reason="")
     if emailed.filter(mail__status__in=[Mail.Status.WAITING, Mail.Status.SENT]).exists():
         raise Refused("This notice has already been emailed. To send it again, first void that delivery.")

@@ -24,13 +24,17 @@ _resume_checks: list[ResumeCheck] = []
 
 
 def resume_check(check: ResumeCheck) -> ResumeCheck:
-    """Let another app keep a suspended site off the air."""
+    """Let another app keep a site off the air, whether it is suspended or new."""
     _resume_checks.append(check)
     return check
 
 
 def resume_blockers(site: Site) -> list[Blocker]:
     return [*Gates(site).resumption(), *(blocker for check in _resume_checks for blocker in check(site))]
+
+
+def commence_blockers(gates: Gates) -> list[Blocker]:
+    return [*gates.operation(), *(blocker for check in _resume_checks for blocker in check(gates.site))]
 
 
 def require_status(site: Site, verb: str, *allowed: str) -> None:

@@ -19,7 +19,7 @@ def import_receivers(
     file: Any, *, operator: Operator, user: Any = None, name: str | None = None, dry_run: bool = False
 ) -> Outcome:
     """Add the receivers in an operator's reply. The reply vouches for no area."""
-    options = {"operator": operator, "author": operator.name, **({"partial": True} if operator.kind == "ngso" else {})}
+    options = {"operator": operator, "author": operator.name}
     return import_file(f"{operator.kind}_receivers", file, user=user, name=name, options=options, dry_run=dry_run)
 
 
@@ -27,6 +27,8 @@ def upload_list(site: Site, *, service: str, user: Any = None, file: Any = None,
     """Start the preview of a list that is centered on the site. No file means that there are no receivers."""
     if file is None and service == Service.DBS and not facts.get("radius_km"):
         raise Refused("Give the radius within which no dish was found.")
+    if service == Service.NGSO and not (facts.get("radius_km") or facts.get("everywhere")):
+        raise Refused("Give the radius that the list covers, or say that it is the whole list.")
     options = {name: value.pk if isinstance(value, Model) else str(value) for name, value in facts.items() if value}
     options |= {"latitude": str(site.latitude), "longitude": str(site.longitude), "return_to": site.pk}
     kind = get_kind(f"{service}_receivers")

@@ -30,12 +30,10 @@ def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]
     }
 
 
-def _claimed_area(options: dict[str, Any], service: str) -> dict[str, Any]:
-    if options.get("partial"):
-        return {}
+def _claimed_area(options: dict[str, Any]) -> dict[str, Any]:
     if options.get("radius_km"):
         return circle_area(options["center"], options["radius_km"])
-    return {"everywhere": True, "area_description": "Everywhere"} if service == Service.NGSO else {}
+    return {"everywhere": True, "area_description": "Everywhere"} if options.get("everywhere") else {}
 
 
 def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Survey | None:
@@ -44,12 +42,12 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
     surveyed_on = options.get("surveyed_on")
     if surveyed_on and surveyed_on > timezone.localdate() + timedelta(days=1):
         raise InputError(f"The date of the list, {surveyed_on}, is in the future.")
-    area = _claimed_area(options, service)
+    area = _claimed_area(options)
     stated = {name: options[name] for name in ("surveyed_on", "author") if options.get(name)}
     if area:
         batch.note(f"This list is recorded as complete. Area covered: {area['area_description'].lower()}.")
-    elif service == Service.DBS:
-        batch.note("No area was given, so this list does not count as a survey until its area is set on its page.")
+    else:
+        batch.note("No area was given, so this list does not count as complete until its area is set on its page.")
     alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
     if area:
         alike = alike.filter(area_description=area["area_description"])

@@ -55,13 +55,18 @@ def _panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
     }
 
 
+def _record_agreement(site: Site, **inputs: Any) -> None:
+    """The site's page comes next, since its study must be run again."""
+    record_agreement(site, **inputs)
+
+
 offer(
     Site,
     Panel("stations/neighbors_panel.html", _panel, order=65),
     Action(
         "record-coordination",
         "Record coordination agreement",
-        record_agreement,
+        _record_agreement,
         AgreementForm,
         help="The agreement will cover every site of this license. Its own page can narrow that, or add counties.",
         done="The agreement was recorded. Run the study again to include it.",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
 
@@ -68,6 +69,7 @@ def _notice(request: HttpRequest, notice: Notice) -> dict[str, Any]:
         "site": deliveries.site_of(notice.site),
         "deliveries": (found := list(notice.deliveries.select_related("mail"))),
         "sent": any(delivery.counts for delivery in found),
+        "has_mail_server": settings.MVDDS_MAIL_CONFIGURED,
         "unsendable": deliveries.why_unsendable(notice),
     }
 
@@ -115,7 +117,7 @@ offer(
     ),
     Action(
         "record-delivery",
-        "Record another delivery",
+        "Record a delivery",
         deliveries.record_delivery,
         forms.DeliveryForm,
         offered=_sendable,

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, take_part
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, ActionForm, Download, Export, Panel, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
 from stations.actions.terrain import upload_site_terrain
@@ -27,6 +27,13 @@ from stations.queries.extensions import Extension, Extra, extend_studies
 from stations.queries.terrain import HILLSHADE_RADIUS_M, hillshade_bounds, hillshade_layer
 
 GEOJSON = "application/geo+json"
+
+
+class SlowAction(Action):
+    """For a function that opens its own short transaction once its slow work is done."""
+
+    def perform(self, form: ActionForm) -> Any:
+        return self.run(form.record, user=form.user, **form.cleaned_data)
 
 
 @admin.register(SubscriberLink)
@@ -80,7 +87,7 @@ def _panel(request: HttpRequest, site: Site) -> dict[str, Any]:
 
 
 def _in_panel(record: Any) -> bool:
-    """The Coverage panel has the button, so the top of the page does not."""
+    """A panel has the button, so the top of the page does not."""
     return False
 
 
@@ -104,13 +111,13 @@ offer(
         offered=_in_panel,
         permission="stations.add_terraintile",
     ),
-    Action(
+    SlowAction(
         "upload-terrain",
         "Upload terrain",
         upload_site_terrain,
         TerrainFileForm,
         help="All licensees share the terrain. Studies of nearby sites will go out of date.",
-        done="The terrain is stored. Run the study again to use it.",
+        done="The terrain is stored. The next study will use it.",
         offered=_in_panel,
         permission="stations.add_terraintile",
     ),

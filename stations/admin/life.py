@@ -55,6 +55,7 @@ def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
         "stages": stages,
         "step": step,
         "later": [blocker for blocker in later[1:] if step and blocker not in step.blockers],
+        "left_out": gates.left_out if site.status in BEFORE_OPERATION and shows_threads else [],
         "may_act": request.user.has_perm("stations.change_site"),
         "timeline": timeline(site),
         "threads": [thread for threads in gates.threads.values() for thread in threads] if shows_threads else [],

@@ -1,7 +1,9 @@
 from django.contrib import admin
 
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Panel, offer
 from stations.models.operators import Operator
+from stations.queries.correspondence import NOTICE_RULES
 
 
 @admin.register(Operator)
@@ -15,3 +17,6 @@ class OperatorAdmin(RecordAdmin):
         "Add each satellite television (DBS) and non-geostationary satellite (NGSO) operator in your markets,"
         " with the address for its notices."
     )
+
+
+offer(Operator, Panel("stations/operator.html", lambda request, operator: {"rule": NOTICE_RULES[operator.kind]}))

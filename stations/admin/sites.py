@@ -92,6 +92,7 @@ class SiteAdmin(RecordAdmin):
 
     class Media:
         css = {"all": ["stations/stations.css"]}
+        js = ["stations/antenna_form.js"]
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[ChangeList]:
         return SiteList

@@ -4,17 +4,21 @@ import json
 from typing import Any
 
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.text import slugify
 
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.offers import Download, Export, Panel, offer
 from mvdds_ops.core.tables.writers import csv_bytes
+from mvdds_ops.core.templatetags.ui import action_url, export_url
 from stations.engine.ngso import STATUS_LABELS as NGSO_LABELS
 from stations.engine.receiver_results import STATUS_LABELS
+from stations.forms.surveys import OperatorCopyForm
+from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED
 from stations.models.studies import Study
-from stations.queries.studies import current_study, receiver_results, what_changed
+from stations.queries.studies import current_study, name_in_study, receiver_results, what_changed
 from stations.queries.study_maps import MOST_DISHES_DRAWN, dish_points, study_layers
 from stations.queries.terrain import hillshade_bounds
 
@@ -44,13 +48,41 @@ def _checks(request: HttpRequest, study: Study) -> dict[str, Any]:
     return {"checks": sorted(checks, key=lambda check: CHECK_ORDER.index(check["status"]))}
 
 
+def _remedy_links(user: Any, study: Study) -> dict[str, tuple[str, str]]:
+    """By check, the label and address of the page that takes what it asks for."""
+    site = study.site
+    survey = "add_dbsreceiver", "Upload the dish survey", action_url(site, "upload-dbs")
+    ngso_list = "add_ngsoreceiver", "Upload the NGSO list", action_url(site, "upload-ngso")
+    agreement = f"{reverse('admin:stations_spacingagreement_add')}?site={site.pk}"
+    incumbents = reverse("admin:import_upload", args=["uls_incumbents"])
+    coordination = action_url(site, "record-coordination")
+    remedies = {
+        ("epfd", "fail"): ("view_dbsreceiver", "Waiver letters", export_url(site, "waiver-letters")),
+        ("survey", "incomplete"): survey,
+        ("ngso_spacing", "incomplete"): ngso_list,
+        ("ngso_spacing", "fail"): ("add_spacingagreement", "Record an NGSO agreement", agreement),
+        ("coordination", "attention"): ("add_coordinationagreement", "Record coordination agreement", coordination),
+        ("incumbents", "attention"): ("add_incumbent", "Import incumbents", incumbents),
+    }
+    return {
+        name: (label, url)
+        for (name, status), (permission, label, url) in remedies.items()
+        if study.checks.get(name, {}).get("status") == status and user.has_perm(f"stations.{permission}")
+    }
+
+
 def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
     result, site = study.result_for(request.user), study.site
     newest = current_study(site)
     may_act = request.user.has_perm("stations.add_study") and site.status not in CLOSED
+    links = _remedy_links(request.user, study) if newest == study and site.status not in CLOSED else {}
     return {
         "result": result,
-        "open_checks": [check for check in _checks(request, study)["checks"] if check["status"] != "pass"],
+        "open_checks": [
+            {**check, "link": links.get(name)}
+            for name, check in sorted(result["checks"].items(), key=lambda item: CHECK_ORDER.index(item[1]["status"]))
+            if check["status"] != "pass"
+        ],
         "newer": newest if newest != study else None,
         "changed": what_changed(study) if newest == study and site.status not in CLOSED else [],
         "may_study": may_act,
@@ -104,12 +136,23 @@ def stored_pdf(study: Study, *, user: Any = None) -> Download:
     return Download(_file_name(study, ".pdf"), study.document.read_bytes())
 
 
+def _summary(study: Study, user: Any) -> dict[str, Any]:
+    result = study.result_for(user)
+    return {**result, "checks": {name: result["checks"][name] for name in result["check_order"]}}
+
+
 def pdf_with_ngso(study: Study, *, user: Any = None) -> Download:
     from stations.engine.pdf import study_pdf
 
-    result = study.result_for(user)
-    result["checks"] = {name: result["checks"][name] for name in result["check_order"]}
-    return Download(_file_name(study, "-confidential.pdf"), study_pdf(result, receiver_results(study)))
+    return Download(_file_name(study, "-confidential.pdf"), study_pdf(_summary(study, user), receiver_results(study)))
+
+
+def pdf_for_operator(study: Study, *, user: Any = None, operator: Operator) -> Download:
+    from stations.engine.operator_copy import operator_copy
+    from stations.engine.pdf import study_pdf
+
+    copy = operator_copy(_summary(study, user), receiver_results(study), name_in_study(operator, study))
+    return Download(_file_name(study, f"-for-{slugify(operator.name)[:40]}.pdf"), study_pdf(*copy))
 
 
 def dishes_csv(study: Study, *, user: Any = None) -> Download:
@@ -122,6 +165,14 @@ offer(
     Study,
     Export("pdf", "Download the PDF", stored_pdf, offered=_below_the_verdict),
     Export("pdf-with-ngso", "PDF with NGSO locations", pdf_with_ngso, offered=_below_the_verdict, permission=NGSO),
+    Export(
+        "pdf-for-operator",
+        "PDF for a DBS operator",
+        pdf_for_operator,
+        OperatorCopyForm,
+        offered=_below_the_verdict,
+        permission=DISHES,
+    ),
     Export("dishes", "Every dish (CSV)", dishes_csv, offered=_below_the_verdict, permission=DISHES),
     Export("layers", "", lambda study, user: _json("layers.geojson", study_layers(study, user))),
     Export(

@@ -107,7 +107,10 @@ def add_sites() -> None:
     options = {**made, **area, "author": "Example Field Services (fictional)"}
     import_file("dbs_receivers", _dish_survey(today), name="fictional-dishes.csv", options=options)
     import_file(
-        "ngso_receivers", _ngso_list(today), name="fictional-ngso.csv", options={**made, "author": NGSO_OPERATOR}
+        "ngso_receivers",
+        _ngso_list(today),
+        name="fictional-ngso.csv",
+        options={**made, "author": NGSO_OPERATOR, "everywhere": "on"},
     )
     add_demo_site(PASSING, 36.1992, -84.2304, azimuth_deg=40, downtilt_deg=2)
     add_demo_site(FAILING, 36.3850, -84.1358, height_agl_m=30, azimuth_deg=135, downtilt_deg=4)

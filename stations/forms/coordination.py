@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 
 from licenses.forms.counties import CountiesField
@@ -23,8 +25,10 @@ class AgreementForm(ActionForm):
     signed_on = _FIELDS["signed_on"]
     expires_on = _FIELDS["expires_on"]
     document = _FIELDS["document"]
+    every_county = forms.BooleanField(label="It covers every county listed below", label_suffix="", required=False)
     counties = forms.MultipleChoiceField(
         label="Their counties",
+        required=False,
         help_text="The counties outside the licensee's area that this site can or may see into. Choose those that "
         "the agreement covers.",
         widget=forms.CheckboxSelectMultiple,
@@ -35,3 +39,11 @@ class AgreementForm(ActionForm):
         duties = duties_of(site, current_view(site), site.today()) if site.antennas.exists() else []
         by_state = sorted(duties, key=lambda duty: duty.fips)
         self.fields["counties"].choices = [(duty.fips, duty.county) for duty in by_state]  # type: ignore[attr-defined]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.pop("every_county", False):
+            data["counties"] = [fips for fips, _ in self.fields["counties"].choices]  # type: ignore[attr-defined]
+        if "counties" not in self.errors and not data.get("counties"):
+            self.add_error("counties", "Choose at least one county.")
+        return data

@@ -63,9 +63,9 @@ class ConfirmImportedNoticeForm(ActionForm):
 
 class ClearanceForm(ActionForm):
     duty = forms.ChoiceField(choices=DUTIES)
-    granted_by = forms.CharField(max_length=200)
-    granted_on = forms.DateField(label="Date granted")
-    document = DocumentInput(label="Letter or order")
+    granted_by = forms.CharField(label="Granted or made by", max_length=200)
+    granted_on = forms.DateField(label="Date")
+    document = DocumentInput(label="Letter, order or report")
 
 
 class WaiverLetterForm(ActionForm):

@@ -66,10 +66,8 @@ class DbsListOptions(Circle, ListFacts, OptionsForm):
 
 class NgsoListOptions(DbsListOptions):
     operator = _operator(Service.NGSO)
-    radius_km = _radius("Leave it empty if this is the whole list, for everywhere.")
-    partial = forms.BooleanField(
-        label="This only adds receivers, and is not a complete list", label_suffix="", required=False
-    )
+    everywhere = forms.BooleanField(label="This is the whole list, for everywhere", label_suffix="", required=False)
+    field_order = ["surveyed_on", "author", "operator", "everywhere", "radius_km", "site", "latitude", "longitude"]
 
 
 class DishSurveyUpload(ListFacts, ActionForm):
@@ -95,8 +93,10 @@ class DishSurveyUpload(ListFacts, ActionForm):
 
 class NgsoListUpload(DishSurveyUpload):
     file = forms.FileField(label="List of NGSO receivers", required=False, help_text=LIST_FORMATS)
-    radius_km = _radius("Leave it empty if this is the whole list, for everywhere.")
+    radius_km = _radius("The distance from the site within which the list is complete. A study needs 10 km or more.")
+    everywhere = NgsoListOptions.base_fields["everywhere"]
     operator = _operator(Service.NGSO)
+    field_order = ["file", "none_found", "radius_km", "everywhere", "surveyed_on", "author", "operator"]
 
 
 class AreaForm(Circle, ActionForm):
@@ -107,3 +107,10 @@ class AreaForm(Circle, ActionForm):
 
 class RemovalForm(ActionForm):
     reason = forms.CharField(max_length=100)
+
+
+class OperatorCopyForm(ActionForm):
+    operator = forms.ModelChoiceField(
+        Operator.objects.filter(kind=Service.DBS),
+        help_text="The copy shows this operator's dishes and those with no known provider, and no NGSO subscriber.",
+    )

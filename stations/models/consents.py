@@ -1,10 +1,13 @@
 """Signed consents that let a site exceed a limit."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
+from mvdds_ops.errors import Refused
 from stations.models.operators import Operator, Service
 from stations.models.places import between
 from stations.models.receivers import DbsReceiver
@@ -14,6 +17,12 @@ from stations.models.sites import Site
 def _check_signed(consent: "Waiver | SpacingAgreement") -> None:
     if consent.site_id and consent.signed_on and consent.signed_on > consent.site.today():
         raise ValidationError({"signed_on": "This date is in the future. Record it once it has been signed."})
+
+
+def _check_unused(consent: "Waiver | SpacingAgreement") -> None:
+    """§101.129(b) says to retain an agreement. One entered in error can go until a step has rested on it."""
+    if consent.site.events.filter(study__created_at__gte=consent.history.earliest().history_date).exists():
+        raise Refused("The site has taken a step since this was recorded, so it must be retained. Correct it instead.")
 
 
 class Waiver(Record):
@@ -42,6 +51,10 @@ class Waiver(Record):
     def clean(self) -> None:
         _check_signed(self)
 
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        _check_unused(self)
+        return super().delete(*args, **kwargs)
+
 
 class SpacingAgreement(Record):
     """An NGSO operator's agreement to one site closer than 10 km to its receivers (§101.129(b))."""
@@ -64,3 +77,7 @@ class SpacingAgreement(Record):
 
     def clean(self) -> None:
         _check_signed(self)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        _check_unused(self)
+        return super().delete(*args, **kwargs)

@@ -1,5 +1,8 @@
 """The satellite operators that share the band."""
 
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 
@@ -39,3 +42,12 @@ class Operator(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.pk and Operator.objects.filter(pk=self.pk).exclude(kind=self.kind).exists():
+            links: list[Any] = list(self._meta.get_fields(include_hidden=True))
+            links = [link for link in links if getattr(link, "on_delete", None) is models.PROTECT]
+            if any(link.related_model._default_manager.filter(**{link.field.name: self}).exists() for link in links):
+                raise ValidationError(
+                    {"kind": "It has receivers or notices in its present service. Add a new operator."}
+                )

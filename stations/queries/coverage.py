@@ -137,6 +137,10 @@ def served_area(sites: Iterable[Site], within: Any = None, terrain: "Terrain | N
                 served.warnings.append(f"{site}: It has no antenna, so it serves nothing.")
                 continue
             coverage = compute_coverage(site, spec, terrain or terrain_around(site.latitude, site.longitude))
+        if terrain and coverage.level_ground:
+            served.by_site[site.pk] = shapely.MultiPolygon()
+            served.warnings.append(f"{site}: The terrain does not cover the site, so nothing is counted as served.")
+            continue
         served.by_site[site.pk] = shape_of(coverage)
         served.warnings += [f"{site}: {warning}" for warning in coverage_warnings(coverage)]
         if coverage.terrain_source and coverage.terrain_source not in served.terrain_sources:

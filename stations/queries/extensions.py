@@ -56,10 +56,6 @@ def recheck(sites: Q) -> None:
     )
 
 
-def recheck_all() -> None:
-    recheck(Q())
-
-
 def recheck_around(bounds: tuple[float, float, float, float]) -> None:
     """After receivers have changed between these west, south, east and north edges."""
     recheck(box_beyond(bounds, FARTHEST_M))

@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
+from django.db.models import Q
 from django.urls import reverse
 
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import notices
 from stations.models.clearances import Clearance
 from stations.models.commissioning import Commissioning
+from stations.models.operators import Operator
 from stations.models.replies import Reply
 from stations.models.sites import Site
 from stations.models.studies import Study
+from stations.models.surveys import Survey
 from stations.queries.anniversaries import open_anniversaries, spacing_tests_of
 from stations.queries.blockers import Blocker
 from stations.queries.clocks import governing_rounds
@@ -26,6 +29,7 @@ DUTIES = {
     "border": "Coordination with Canada or Mexico",
     "quiet_zone": "The radio quiet zone's consent",
     "rf_safety": "An evaluation of RF exposure",
+    "incumbents": "A search of the FCC's records for public-safety links",
 }
 MET = ("pass", "attention")
 
@@ -65,11 +69,30 @@ class Gates:
         days = open_anniversaries(self.round, [day for days in tests for day in days], self.day)
         return [day for day in days if day <= self.day]
 
+    @cached_property
+    def left_out(self) -> list[Operator]:
+        """The operators that get no notice only because they are marked inactive."""
+        notified = [thread.operator.pk for threads in self.threads.values() for thread in threads]
+        return list(Operator.objects.filter(active=False).exclude(pk__in=notified))
+
+    def has_ngso_list(self, thread: Thread, since: date, through: date = date.max) -> bool:
+        """Whether the operator's receivers around the site were reported between these days."""
+        here = Q(everywhere=True) | Q(area__isnull=False, area__intersects=self.site.point)
+        whose = Q(operator=None) | Q(operator=thread.operator)
+        lists = Survey.objects.filter(here, whose, kind="ngso", surveyed_on__range=(since, through))
+        return any(since <= reply.received_on <= through for reply in thread.accepted) or lists.exists()
+
     def construction(self) -> list[Blocker]:
-        """§101.103(f)."""
+        """§101.103(f). Spacing is judged on the notice date, which an older list cannot show."""
+        unheard = [
+            thread
+            for thread in self.threads["ngso"]
+            if thread.sent_on and not self.has_ngso_list(thread, thread.sent_on, self.day)
+        ]
         return [
             *self.license(),
             *self.notices("ngso"),
+            *self.reply_periods("ngso", unheard),
             *self.open_replies("ngso"),
             *self.anniversaries(),
             *(self.study_faults or self.checks("ngso_spacing", "border")),
@@ -152,8 +175,8 @@ class Gates:
                 text = f"The {days} days from the notice to {thread.operator.name} run until {first_day}."
                 yield Blocker(text, order.citation if order else notices.DBS_LEAD.citation)
 
-    def reply_periods(self, kind: str) -> Iterator[Blocker]:
-        for thread in self.threads[kind]:
+    def reply_periods(self, kind: str, only: list[Thread] | None = None) -> Iterator[Blocker]:
+        for thread in self.threads[kind] if only is None else only:
             if thread.delivery is None or thread.answered_by(self.day):
                 continue
             name, rule = thread.operator.name, REPLY_RULES[kind]

@@ -17,25 +17,17 @@ class Period:
     note: str
 
 
-def _periods_in(status: str, sites: Iterable[Site]) -> dict[int, list[Period]]:
+def on_air_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
     periods: dict[int, list[Period]] = {site.pk: [] for site in sites}
     events = SiteEvent.objects.filter(site__in=list(periods))
     for site_id, after, at, note in events.values_list("site", "status", "at", "note"):
         found = periods[site_id]
         running = bool(found) and found[-1].end is None
-        if after == status and not running:
+        if after == Site.Status.OPERATING and not running:
             found.append(Period(at, None, note))
-        elif after != status and running:
+        elif after != Site.Status.OPERATING and running:
             found[-1] = replace(found[-1], end=at)
     return periods
-
-
-def on_air_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
-    return _periods_in(Site.Status.OPERATING, sites)
-
-
-def suspended_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
-    return _periods_in(Site.Status.SUSPENDED, sites)
 
 
 def statuses_on(sites: Iterable[Site], day: date) -> dict[int, str]:

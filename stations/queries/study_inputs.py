@@ -7,7 +7,7 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from licenses.queries.area import area_of
+from licenses.queries.area import area_of, outlines_of
 from licenses.queries.borders import stored_borders
 from licenses.queries.orders import order_book
 from mvdds_ops.radio.geometry import geodesic
@@ -82,9 +82,10 @@ class Surroundings:
     def snapshot(self) -> dict[str, Any]:
         """Plain JSON, under the names by which a change is reported."""
         license = self.site.license
+        codes = license.county_codes(self.as_of)
         own = {
             "the site's design or assumptions": self.spec.as_json(),
-            "the license or its area": [license.call_sign, license.licensee_id, license.county_codes(self.as_of)],
+            "the license or its area": [license.call_sign, license.licensee_id, codes, outlines_of(codes).source],
             "the FCC orders": [asdict(order) for order in self.orders],
             "the DBS dishes": receivers.fingerprint(self.dishes),
             "the NGSO receivers": receivers.fingerprint(self.stations),

@@ -7,7 +7,7 @@ from datetime import date
 from django.db.models import Q
 
 from mvdds_ops.rules import notices
-from stations.actions.operation import resume_blockers
+from stations.actions.operation import commence_blockers, resume_blockers
 from stations.models.notices import Delivery
 from stations.models.replies import Reply
 from stations.models.sites import Site
@@ -32,10 +32,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class Step:
+    """`before_notices` also offers the notices. With `advice`, the blockers do not stop the action."""
+
     title: str
     action: str
     label: str
     blockers: list[Blocker]
+    before_notices: bool = False
+    advice: bool = False
 
 
 def next_step(gates: Gates) -> Step | None:
@@ -48,18 +52,36 @@ def next_step(gates: Gates) -> Step | None:
         if current_assessment(site) is None:
             return Step("Edit the design below, then assess the change", "assess", "Assess the change", [])
         if gates.round.owner_id != site.pk or site.original.status in BEFORE_OPERATION:
+            if not gates.application() and not gates.study_faults and (failing := gates.checks(statuses=("fail",))):
+                return Step("Get the study to pass", "apply", "Apply revision anyway", failing, advice=True)
             return Step("Apply the revision", "apply", "Apply revision", gates.application())
     if site.status == Site.Status.PROPOSED:
-        return _notice_step(gates)
+        return _study_step(gates) or _notice_step(gates)
     if site.status == Site.Status.NOTIFIED:
         return Step("Start construction", "start-construction", "Start construction", gates.construction())
     if site.revision_of_id:
         return Step("Put the revision on the air", "apply", "Apply revision", gates.application())
-    return Step("Commence operation", "commence", "Commence operation", gates.operation())
+    return Step("Commence operation", "commence", "Commence operation", commence_blockers(gates))
+
+
+def _has_unsent_notice(gates: Gates) -> bool:
+    return any(thread.unsent for threads in gates.threads.values() for thread in threads)
+
+
+def _study_step(gates: Gates) -> Step | None:
+    """The first notice freezes the design, so it should pass first. Only NGSO data has to wait for a notice."""
+    if _has_unsent_notice(gates):
+        return None
+    if gates.study_faults:
+        return Step("Study the site again" if gates.study else "Study the site", "", "", [], before_notices=True)
+    unknown = [name for name in gates.study.checks if name != "ngso_spacing"] if gates.study else []
+    if unmet := [*gates.checks(statuses=("fail",)), *gates.checks(*unknown, statuses=("incomplete",))]:
+        return Step("Get the study to pass", "", "", unmet, before_notices=True)
+    return None
 
 
 def _notice_step(gates: Gates) -> Step:
-    if any(thread.unsent for threads in gates.threads.values() for thread in threads):
+    if _has_unsent_notice(gates):
         return Step("Send the notices", "", "", [blocker for kind in NOTICE_RULES for blocker in gates.notices(kind)])
     blockers = [
         blocker for kind in NOTICE_RULES if not gates.round.operators_of(kind) for blocker in gates.notices(kind)

@@ -130,7 +130,7 @@ def _back_to_site(options: Mapping[str, Any]) -> str:
     return options["return_to"].get_absolute_url() if options.get("return_to") else ""
 
 
-DBS_RECEIVERS = register(
+register(
     Kind(
         name="dbs_receivers",
         label="DBS dishes",
@@ -143,7 +143,7 @@ DBS_RECEIVERS = register(
         help="One row per satellite television dish. A file with a header and no rows says that there are none.",
     )
 )
-NGSO_RECEIVERS = register(
+register(
     Kind(
         name="ngso_receivers",
         label="NGSO receivers",

@@ -11,8 +11,8 @@ from stations.actions.deliveries import record_delivery
 from stations.actions.notices import issue_notices
 from stations.actions.revisions import assess_revision, propose_revision
 from stations.actions.studies import study_site
-from tests.factories.neighbors import coordinate
-from tests.factories.stations import DbsOperatorFactory, NgsoOperatorFactory, SiteFactory, survey_around
+from tests.factories.neighbors import IncumbentFactory, coordinate
+from tests.factories.stations import DbsOperatorFactory, NgsoOperatorFactory, SiteFactory, SurveyFactory, survey_around
 
 NOTICE_DAY = date(2026, 3, 2)
 DAY_90 = date(2026, 5, 31)
@@ -41,6 +41,7 @@ class Walk:
         self.operators = [self.dbs, self.other_dbs, self.ngso]
         survey_around(self.site)
         coordinate(self.site)
+        IncumbentFactory(public_safety=False)
 
     def notify(self, *operators, site=None, received=True):
         """Hand over notices today, and return the deliveries."""
@@ -56,7 +57,12 @@ class Walk:
         site.refresh_from_db()
         return deliveries
 
+    def list_ngso_receivers(self):
+        """As of today."""
+        return SurveyFactory(kind="ngso", surveyed_on=self.site.today())
+
     def build(self, site=None):
+        self.list_ngso_receivers()
         study_site(site or self.site)
         start_construction(site or self.site)
 

@@ -112,6 +112,12 @@ def test_missing_and_coarse_terrain_are_warned_of():
     assert [warning[:22] for warning in served.warnings] == ["A: Terrain is missing ", "A: Terrain cells of 92"]
 
 
+def test_a_site_that_the_given_terrain_misses_serves_nothing():
+    served = served_area([isotropic_site(name="A")], terrain=ground(lambda n, e: 270, 44.5, -71.5, 0.05, 1 / 120))
+    assert served.area_km2 == 0
+    assert served.warnings == ["A: The terrain does not cover the site, so nothing is counted as served."]
+
+
 @pytest.fixture
 def mapped_site():
     site = isotropic_site(name="AT&T <Ridge>")

@@ -56,13 +56,13 @@ def test_the_survey_must_cover_the_contour_however_large_it_is(no_study_pdf, rad
     """A dish at 2.2 km is just over the limit, and each doubling of the distance takes off 6 dB."""
     site = make.SiteFactory()
     import_text("dbs_receivers", "latitude,longitude\n", site=site, radius_km=radius_km)
-    import_text("ngso_receivers", "latitude,longitude\n")
+    import_text("ngso_receivers", "latitude,longitude\n", everywhere="on")
     assert status(site, "survey") == expected
 
 
 def test_dishes_with_no_surveyed_area_leave_the_study_incomplete(no_study_pdf):
     import_text("dbs_receivers", "latitude,longitude\n35.92,-83.95\n")
-    import_text("ngso_receivers", "latitude,longitude\n")
+    import_text("ngso_receivers", "latitude,longitude\n", everywhere="on")
     study = study_site(make.SiteFactory())
     assert (study.verdict, study.checks["epfd"]["status"]) == ("incomplete", "pass")
 
@@ -180,7 +180,9 @@ CHANGES = {
     ],
     "the NGSO receivers": [lambda site: make.NgsoReceiverFactory()],
     "the dish surveys": [lambda site: make.SurveyFactory()],
-    "the NGSO lists": [lambda site: import_text("ngso_receivers", "latitude,longitude\n", author="Orbit")],
+    "the NGSO lists": [
+        lambda site: import_text("ngso_receivers", "latitude,longitude\n", everywhere="on", author="Orbit")
+    ],
     "the customers' waivers": [lambda site: make.WaiverFactory(site=site, receiver=DbsReceiver.objects.get())],
     "the short-spacing agreements": [lambda site: make.SpacingAgreementFactory(site=site)],
     "the FCC orders": [lambda site: FccOrderFactory(license=site.license)],

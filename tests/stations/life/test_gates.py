@@ -14,6 +14,7 @@ from stations.actions.deliveries import record_receipt, void_delivery
 from stations.actions.history import import_history
 from stations.actions.replies import record_reply
 from stations.actions.studies import study_site
+from stations.models.incumbents import Incumbent
 from stations.models.operators import Operator
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker
@@ -26,12 +27,14 @@ from tests.factories.stations import (
     DbsReceiverFactory,
     NgsoOperatorFactory,
     NgsoReceiverFactory,
+    SpacingAgreementFactory,
     SurveyFactory,
 )
 from tests.factories.walk import DAY_90, refusal, site_deadlines
 
 
 def test_construction_waits_for_the_notice_to_every_ngso_operator(walk):
+    walk.list_ngso_receivers()
     second = NgsoOperatorFactory(name="Delta Orbit")
     walk.notify(walk.ngso)
     study_site(walk.site)
@@ -42,6 +45,7 @@ def test_construction_waits_for_the_notice_to_every_ngso_operator(walk):
 
 
 def test_construction_is_refused_while_spacing_fails(walk):
+    walk.list_ngso_receivers()
     NgsoReceiverFactory(operator=walk.ngso, in_service_on=date(2026, 3, 2))
     walk.notify(walk.ngso)
     study_site(walk.site)
@@ -264,3 +268,32 @@ def test_two_simultaneous_attempts_give_one_result(walk):
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(attempt, range(2))) == ["commenced", "refused"]
     assert walk.site.events.filter(kind="commenced").count() == 1
+
+
+def test_construction_on_a_list_older_than_the_ngso_notice_waits_for_the_time_to_reply(walk, go_to):
+    walk.notify()
+    study_site(walk.site)
+    go_to(date(2026, 3, 16))
+    assert refusal(start_construction, walk.site) == ["Gamma Orbit can reply through 2026-03-16. (§25.139(b))"]
+    go_to(date(2026, 3, 17))
+    start_construction(walk.site)
+    assert walk.site.status == "under_construction"
+
+
+def test_a_site_that_was_checked_against_no_incumbents_needs_a_search_on_record(walk):
+    Incumbent.objects.all().delete()
+    walk.ready()
+    [reason] = refusal(commence_operation, walk.site)
+    assert "public-safety links is not on record" in reason
+    report = new_file("search.pdf", b"none near")
+    record_clearance(walk.site, duty="incumbents", granted_by="Jo Example", granted_on=DAY_90, document=report)
+    commence_operation(walk.site)
+    assert walk.site.status == "operating"
+
+
+def test_an_agreement_is_retained_once_a_step_has_rested_on_it(walk):
+    relied_on = SpacingAgreementFactory(site=walk.site, operator=walk.ngso)
+    walk.ready()
+    assert "must be retained" in refusal(relied_on.delete)[0]
+    SpacingAgreementFactory(site=walk.site, operator=walk.ngso).delete()
+    assert list(walk.site.spacing_agreements.all()) == [relied_on]

@@ -3,6 +3,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 
 from mvdds_ops.core.templatetags.ui import action_url
 from stations.actions.studies import study_site
@@ -10,6 +11,7 @@ from stations.models.replies import DbsReply
 from stations.models.sites import Site
 from stations.queries.reply_links import reply_url
 from tests.factories.life import operating_site
+from tests.factories.stations import DbsReceiverFactory, SiteFactory
 from tests.factories.walk import DAY_90
 
 
@@ -34,6 +36,7 @@ def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, g
         )
         assert "/notices/reply/" in text
     assert "The study is out of date" in do(site, "start-construction")
+    walk.list_ngso_receivers()
     study_site(site)
     assert "Next step: Commence operation" in do(site, "start-construction")
 
@@ -81,3 +84,25 @@ def test_the_life_panel_is_accessible(staff_page, axe_findings):
     staff_page.goto(operating_site(commenced_on=None).get_absolute_url())
     assert "Next step: Start construction" in staff_page.locator(".next-step").inner_text()
     assert axe_findings(staff_page) == []
+
+
+def test_a_failing_design_is_never_shown_a_green_next_step(walk, admin_client):
+    def next_step(site):
+        return admin_client.get(site.get_absolute_url()).text.partition("Next step: ")[2][:21]
+
+    DbsReceiverFactory(latitude=35.955, longitude=-83.92)
+    study_site(walk.site)
+    assert next_step(walk.site) == "Get the study to pass"
+    walk.notify()
+    revision, _ = walk.revise(eirp_dbm_per_24mhz=5)
+    study_site(revision)
+    assert next_step(revision) == "Get the study to pass"
+
+
+def test_terrain_from_a_sites_page_is_converted_outside_any_transaction(transactional_db, admin_client, monkeypatch):
+    inside = []
+    monkeypatch.setattr(
+        "stations.actions.terrain.upload_terrain", lambda *_, **__: inside.append(connection.in_atomic_block)
+    )
+    admin_client.post(action_url(SiteFactory(), "upload-terrain"), {"file": SimpleUploadedFile("a.hgt", b"x")})
+    assert inside == [False]

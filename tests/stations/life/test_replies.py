@@ -8,8 +8,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from mvdds_ops.core.agenda import Scope, open_alerts
 from mvdds_ops.errors import InputError
 from stations.actions import replies
-from stations.actions.commencement import commence_operation
+from stations.actions.commencement import commence_operation, start_construction
 from stations.actions.deliveries import renew_reply_link, void_delivery
+from stations.actions.studies import study_site
 from stations.models.receivers import DbsReceiver
 from stations.models.replies import DbsReply, NgsoReply
 from stations.models.surveys import Survey
@@ -43,7 +44,8 @@ def test_a_list_sent_through_the_link_counts_only_once_staff_accept_it(walk, cli
 def test_an_ngso_operators_empty_list_shows_that_the_spacing_is_met(walk):
     Survey.objects.filter(kind="ngso").delete()
     [gamma] = walk.notify(walk.ngso)
-    assert "is incomplete" in refusal(walk.build)[0]
+    study_site(walk.site)
+    assert "is incomplete" in refusal(start_construction, walk.site)[-1]
     replies.record_reply(gamma, received_on=NOTICE_DAY, position="agrees", receiver_list=a_list(""))
     walk.build()
     assert walk.site.studies.first().verdict == "pass"

@@ -7,7 +7,7 @@ from stations.actions.revisions import apply_revision
 from stations.actions.studies import study_site
 from stations.models.sites import Site
 from stations.queries.complaint_years import complaint_years
-from stations.queries.periods import on_air_periods, statuses_on, suspended_periods
+from stations.queries.periods import on_air_periods, statuses_on
 from tests.factories.stations import NgsoReceiverFactory, SpacingAgreementFactory
 from tests.factories.walk import refusal, site_deadlines
 
@@ -75,7 +75,6 @@ def test_one_site_through_three_years(walk, go_to):
         return [(period.start.date(), period.end.date()) for period in periods[site.pk]]
 
     assert days(on_air_periods([site])) == [(date(2027, 4, 1), date(2028, 7, 1)), (date(2028, 7, 5), date(2029, 3, 2))]
-    assert days(suspended_periods([site])) == [(date(2028, 7, 1), date(2028, 7, 5))]
     for day, status in [
         (date(2026, 3, 1), "proposed"),
         (date(2026, 3, 2), "notified"),

@@ -103,7 +103,7 @@ def test_a_change_by_hand_to_an_imported_dish_keeps_the_value_before():
 
 
 def test_an_empty_ngso_list_records_that_there_are_none():
-    import_text("ngso_receivers", "latitude,longitude\n")
+    import_text("ngso_receivers", "latitude,longitude\n", everywhere="on")
     survey = Survey.objects.get()
     assert (survey.kind, survey.everywhere, survey.receiver_count) == ("ngso", True, 0)
     assert not NgsoReceiver.objects.exists()
@@ -197,3 +197,10 @@ def test_a_bad_outline_is_refused_with_its_cause(text, cause):
 def test_an_area_needs_a_radius_or_a_file():
     with pytest.raises(Refused):
         set_survey_area(SurveyFactory())
+
+
+def test_an_ngso_list_vouches_for_no_area_unless_one_is_stated(db):
+    import_text("ngso_receivers", "latitude,longitude\n")
+    assert not Survey.objects.exists()
+    import_text("ngso_receivers", NGSO)
+    assert list(Survey.objects.values_list("everywhere", "area")) == [(False, None)]
