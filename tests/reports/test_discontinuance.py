@@ -4,9 +4,11 @@ import pytest
 import time_machine
 
 from mvdds_ops.errors import Refused
+from stations.actions.commencement import commence_operation
 from stations.actions.operation import resume_blockers, resume_site, suspend_site
 from tests.factories.licenses import FccOrderFactory
 from tests.factories.reports import record, station
+from tests.factories.stations import SiteFactory
 
 pytestmark = pytest.mark.django_db
 
@@ -33,6 +35,12 @@ def test_a_license_that_was_dark_for_over_180_days_cannot_resume_without_an_orde
         FccOrderFactory(license=site.license, subject="discontinuance", **moved)
         resume_site(site)
     assert site.lock().status == "operating"
+
+
+def test_a_new_site_cannot_bring_a_discontinued_license_back():
+    license = suspended_on_january_10(station(**BUILT)).license
+    with time_machine.travel(DAY_AFTER), pytest.raises(Refused, match="ended the license"):
+        commence_operation(SiteFactory(license=license, name="Valley"))
 
 
 def test_old_records_do_not_keep_a_site_off_while_another_operates():
