@@ -5,6 +5,7 @@ import environ
 env = environ.Env()
 
 # Shown on the public pages and in letters.
+MVDDS_COMPLAINT_NAME = env.str("MVDDS_COMPLAINT_NAME", "")
 MVDDS_COMPLAINT_PHONE = env.str("MVDDS_COMPLAINT_PHONE", "")
 # Told of overdue complaints that match no license. Empty means the administrators.
 MVDDS_COMPLAINT_EMAIL = env.str("MVDDS_COMPLAINT_EMAIL", "")
