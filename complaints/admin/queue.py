@@ -193,4 +193,4 @@ class ComplaintAdmin(RecordAdmin):
             (complaint.escalated_on and not complaint.is_closed, "attention", "Escalated"),
             (complaint.customer_waiting, "attention", "Awaits a reply"),
         ]
-        return format_html_join(" ", "{}", [(badge(tone, label),) for shown, tone, label in flags if shown])
+        return format_html_join("", "<div>{}</div>", [(badge(tone, label),) for shown, tone, label in flags if shown])

@@ -72,6 +72,10 @@ def add_complaints() -> None:
     close_complaint(fixed, outcome=Outcome.CORRECTED, message="We fitted a small shield to the side of your dish.")
     Complaint.objects.filter(pk=fixed.pk).update(resolved_on=ago(37))
     answer_fixed(fixed, fixed=True)
+    then = timezone.now() - timedelta(days=37)
+    Complaint.objects.filter(pk=fixed.pk).update(confirmed_at=then)
+    for entries in (fixed.messages, fixed.notes):
+        entries.update(created_at=then)
 
     shown = _file(2, "Casey", new, 6, ago(2200), "We lose the picture in light rain now.")
     record_visit(

@@ -22,7 +22,7 @@ NARRATIVE = {
     "limited_access": "Fictional. Most subscribers live beyond the reach of cable, on roads where the ridges also "
     "block over-the-air television.",
     "significant_portion": "Fictional. The first sites serve Jacksboro, the county seat, and Caryville. "
-    "Further sites are proposed.",
+    "Three more serve Oak Ridge, Oneida and Tazewell, and further sites are proposed.",
 }
 
 

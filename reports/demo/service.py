@@ -21,7 +21,7 @@ def morning_of(day: date, license: License) -> datetime:
 
 def _add_subscribers(license: License, began_on: date) -> None:
     chance, today = Random(12), license.today()
-    counties = chance.choices(["47013", "47001", "47151", ""], [80, 10, 6, 4], k=SUBSCRIBERS)
+    counties = chance.choices(["47013", "47001", "47151", "47025", ""], [35, 35, 14, 12, 4], k=SUBSCRIBERS)
     rows = []
     for number, county in enumerate(counties):
         started_on = add_days(began_on, int((today - began_on).days * chance.random() ** 2))

@@ -100,7 +100,10 @@ def add_description(pdf: Pdf, package: Package, figures: Figures) -> None:
 
 
 def add_transmitters(pdf: Pdf, package: Package, figures: Figures) -> None:
-    pdf.note("§101.1413(c)(2). Coordinates are NAD83. Height and power are those of the highest and strongest antenna.")
+    pdf.note(
+        "§101.1413(c)(2). Coordinates are NAD83. Height is that of the highest antenna, and radiated power (EIRP) "
+        "that of the strongest."
+    )
     pdf.table(
         [
             "",
@@ -113,12 +116,18 @@ def add_transmitters(pdf: Pdf, package: Package, figures: Figures) -> None:
             "In service since",
         ],
         (
-            [number, site["name"], dms_text(site["latitude"], "NS"), dms_text(site["longitude"], "EW"), site["county"]]
+            [
+                number,
+                site["name"],
+                dms_text(site["latitude"], "NS"),
+                dms_text(site["longitude"], "EW"),
+                site["county"].replace(" County,", ","),
+            ]
             + ["" if site[name] is None else f"{site[name]:g}" for name in ("height_agl_m", "eirp_dbm_per_24mhz")]
             + [site["commenced_on"]]
             for number, site in enumerate(figures["sites"], 1)
         ),
-        widths=[1.5, 5, 3.9, 4.2, 5, 2.4, 2.5, 3],
+        widths=[1.3, 5.4, 3.9, 4.2, 4, 2.5, 2.9, 3.3],
         right=(0, 5, 6),
         empty=f"No site was operating on {figures['as_of']}.",
     )
@@ -200,12 +209,12 @@ def add_history(pdf: Pdf, package: Package, figures: Figures) -> None:
             "They are taken from the sites' dates of operation, less recorded outages."
         )
     pdf.heading("Interruptions of the whole station", 2)
-    remark = f"More than {DISCONTINUANCE_DAYS.value} days ({DISCONTINUANCE_DAYS.citation})"
+    too_long = f"Over {DISCONTINUANCE_DAYS.value} days ({DISCONTINUANCE_DAYS.citation})"
     pdf.table(
-        ["From", "Until", "Hours", "Remark"],
-        ([*_period(gap, zone), remark if gap["discontinuance"] else ""] for gap in history["interruptions"]),
+        ["From", "Until", "Hours", "Permanent discontinuance"],
+        ([*_period(gap, zone), too_long if gap["discontinuance"] else "No"] for gap in history["interruptions"]),
         widths=[4, 4, 2, 5],
-        right=(2,),
+        right=(2, 3),
         empty="None is recorded." if history["service_began_on"] else "Service had not begun.",
     )
     pdf.heading("Sites suspended or retired", 2)

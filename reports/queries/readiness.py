@@ -73,9 +73,8 @@ def _silent_sites(license: License, day: date, sites: list[Site]) -> list[str]:
     logs = read_logs(operating_spans(sites))
     if not any(start < window[1] for log in logs.values() for spans in log.sent.values() for start, _ in spans):
         return []
-    return [
-        site.name for site in sites if not any(clip(logs[site.pk].on_air(name), window) for name in logs[site.pk].sent)
-    ]
+    commenced = {site.name: log for site in sites if (log := logs[site.pk]).commenced < window[1]}
+    return [name for name, log in commenced.items() if not any(clip(log.on_air(each), window) for each in log.sent)]
 
 
 def _cautions(license: License, day: date, sites: list[Site]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from licenses.models.ownership import GrossRevenue, Interest, Party
 from licenses.queries.designated_entity import credit_percent, designated_entity
 from licenses.queries.eligibility import Verdict, cable_eligibility
 from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.errors import Refused
 from tests.factories.licenses import FccOrderFactory, LicenseeFactory, LicenseFactory
 
@@ -221,3 +222,10 @@ def test_the_page_needs_its_permission_and_revenues_need_theirs(client, django_u
     assert "7,654,321" not in client.get(url).text
     user.user_permissions.add(Permission.objects.get(codename="view_grossrevenue"))
     assert "7,654,321" in client.get(url).text
+
+
+def test_confirming_leads_back_to_the_page_where_each_missing_revenue_is_a_link(admin_client, license):
+    page = reverse("admin:eligibility_of", args=[license.licensee_id])
+    assert admin_client.post(action_url(license.licensee, "confirm-ownership")).url == page
+    html = admin_client.get(page, {"as_of": DAY}).text
+    assert all(f"&amp;year={year}" in html for year in (2022, 2023, 2024))

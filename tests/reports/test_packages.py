@@ -276,3 +276,9 @@ def test_a_renewal_granted_on_the_day_of_its_figures_no_longer_awaits_the_grant(
     package = mark_filed(approve_filing(written_package(renewable(), "renewal"), accept_warnings=True), DAY)
     record_grant(package, granted_on=DAY)
     assert (package.granted_on, package.awaits_grant) == (DAY, False)
+
+
+def test_a_proposed_site_is_not_named_as_silent():
+    license = serving_station()
+    sites = [license.sites.get(), SiteFactory(license=license, name="East")]
+    assert not any("East" in text for text in readiness.service_of(license, DAY, sites).figures["data_warnings"])
