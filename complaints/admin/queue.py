@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -13,6 +13,7 @@ from complaints.actions.casework import release_complaint
 from complaints.actions.closing import close_complaint
 from complaints.models.choices import CLASSIFICATION_TONES, Channel, Outcome, Status
 from complaints.models.complaints import OWN_REFERENCE, Complaint
+from complaints.queries.interference import correct_or_cease
 from complaints.queries.providers import provider_names
 from complaints.queries.queue import UNCLOSED, past_target, without_site
 from mvdds_ops.core.admin.base import RecordAdmin
@@ -88,8 +89,9 @@ class ComplaintAdmin(RecordAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
+        shown = Prefetch("visits", correct_or_cease(), to_attr="uncorrected")
         # Prefetched, not joined: with joins the database sorts every open complaint to show one page.
-        return super().get_queryset(request).prefetch_related("license", "site", "owner")
+        return super().get_queryset(request).prefetch_related("license", "site", "owner", shown)
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
         """A whole reference, the usual search, is found by its index."""
@@ -181,13 +183,11 @@ class ComplaintAdmin(RecordAdmin):
         return format_html_join("", '<div class="nowrap">{}</div>', [(line,) for line in lines])
 
     @admin.display(description="class and state", ordering="classification")
-    def state(self, complaint: Complaint) -> str:
+    def state(self, complaint: Any) -> str:
+        tone = "neutral" if complaint.is_closed else CLASSIFICATION_TONES.get(complaint.classification, "neutral")
         flags = [
-            (
-                True,
-                CLASSIFICATION_TONES.get(complaint.classification, "neutral"),
-                complaint.get_classification_display(),
-            ),
+            (True, tone, complaint.get_classification_display()),
+            (complaint.uncorrected, "fail", "Not corrected"),
             (complaint.status != Status.OPEN, "neutral", complaint.get_status_display()),
             (complaint.overdue, "fail", "Late"),
             (complaint.escalated_on and not complaint.is_closed, "attention", "Escalated"),

@@ -15,7 +15,6 @@ from complaints.queries.queue import UNCLOSED
 from complaints.queries.sites import complaints_about
 from mvdds_ops.core.access import may_view, readable
 from mvdds_ops.core.offers import Export, Panel, offer
-from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.complaints import RULE
 from stations.actions.operation import resume_check
 from stations.models.sites import Site
@@ -29,7 +28,7 @@ ROWS = 8
 def uncorrected_interference(site: Site) -> Iterator[Blocker]:
     for complaint in Complaint.objects.filter(pk__in=correct_or_cease().filter(site=site).values("complaint")):
         text = f"The interference demonstrated in complaint {complaint.reference} has no correction on record."
-        yield Blocker(text, RULE, action_url(complaint, "remedy"), "Record a remedy")
+        yield Blocker(text, RULE, complaint.get_absolute_url(), "Open the complaint")
 
 
 @receiver(complaint_years_changed)

@@ -49,7 +49,8 @@ def chosen_language(request: HttpRequest) -> str | None:
 
 
 def page(request: HttpRequest, template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-    return render(request, f"complaints/{template}", {**context, "phone_line": wording.phone_line()}, status=status)
+    desk = {"company": settings.MVDDS_COMPLAINT_NAME, "phone_line": wording.phone_line()}
+    return render(request, f"complaints/{template}", context | desk, status=status)
 
 
 def public_view(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

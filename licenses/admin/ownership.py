@@ -39,6 +39,8 @@ class EligibilityRecordAdmin(RecordAdmin):
                 field.empty_label = EMPTY_LABELS.get(name) or EMPTY_LABELS.get((self.model, name), field.empty_label)
                 if licensee_id and field.queryset.model in (Party, License):
                     field.queryset = field.queryset.filter(licensee=licensee_id)
+                    if field.required and len(only := field.queryset[:2]) == 1:
+                        field.initial = only[0].pk
         return form
 
     def _back(self, request: HttpRequest, record: Any, response: Any) -> Any:

@@ -75,7 +75,7 @@ def test_a_customer_files_staff_resolve_and_the_customer_confirms(staff_page, ax
     assert is_accessible()
     page.get_by_role("button", name="Yes, it is fixed").click()
     expect(page.get_by_text("You told us that it is fixed")).to_be_visible()
-    assert complaint.lock().confirmed_at
+    assert Complaint.objects.get().confirmed_at
 
 
 def test_the_spanish_form_is_accessible_in_dark_mode_and_takes_a_map_pin(page, axe_findings):

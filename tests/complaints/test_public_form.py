@@ -225,3 +225,8 @@ def test_too_many_messages_are_refused_with_the_text_kept(client, complaint):
         429,
         True,
     )
+
+
+def test_the_form_names_the_company(client, settings):
+    settings.MVDDS_COMPLAINT_NAME = "Smith & Sons"
+    assert "Smith &amp; Sons: Satellite TV help" in client.get("/complaints/new/").text

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from complaints.actions.casework import assign_complaint, choose_site
 from complaints.actions.correspondence import message_customer
+from complaints.actions.fieldwork import record_remedy, record_visit
 from complaints.actions.intake import file_complaint
 from complaints.models.complaints import Complaint
 from complaints.queries.queue import last_late_receipt, past_target
@@ -143,3 +144,11 @@ def test_held_and_untriaged_complaints_raise_alerts():
         file_complaint(received_at=timezone.now() - timedelta(minutes=16), honeypot=honeypot)
     titles = " ".join(alert.title for alert in open_alerts(Scope()))
     assert "1 complaint held" in titles and "1 complaint not triaged" in titles
+
+
+def test_the_queue_marks_demonstrated_interference_until_it_is_corrected(admin_client, complaint, complaint_site):
+    work = {"site": complaint_site, "done_on": complaint.received_on}
+    record_visit(complaint, technician="Sam", on_off_test="clears", **work)
+    assert "Not corrected" in admin_client.get(QUEUE).text
+    record_remedy(complaint, kind="shield", cost_usd=0, **work)
+    assert "Not corrected" not in admin_client.get(QUEUE).text
