@@ -5,8 +5,10 @@ from typing import Any
 from django.contrib import admin
 from django.contrib.admin.views.main import ChangeList
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, JsonResponse
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from licenses.models.licenses import License
@@ -53,6 +55,12 @@ class AntennaInline(StackedInline):
         return not (obj and obj.is_frozen) and super().has_delete_permission(request, obj)
 
 
+class StatusFilter(admin.ChoicesFieldListFilter):
+    def choices(self, changelist: Any) -> Any:
+        """Only a revision is ever applied, and the list has none."""
+        return (each for each in super().choices(changelist) if each["display"] != Site.Status.APPLIED.label)
+
+
 class VerdictFilter(admin.SimpleListFilter):
     title = "latest study"
     parameter_name = "study"
@@ -85,7 +93,7 @@ class SiteAdmin(RecordAdmin):
     menu_order = 10
     form = SiteForm
     inlines = [AntennaInline]
-    list_filter = ["status", VerdictFilter, "license"]
+    list_filter = [("status", StatusFilter), VerdictFilter, "license"]
     list_select_related = ["license"]
     search_fields = ["name", "license__call_sign"]
     empty_help = "Add a site to learn whether it is lawful, or import the sites that you already have."
@@ -99,7 +107,7 @@ class SiteAdmin(RecordAdmin):
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         study = ["verdict"] if may_view(request.user, Study) else []
-        return ["name", "call_sign", "stage", *study, "planned_start_on", "commenced_on"]
+        return ["name", "call_sign", "stage", *study, "start"]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         editable = obj is None or (not obj.is_frozen and self.has_change_permission(request, obj))
@@ -157,8 +165,15 @@ class SiteAdmin(RecordAdmin):
 
     @admin.display(description="Status", ordering="status")
     def stage(self, site: Site) -> str:
-        label = site.get_status_display() + (" (imported)" if site.imported else "")
-        return badge(STATUS_TONES.get(site.status, "neutral"), label)
+        mark = badge(STATUS_TONES.get(site.status, "neutral"), site.get_status_display())
+        return format_html('{}<div class="muted">Imported</div>', mark) if site.imported else mark
+
+    @admin.display(description="Start", ordering=Coalesce("commenced_on", "planned_start_on"))
+    def start(self, site: Site) -> str | None:
+        if site.commenced_on:
+            return date_format(site.commenced_on)
+        planned = None if site.status in CLOSED else site.planned_start_on
+        return format_html('{}<div class="muted">Planned</div>', date_format(planned)) if planned else None
 
     @admin.display(description="Latest study", ordering="latest__study__verdict")
     def verdict(self, site: Any) -> str:
