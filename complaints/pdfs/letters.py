@@ -1,5 +1,6 @@
 """Letters to the customer, in the customer's language."""
 
+from datetime import date
 from typing import Any
 
 from django.utils import translation
@@ -14,6 +15,10 @@ from mvdds_ops.core.mail import absolute_url
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.errors import Refused
+
+
+def _long_date(day: date) -> str:
+    return date_format(day, "LONG_DATE_FORMAT")
 
 
 def filename(complaint: Complaint, name: str) -> str:
@@ -32,13 +37,11 @@ def _letter(complaint: Complaint, name: str, paragraphs: list[str]) -> Download:
         if center
         else f"{complaint.address} {complaint.zip_code}"
     )
-    pdf.text(
-        date_format(complaint.resolved_on if name == "resolution" and complaint.resolved_on else complaint.today())
-    )
+    pdf.text(_long_date(complaint.resolved_on if name == "resolution" and complaint.resolved_on else complaint.today()))
     pdf.text("\n".join(filter(None, [complaint.name, address.strip(", ").replace(", ", "\n", 1)])))
     pdf.heading(subject, 2)
     link = _("See its progress, or write to us, on this private page:") + "\n" + absolute_url(complaint.customer_path)
-    received = _("Date received: %(date)s") % {"date": date_format(complaint.received_on)}
+    received = _("Date received: %(date)s") % {"date": _long_date(complaint.received_on)}
     for text in filter(None, [received, *paragraphs, link, wording.phone_line()]):
         pdf.text(text)
     pdf.signature(_("Sincerely,"), [_("Signature"), _("Name and title")])
@@ -54,7 +57,7 @@ def resolution_letter(complaint: Complaint, *, user: Any = None) -> Download:
     if not complaint.is_closed:
         raise Refused("Close the complaint first.")
     with translation.override(complaint.language):
-        work = [f"{date_format(remedy.done_on)}: {remedy.get_kind_display()}." for remedy in complaint.remedies.all()]
+        work = [f"{_long_date(remedy.done_on)}: {remedy.get_kind_display()}." for remedy in complaint.remedies.all()]
         closing = _(
             "If you disagree, or the trouble returns, please tell us. You may also contact the Federal Communications "
             "Commission. The rule is 47 CFR §101.1440."

@@ -61,6 +61,7 @@ WHITENOISE_AUTOREFRESH = False
 
 LANGUAGE_CODE = "en-us"
 LANGUAGES = [("en", "English"), ("es", "Español")]
+FORMAT_MODULE_PATH = "mvdds_ops.formats"
 USE_TZ = True
 # For showing times that belong to no license. Legal dates use each license's own zone.
 TIME_ZONE = env.str("MVDDS_TIME_ZONE", "America/New_York")

@@ -11,7 +11,12 @@ POSITION = [Latitude(required=True), Longitude(required=True)]
 ANTENNA = [
     Number("height_agl_m", required=True, help="The antenna's height above ground.", example="60"),
     Number("eirp_dbm_per_24mhz", required=True, help="Radiated power at the peak of the beam.", example="10"),
-    Text("pattern", required=True, help="sector, omni, isotropic, or a name in the catalog.", example="sector"),
+    Text(
+        "pattern",
+        required=True,
+        help="sector, omni, isotropic, a name in the catalog or, with `import_records`, the path of a vendor file.",
+        example="sector",
+    ),
     Text(
         "antenna", aliases=("antenna_name",), help="The antenna's name. Empty numbers them in order.", example="South"
     ),

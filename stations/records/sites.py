@@ -1,15 +1,18 @@
 """The kind `sites`: a row for each antenna."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from licenses.models.licenses import License
+from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.kinds import Kind, register
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.table import Row
+from mvdds_ops.radio.pattern_files.reader import pattern_files, read_pattern
 from stations.actions.history import import_history
 from stations.models.patterns import AntennaPattern
 from stations.models.places import satellites_of, satellites_text
@@ -34,10 +37,27 @@ def _agreed(batch: Batch, rows: list[Row], names: Sequence[str]) -> dict[str, An
     return values
 
 
-def _pattern(name: str) -> dict[str, Any]:
+def _from_vendor_file(batch: Batch, path: Path) -> AntennaPattern:
+    """The catalog's entry with these cuts, added if there is none. A file's name proves nothing about its content."""
+    (read := AntennaPattern()).take(read_pattern(path))
+    if known := AntennaPattern.objects.filter(sha256=read.sha256).first():
+        return known
+    if AntennaPattern.objects.filter(name__iexact=read.name).exists():
+        read.name = f"{read.name[:180]} ({read.sha256[:8]})"
+    for field, (content, name) in zip(("file", "elevation_file"), pattern_files(path), strict=False):
+        setattr(read, field, new_file(name, content))
+    read.full_clean()
+    read.save()
+    batch.note(" ".join([f"{path.name} is added to the antenna catalog as {read.name}.", *read.notes.splitlines()]))
+    return read
+
+
+def _pattern(batch: Batch, name: str) -> dict[str, Any]:
     kind = {"omnidirectional": "omni"}.get(name.lower(), name.lower())
     if kind in (Antenna.Pattern.SECTOR, Antenna.Pattern.OMNI, Antenna.Pattern.ISOTROPIC):
         return {"pattern": kind, "catalog_pattern": None}
+    if batch.folder and os.path.isfile(path := batch.folder / name):  # noqa: PTH113 - false for any odd name
+        return {"pattern": Antenna.Pattern.CATALOG, "catalog_pattern": _from_vendor_file(batch, path)}
     catalog = AntennaPattern.objects.defer("cuts")
     found = catalog.filter(name__iexact=name) or catalog.filter(file__iendswith=f"/{PureWindowsPath(name).name}")
     if len(found) != 1:
@@ -58,7 +78,7 @@ def _load_antennas(batch: Batch, site: Site, rows: list[Row]) -> bool:
     for row in rows:
         with batch.checking(row):
             name = row["antenna"] or next(free)
-            values = {**row.pick(*ANTENNA_FIELDS), **_pattern(row["pattern"])}
+            values = {**row.pick(*ANTENNA_FIELDS), **_pattern(batch, row["pattern"])}
             saved = batch.upsert(Antenna, {"site": site, "name": name}, values)
             if saved.created or saved.changed:
                 batch.mark_changed(site)

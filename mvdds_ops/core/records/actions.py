@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -86,6 +87,8 @@ def import_together(
     chosen = [(get_kind(kind_name), options) for kind_name, options in kinds.items()]
     with open_source(file, name) as source:
         batches = [read_batch(kind, source, user, options, dry_run) for kind, options in chosen]
+        for batch in batches:
+            batch.folder = Path(file).parent if isinstance(file, str | Path) else None
         with transaction.atomic():
             outcomes = [store_batch(batch) for batch in batches]
             for (kind, options), outcome in zip(chosen, outcomes, strict=True):

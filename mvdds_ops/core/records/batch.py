@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -66,6 +67,8 @@ class Batch:
         self.user = user
         self.options = options
         self.dry_run = dry_run
+        # Set only for a file on this machine's disk, whose rows may name files beside it. Never for an upload.
+        self.folder: Path | None = None
         self._outcome = Outcome()
         self._faults = Faults(file_name, getattr(content, "row_word", "row"))
         self._row: Row | None = None

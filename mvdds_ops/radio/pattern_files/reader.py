@@ -116,10 +116,15 @@ def _twin(path: Path, suffix: str) -> Path | None:
     return next((twin for case in (suffix, suffix.upper()) if (twin := path.with_suffix(case)).is_file()), None)
 
 
-def read_pattern(path: str | os.PathLike[str]) -> PatternFile:
-    """Either file of a SPLAT! pair finds the other beside it."""
+def pattern_files(path: str | os.PathLike[str]) -> list[tuple[bytes, str]]:
+    """The content and name of the file, or of a SPLAT! pair, .az first. Either of a pair finds the other beside it."""
     path = Path(path)
     if path.suffix.lower() == ".el":
         path = _twin(path, ".az") or path
     twin = _twin(path, ".el") if path.suffix.lower() == ".az" else None
-    return parse_pattern(_content(path), path.name, (_content(twin), twin.name) if twin else None)
+    return [(_content(file), file.name) for file in (path, twin) if file]
+
+
+def read_pattern(path: str | os.PathLike[str]) -> PatternFile:
+    first, *twin = pattern_files(path)
+    return parse_pattern(*first, twin[0] if twin else None)

@@ -2,11 +2,11 @@ from datetime import date
 
 import pytest
 
-from mvdds_ops.core.records.actions import export_csv
+from mvdds_ops.core.records.actions import export_csv, import_file
 from mvdds_ops.errors import InputError
 from stations.models.sites import Antenna, Site
 from tests.factories.licenses import LicenseFactory
-from tests.factories.patterns import AntennaPatternFactory
+from tests.factories.patterns import AntennaPatternFactory, msi_text
 from tests.factories.tables import import_text
 
 pytestmark = pytest.mark.django_db
@@ -93,3 +93,16 @@ def test_a_fault_is_named_and_nothing_is_stored(old, new, message):
     with pytest.raises(InputError, match=message):
         sites(TWO_SECTORS.replace(old, new))
     assert not Site.objects.exists()
+
+
+def test_the_command_takes_a_vendor_file_beside_the_list_and_an_upload_does_not(tmp_path):
+    text = HEADER + f"WQZZ900,Ridge,35.96,-83.92,60,10,{tmp_path}/horn.msi,180,,,,,\n"
+    (tmp_path / "horn.msi").write_text(msi_text("Horn"))
+    with pytest.raises(InputError, match="catalog"):
+        sites(text)
+    (path := tmp_path / "sites.csv").write_text(text.replace(f"{tmp_path}/", ""))
+    assert [import_file("sites", path).created for _ in range(2)] == [1, 0]
+    assert Antenna.objects.get().catalog_pattern.name == "Horn"
+    (tmp_path / "horn.msi").write_text(msi_text("Horn", width_az_deg=120))
+    assert import_file("sites", path).updated == 1
+    assert Antenna.objects.get().catalog_pattern.name.startswith("Horn (")

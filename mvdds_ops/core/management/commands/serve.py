@@ -82,6 +82,9 @@ class Command(commands.Command):
             lines = [f"MVDDS Ops is running at {address}/admin/", *_sign_in_lines()]
         if only == PARTS and connection.vendor == "sqlite":
             jobs.recover_jobs()
+        if "scheduler" in only:
+            # Catch up first, so that the first dashboard does not say that reminders have stopped.
+            jobs.run_due_duties()
         connection.close()
 
         os.environ["PYTHONPATH"] = os.pathsep.join(
