@@ -8,15 +8,26 @@ from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.rules.levels import EIRP_LIMIT
 
 
+SPANS = {
+    "height_agl_m": ("height above ground (m)", 1, 1000),
+    "downtilt_deg": ("downtilt (°, down is positive)", -45, 45),
+    "turn_deg": ("turn from the present azimuth (°, clockwise is positive)", -180, 180),
+    "eirp_dbm_per_24mhz": ("EIRP (dBm per 24 MHz)", -60, 70),
+}
+
+
+def _ends(name: str) -> list[forms.FloatField]:
+    label, low, high = SPANS[name]
+    return [forms.FloatField(label=f"{end} {label}", min_value=low, max_value=high) for end in ("Lowest", "Highest")]
+
+
 class BoundsForm(ActionForm):
     """Cleans to a lowest and a highest value for each of the things that the search may change."""
 
-    SPANS = {
-        "height_agl_m": ("height above ground (m)", 1, 1000),
-        "downtilt_deg": ("downtilt (°, down is positive)", -45, 45),
-        "turn_deg": ("turn from the present azimuth (°, clockwise is positive)", -180, 180),
-        "eirp_dbm_per_24mhz": ("EIRP (dBm per 24 MHz)", -60, 70),
-    }
+    lowest_height_agl_m, highest_height_agl_m = _ends("height_agl_m")
+    lowest_downtilt_deg, highest_downtilt_deg = _ends("downtilt_deg")
+    lowest_turn_deg, highest_turn_deg = _ends("turn_deg")
+    lowest_eirp_dbm_per_24mhz, highest_eirp_dbm_per_24mhz = _ends("eirp_dbm_per_24mhz")
 
     def prepare(self) -> None:
         lead = self.record.antennas.order_by("-eirp_dbm_per_24mhz", "pk").first()
@@ -27,15 +38,12 @@ class BoundsForm(ActionForm):
             "turn_deg": (-45, 45),
             "eirp_dbm_per_24mhz": (-20, EIRP_LIMIT.value),
         }
-        for name, (label, low, high) in self.SPANS.items():
-            for end, value in zip(("lowest", "highest"), initial[name], strict=True):
-                self.fields[f"{end}_{name}"] = forms.FloatField(
-                    label=f"{end.capitalize()} {label}", min_value=low, max_value=high, initial=value
-                )
+        for name, (low, high) in initial.items():
+            self.fields[f"lowest_{name}"].initial, self.fields[f"highest_{name}"].initial = low, high
 
     def clean(self) -> dict[str, Any]:
         data, spans = self.cleaned_data, {}
-        for name in self.SPANS:
+        for name in SPANS:
             low, high = spans[name] = data.get(f"lowest_{name}"), data.get(f"highest_{name}")
             if low is not None and high is not None and low > high:
                 self.add_error(f"highest_{name}", "This is below the lowest value.")
