@@ -109,7 +109,7 @@ RESOURCES = [
     Resource("subscriber-links", "stations.SubscriberLink", NO_ADD),
     Resource("terrain-tiles", "stations.TerrainTile", NO_ADD),
     Resource("operators", "stations.Operator", ALL),
-    Resource("surveys", "stations.Survey", NO_ADD),
+    Resource("surveys", "stations.Survey", ("change",)),
     Resource("dbs-receivers", "stations.DbsReceiver", ALL),
     Resource("ngso-receivers", "stations.NgsoReceiver", ALL),
     Resource("waivers", "stations.Waiver", ALL),

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.offers import Action, Panel, offer
 from stations.actions.designs import apply_design
-from stations.forms.designs import BoundsForm, OptionForm
+from stations.forms.designs import SPANS, BoundsForm, OptionForm
 from stations.models.designs import DesignSearch
 from stations.queries.studies import changed_inputs
 
@@ -39,7 +39,7 @@ def _options(request: HttpRequest, search: DesignSearch) -> dict[str, Any]:
         "changed": changed,
         "may_change": may_change,
         "may_apply": may_change and not changed and request.user.has_perm("stations.change_antenna"),
-        "bounds": [(span[0], *search.bounds[name]) for name, span in BoundsForm.SPANS.items() if name in search.bounds],
+        "bounds": [(span[0], *search.bounds[name]) for name, span in SPANS.items() if name in search.bounds],
     }
 
 
