@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.offers import Action, Panel, offer
 from stations.actions.designs import apply_design
-from stations.forms.designs import SPANS, BoundsForm, OptionForm
+from stations.forms.designs import SPANS, OptionForm
 from stations.models.designs import DesignSearch
 from stations.queries.studies import changed_inputs
 

@@ -7,7 +7,6 @@ from django import forms
 from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.rules.levels import EIRP_LIMIT
 
-
 SPANS = {
     "height_agl_m": ("height above ground (m)", 1, 1000),
     "downtilt_deg": ("downtilt (°, down is positive)", -45, 45),
