@@ -15,8 +15,9 @@ with connection.cursor() as cursor:
     look, found = connection.introspection, {}
     for table in sorted(name for name in look.table_names() if name.split("_")[0] in APPS):
         rules = look.get_constraints(cursor, table).values()
+        columns = look.get_table_description(cursor, table)
         found[table] = [
-            sorted((c.name, str(c.type_code), c.null_ok) for c in look.get_table_description(cursor, table)),
+            sorted((c.name, look.get_field_type(c.type_code, c), c.null_ok) for c in columns),
             sorted({str((r["columns"], r["unique"], r["foreign_key"])) for r in rules if not r["check"]}),
         ]
 print(json.dumps(found))
