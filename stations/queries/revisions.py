@@ -1,9 +1,8 @@
 """A site's design as plain data, and what is known about a proposed change to it."""
 
-import hashlib
-import json
 from typing import Any
 
+from stations.engine.inputs import json_sha256
 from stations.models.assessments import Assessment
 from stations.models.sites import Antenna, Site
 
@@ -14,10 +13,6 @@ REVISABLE = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION, Site.Status.O
 def antenna_values(antenna: Antenna) -> dict[str, Any]:
     fields = [field for field in Antenna._meta.concrete_fields if field.name not in ("id", "site")]
     return {field.attname: getattr(antenna, field.attname) for field in fields}
-
-
-def _sha256(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
 
 
 def _design(site: Site, *antenna_fields: str) -> list[Any]:
@@ -31,12 +26,12 @@ def _design(site: Site, *antenna_fields: str) -> list[Any]:
 
 def design_sha256(site: Site) -> str:
     """Of what radiates. Descriptions are left out, since they can be filled in after a first notice."""
-    return _sha256(_design(site))
+    return json_sha256(_design(site))
 
 
 def assessment_sha256(revision: Site) -> str:
     fields = ["emission_designator", "polarization", "frequency_tolerance_percent"]
-    return _sha256([_design(revision, *fields), _design(revision.original, *fields)])
+    return json_sha256([_design(revision, *fields), _design(revision.original, *fields)])
 
 
 def open_revision(site: Site) -> Site | None:

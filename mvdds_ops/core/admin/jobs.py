@@ -4,11 +4,11 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.template.response import TemplateResponse
 
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.models.jobs import Job
+from mvdds_ops.core.site import render_page
 from mvdds_ops.core.templatetags.ui import badge
 
 TONES = {"done": "pass", "failed": "fail"}
@@ -38,11 +38,10 @@ class JobAdmin(ReadOnlyAdmin):
         return badge(TONES.get(job.status, "neutral"), job.get_status_display())
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
-        job = get_object_or_404(jobs_of(request.user), pk=object_id if object_id.isdecimal() else 0)
+        job = get_object_or_404(self.get_queryset(request), pk=object_id if object_id.isdecimal() else 0)
         if "progress" in request.GET:
             message = job.message or job.get_status_display()
             return JsonResponse({"open": job.is_open, "progress": job.progress, "message": message})
         if job.status == Job.Status.DONE and job.result_url:
             return redirect(job.result_url)
-        context = {**self.admin_site.each_context(request), "title": job.title, "job": job}
-        return TemplateResponse(request, "core/job.html", context)
+        return render_page(request, "core/job.html", job.title, job=job)

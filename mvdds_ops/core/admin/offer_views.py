@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 
 from mvdds_ops.core.offers import Action, ActionForm, Export, offers_of
+from mvdds_ops.core.site import render_page
 from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.errors import InputError, Refused
 
@@ -36,17 +37,9 @@ def reasons_of(error: Exception) -> list[str]:
 def _form_page(
     request: HttpRequest, model_admin: Any, item: Action | Export, form: ActionForm, reasons: list[str]
 ) -> TemplateResponse:
-    context = {
-        **model_admin.admin_site.each_context(request),
-        "title": item.label,
-        "opts": model_admin.opts,
-        "record": form.record,
-        "offer": item,
-        "method": "post" if isinstance(item, Action) else "get",
-        "form": form,
-        "reasons": reasons,
-    }
-    return TemplateResponse(request, "core/action.html", context)
+    method = "post" if isinstance(item, Action) else "get"
+    context = {"opts": model_admin.opts, "record": form.record, "offer": item, "form": form, "reasons": reasons}
+    return render_page(request, "core/action.html", item.label, method=method, **context)
 
 
 def action_view(request: HttpRequest, model_admin: Any, pk: int, name: str) -> HttpResponse:

@@ -1,9 +1,8 @@
-import hashlib
 import json
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from django.apps import apps
 from django.conf import settings
@@ -16,6 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from mvdds_ops.core.backup.tables import load_lines, tables_of
 from mvdds_ops.core.backup.write import FORMAT, MANIFEST
 from mvdds_ops.core.installation import create_schema, open_database, prepare_installation, refuse_newer_release
+from mvdds_ops.core.tables.reader import sha256_of
 from mvdds_ops.errors import InputError, Refused
 from mvdds_ops.home import locked
 
@@ -30,13 +30,6 @@ SET_UP_TABLES = {
 }
 
 
-def _sha256(file: IO[bytes] | File) -> str:
-    digest = hashlib.sha256()
-    while chunk := file.read(2**20):
-        digest.update(chunk)
-    return digest.hexdigest()
-
-
 def _verified_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
     name = MANIFEST
     try:
@@ -45,7 +38,7 @@ def _verified_manifest(archive: zipfile.ZipFile, path: Path) -> dict[str, Any]:
             raise InputError(f"{path} was written by a newer release ({manifest['version']}). Upgrade MVDDS Ops.")
         for name, expected in manifest["sha256"].items():
             with archive.open(name) as member:
-                if _sha256(member) != expected or ".." in name.split("/"):
+                if sha256_of(member) != expected or ".." in name.split("/"):
                     raise InputError(f"{path} is damaged: {name} does not match its SHA-256. Nothing was restored.")
         manifest["migrations"] = {(app, migration) for app, migration in manifest["migrations"]}
     except (KeyError, TypeError, EOFError, json.JSONDecodeError, zipfile.BadZipFile, zlib.error):
@@ -69,7 +62,7 @@ def _restore_files(archive: zipfile.ZipFile, hashes: dict[str, str]) -> None:
             continue
         if default_storage.exists(stored):
             with default_storage.open(stored) as file:
-                if _sha256(file) == expected:
+                if sha256_of(file) == expected:
                     continue
             # No row names it, so it is what an interrupted restore left.
             default_storage.delete(stored)
