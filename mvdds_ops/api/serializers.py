@@ -1,6 +1,7 @@
 """A record as JSON or GeoJSON, with the fields that the user may see and set."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 from django.contrib.gis.db.models import GeometryField
@@ -60,9 +61,21 @@ class VisibleRecord(serializers.PrimaryKeyRelatedField):
         return super().to_internal_value(data)
 
 
+class Instant(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        """The framework would read a bare time in the server's zone, where the admin reads it in the license's."""
+        if value.tzinfo is None:
+            raise serializers.ValidationError("Give the time with its offset, such as 2026-03-04T14:30:00-05:00.")
+        return super().enforce_timezone(value)
+
+
 class RecordSerializer(serializers.ModelSerializer):
     serializer_related_field = VisibleRecord
-    serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, DocumentField: DocumentLink}
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        DocumentField: DocumentLink,
+        models.DateTimeField: Instant,
+    }
 
     def get_validators(self) -> list[Any]:
         """`full_clean` checks uniqueness, with the model's own messages."""

@@ -101,3 +101,10 @@ def test_deadlines_are_listed_for_any_day(api):
     license = LicenseFactory()  # granted 2024-01-15
     rows = api.get("/api/v1/deadlines/", {"as_of": "2028-06-01", "about": license.call_sign}).json()
     assert [row["due_on"] for row in rows if row["kind"] == "substantial_service_5"] == ["2029-01-15"]
+
+
+def test_a_time_needs_its_offset(api):
+    outage = {"site": SiteFactory().pk, "started_at": "2026-03-04T14:30:00"}
+    assert "offset" in api.post("/api/v1/outages/", outage).json()["started_at"][0]
+    stored = api.post("/api/v1/outages/", {**outage, "started_at": "2026-03-04T14:30:00-10:00"}).json()
+    assert stored["started_at"] == "2026-03-04T19:30:00-05:00"
