@@ -2,16 +2,11 @@
 
 import gc
 import json
-import os
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import django
 from django.core.management import BaseCommand, execute_from_command_line
 from django.core.serializers.json import DjangoJSONEncoder
-
-from mvdds_ops.errors import InputError
 
 STOCK_COMMANDS_WITH_DATABASE = {
     "changepassword",
@@ -34,17 +29,6 @@ def run(argv: list[str]) -> None:
 
         prepare_installation()
     execute_from_command_line(["mvdds-ops", *argv[1:]])
-
-
-def write_file(path: str | Path, content: bytes) -> None:
-    """Write all of a file or none of it."""
-    path = Path(path)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            (draft := Path(folder) / "draft").write_bytes(content)
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {os.strerror(error.errno or 0)}.") from None
 
 
 class Command(BaseCommand):

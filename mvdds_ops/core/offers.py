@@ -5,6 +5,7 @@ Any app may add to any model below it, from its `admin` package.
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -57,6 +58,7 @@ class Action:
 
     `run` raises Refused or InputError, and may return the row (such as a job) to show next. `offered` only
     decides whether the button is shown: `run` itself must refuse. `permission` defaults to changing the model.
+    Turn `atomic` off for a `run` that opens its own short transaction once its slow work is done.
     """
 
     name: str
@@ -68,12 +70,13 @@ class Action:
     offered: Callable[[Any], bool] = _always
     permission: str = ""
     primary: bool = False
+    atomic: bool = True
 
     def allows(self, user: Any, model: type[Model]) -> bool:
         return user.has_perm(self.permission or permission_name(model, "change"))
 
     def perform(self, form: ActionForm) -> Any:
-        with transaction.atomic():
+        with transaction.atomic() if self.atomic else nullcontext():
             return self.run(form.record, user=form.user, **form.cleaned_data)
 
 

@@ -4,8 +4,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from licenses.models.licenses import License
-from mvdds_ops.core.commands import Command, write_file
+from mvdds_ops.core.commands import Command
 from mvdds_ops.errors import InputError
+from mvdds_ops.files import write_file
 from reports.procedures import Review
 from reports.queries.differences import NOTHING, Lines
 

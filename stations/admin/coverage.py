@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, take_part
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.offers import Action, ActionForm, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
 from stations.actions.terrain import upload_site_terrain
@@ -27,13 +27,6 @@ from stations.queries.extensions import Extension, Extra, extend_studies
 from stations.queries.terrain import HILLSHADE_RADIUS_M, hillshade_bounds, hillshade_layer
 
 GEOJSON = "application/geo+json"
-
-
-class SlowAction(Action):
-    """For a function that opens its own short transaction once its slow work is done."""
-
-    def perform(self, form: ActionForm) -> Any:
-        return self.run(form.record, user=form.user, **form.cleaned_data)
 
 
 @admin.register(SubscriberLink)
@@ -111,13 +104,14 @@ offer(
         offered=_in_panel,
         permission="stations.add_terraintile",
     ),
-    SlowAction(
+    Action(
         "upload-terrain",
         "Upload terrain",
         upload_site_terrain,
         TerrainFileForm,
         help="All licensees share the terrain. Studies of nearby sites will go out of date.",
         done="The terrain is stored. The next study will use it.",
+        atomic=False,
         offered=_in_panel,
         permission="stations.add_terraintile",
     ),

@@ -4,10 +4,8 @@ import atexit
 import gc
 import json
 import sys
-import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -16,6 +14,7 @@ from mvdds_ops.atlas.borders import Borders
 from mvdds_ops.core.tables.reader import read_table
 from mvdds_ops.core.tables.writers import write_csv
 from mvdds_ops.errors import InputError
+from mvdds_ops.files import draft_of
 from mvdds_ops.rules.notices import spacing_test_date
 from stations.engine.checks import FAIL, INCOMPLETE, PASS
 from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
@@ -91,24 +90,6 @@ def _inputs(options: Namespace) -> StudyInputs:
     )
 
 
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    """A file that takes the place of `path` only once it is whole. A device or a pipe is written directly."""
-    try:
-        if path.is_dir():
-            raise InputError(f"Cannot write {path}: it is a folder.")
-        if path.exists() and not path.is_file():
-            yield path
-            return
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".study-") as folder:
-            yield (draft := Path(folder) / "draft")
-            draft.replace(path.resolve())
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-
-
 def _show_progress(fraction: float, text: str) -> None:
     print(f"\r\033[K{fraction:4.0%} {text}" if fraction < 1 else "\r\033[K", end="", file=sys.stderr, flush=True)
 
@@ -117,7 +98,7 @@ def run(options: Namespace) -> int:
     _check_paths(options)
     inputs = _inputs(options)
     with ExitStack() as drafts:
-        table, pdf = (path and drafts.enter_context(_draft_of(path)) for path in (options.receivers_out, options.pdf))
+        table, pdf = (path and drafts.enter_context(draft_of(path)) for path in (options.receivers_out, options.pdf))
         result = run_study(inputs, _show_progress if sys.stderr.isatty() else None)
         if table:
             with table.open("w", encoding="utf-8", newline="") as stream:

@@ -2,7 +2,6 @@
 
 import hashlib
 import shutil
-import tempfile
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from mvdds_ops.errors import InputError
+from mvdds_ops.files import draft_of
 from mvdds_ops.radio.lattice import Box, Grid
 from stations.models.terrain import TerrainTile
 
@@ -86,10 +86,9 @@ def _local_path(tile: TerrainTile) -> Path:
     if not storage.exists(name):
         raise lost
     cached.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=cached.parent) as folder:
-        with storage.open(name) as stored, (draft := Path(folder) / "draft").open("w+b") as copy:
-            shutil.copyfileobj(stored, copy)
-            copy.seek(0)
-            if hashlib.file_digest(copy, "sha256").hexdigest() != tile.sha256:
-                raise lost
-        return draft.replace(cached)
+    with storage.open(name) as stored, draft_of(cached) as draft, draft.open("w+b") as copy:
+        shutil.copyfileobj(stored, copy)
+        copy.seek(0)
+        if hashlib.file_digest(copy, "sha256").hexdigest() != tile.sha256:
+            raise lost
+    return cached

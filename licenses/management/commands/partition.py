@@ -10,8 +10,8 @@ from licenses.queries.division import Preview, claim_faults, county_names, divis
 from licenses.queries.repayment import repayment_lines
 from mvdds_ops.arguments import iso_date
 from mvdds_ops.core.commands import Command as BaseCommand
-from mvdds_ops.core.commands import write_file
 from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.files import write_file
 from mvdds_ops.rules.partitions import BLOCK_MHZ
 
 

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.site import render_page
 from mvdds_ops.core.templatetags.ui import badge
@@ -38,7 +39,7 @@ class JobAdmin(ReadOnlyAdmin):
         return badge(TONES.get(job.status, "neutral"), job.get_status_display())
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
-        job = get_object_or_404(self.get_queryset(request), pk=object_id if object_id.isdecimal() else 0)
+        job = get_object_or_404(self.get_queryset(request), pk=record_id(object_id))
         if "progress" in request.GET:
             message = job.message or job.get_status_display()
             return JsonResponse({"open": job.is_open, "progress": job.progress, "message": message})

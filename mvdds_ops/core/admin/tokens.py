@@ -5,6 +5,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.tokens import MAX_TOKEN_DAYS, ApiToken
 from mvdds_ops.core.site import render_page, staff_page
 
@@ -17,7 +18,7 @@ class TokenForm(forms.Form):
 @staff_page("my-settings/tokens/", "tokens", permission="")
 def tokens(request: Any) -> HttpResponse:
     if revoked := request.POST.get("revoke", ""):
-        request.user.api_tokens.filter(pk=int(revoked[:18]) if revoked.isdecimal() else 0).delete()
+        request.user.api_tokens.filter(pk=record_id(revoked)).delete()
         messages.success(request, "The token no longer works.")
         return redirect("admin:tokens")
     form, token = TokenForm(request.POST or None, label_suffix=""), None

@@ -1,6 +1,5 @@
 import hashlib
 import json
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +14,8 @@ from django.utils import timezone
 
 from mvdds_ops import __version__
 from mvdds_ops.core.backup.tables import dump_lines, tables_of
-from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.errors import Refused
+from mvdds_ops.files import draft_of
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -69,11 +69,7 @@ def _fill(archive: zipfile.ZipFile) -> None:
 def write_backup(path: Path) -> None:
     if path.exists():
         raise Refused(f"{path} already exists. Choose a new name, so that no backup is lost.")
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            (draft := Path(folder) / "draft").touch(mode=0o600)
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                _fill(archive)
-            draft.rename(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    with draft_of(path) as draft:
+        draft.touch(mode=0o600)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            _fill(archive)

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from mvdds_ops.core.commands import write_file
+from mvdds_ops.files import write_file
 from reports.management.base import FilingCommand
 from reports.models.annual import AnnualReport
 from reports.procedures import review_report
