@@ -12,7 +12,6 @@ from stations.actions.studies import queue_study
 from stations.models.designs import DesignSearch
 from stations.models.sites import FROZEN, Site
 from stations.queries.coverage import link_budget
-from stations.queries.digests import plain
 from stations.queries.specs import site_spec
 from stations.queries.studies import changed_inputs
 
@@ -41,7 +40,7 @@ def search_designs(
     run: Run | None = None,
 ) -> DesignSearch:
     from stations.engine.design import Bounds, People, find_designs
-    from stations.queries.study_inputs import Surroundings
+    from stations.queries.study_inputs import Surroundings, plain
 
     around = Surroundings(site.pk)
     snapshot = around.snapshot()

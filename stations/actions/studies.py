@@ -13,7 +13,6 @@ from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import LatestStudy, Study
-from stations.queries.digests import digest, plain
 from stations.queries.specs import site_spec
 from stations.queries.studies import is_stale
 
@@ -56,7 +55,7 @@ def study_site(
     from stations.engine.pdf import study_pdf
     from stations.engine.result import without_ngso
     from stations.engine.study import run_study
-    from stations.queries.study_inputs import NOTICE_DATES, Surroundings
+    from stations.queries.study_inputs import Surroundings, plain
 
     progress = run.progress if run else lambda fraction, text: None
     progress(0.02, "Gathering what is on record")
@@ -91,7 +90,7 @@ def study_site(
         for extra in extras:
             if extra.store:
                 extra.store(study)
-        mark = {"stale": is_stale(study), "checked_at": timezone.now(), "dates_sha256": digest(snapshot[NOTICE_DATES])}
+        mark = {"stale": is_stale(study), "checked_at": timezone.now()}
         LatestStudy.objects.update_or_create(site=site, defaults={"study": study, **mark})
         if run:
             run.lead_to(study)

@@ -113,7 +113,12 @@ class SiteAdmin(RecordAdmin):
         editable = obj is None or (not obj.is_frozen and self.has_change_permission(request, obj))
         place = [("latitude", "longitude"), *(["place"] if editable else [])]
         frozen = "The design is fixed now that the site is past the proposal stage. To change it, propose a revision."
-        assumptions = [("dish_pattern", "dish_diameter_m"), "satellites_deg_west", "interference_factor_db"]
+        assumptions = [
+            ("dish_pattern", "dish_diameter_m"),
+            "measured_dish",
+            "satellites_deg_west",
+            "interference_factor_db",
+        ]
         return [
             (
                 "Site",

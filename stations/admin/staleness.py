@@ -19,7 +19,7 @@ from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.sites import LIVE, Antenna, Site
 from stations.models.surveys import Survey
 from stations.models.terrain import TerrainTile
-from stations.queries.extensions import FARTHEST_M, recheck, watch
+from stations.queries.extensions import LEAST_REACH_M, recheck, watch
 
 STUDIED_FIELDS = ("name", "license_id", "haat_m", "haat_source", *Site.FROZEN_FIELDS)
 
@@ -37,7 +37,7 @@ def _family(consent: Any) -> Q:
 
 
 def _in_reach(place: Any) -> Q:
-    return box_around(place.latitude, place.longitude, FARTHEST_M)
+    return box_around(place.latitude, place.longitude, LEAST_REACH_M)
 
 
 @receiver(pre_save, sender=Site)
@@ -55,9 +55,9 @@ def _site_changing(instance: Site, raw: bool, **details: Any) -> None:
 
 
 watch(Antenna, lambda antenna: Q(pk=antenna.site_id) | _neighbors(antenna.site))
-watch(AntennaPattern, lambda pattern: Q(antennas__catalog_pattern=pattern.pk))
+watch(AntennaPattern, lambda pattern: Q(antennas__catalog_pattern=pattern.pk) | Q(measured_dish=pattern.pk))
 watch(License, lambda license: Q(license=license.pk))
-watch(Survey, lambda survey: box_beyond(survey.area.extent, FARTHEST_M) if survey.area else Q())
+watch(Survey, lambda survey: box_beyond(survey.area.extent, LEAST_REACH_M) if survey.area else Q())
 for model in (CountyHolding, FccOrder):
     watch(model, lambda record: Q(license=record.license_id))
 for consent in (Waiver, SpacingAgreement):

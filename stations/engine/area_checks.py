@@ -8,9 +8,9 @@ import numpy as np
 
 from mvdds_ops.radio.geometry import geodesic
 from mvdds_ops.rules.siting import QUIET_ZONE_LATITUDES, in_national_quiet_zone
-from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, counted
 from stations.engine.contour import contour_polygon
-from stations.engine.inputs import SiteSpec, StudyInputs
+from stations.engine.inputs import SURVEY_LIFE_YEARS, SiteSpec, StudyInputs
 from stations.engine.regions import states_near
 
 
@@ -62,11 +62,18 @@ def survey_check(inputs: StudyInputs, contour_m: Sequence[float]) -> Check:
     """An area that was not surveyed may hold a customer, so a gap leaves the study incomplete."""
     check = partial(Check, "survey", "The survey covers the EPFD contour", rule="§101.1440(b)")
     place, farthest_km = (inputs.site.latitude, inputs.site.longitude), float(np.max(contour_m)) / 1000
-    gaps = survey_gaps(contour_polygon(*place, contour_m), "the contour", "DBS survey", inputs.dbs_surveyed or {})
+    gaps_in = partial(survey_gaps, contour_polygon(*place, contour_m), "the contour", "DBS survey")
     reach = f"The contour reaches {farthest_km:,.2f} km."
-    if gaps:
+    if gaps := gaps_in(inputs.dbs_surveyed or {}):
         remedy = "Survey the rest and record the area that was covered, or lower the power to shrink the contour."
         return check(INCOMPLETE, summary=f"{reach} {' '.join(gaps)}", remedy=remedy)
+    if inputs.dbs_surveyed_recently is not None and gaps_in(inputs.dbs_surveyed_recently):
+        summary = (
+            f"{reach} All of it was surveyed, but some or all of it more than {counted(SURVEY_LIFE_YEARS, 'year')} "
+            "before the DBS notice, or before today if there is none. Dishes installed since may count too."
+        )
+        remedy = "Survey the area again, or record the report that shows that the survey is still complete."
+        return check(ATTENTION, summary=summary, remedy=remedy)
     return check(PASS, summary=f"{reach} All of it was surveyed.")
 
 

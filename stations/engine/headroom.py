@@ -1,7 +1,8 @@
-"""The highest lawful EIRP, with all of a site's antennas moved together."""
+"""The highest lawful EIRP, with all of a site's antennas moved together, and how far that power can matter."""
 
 from dataclasses import dataclass
 
+from mvdds_ops.radio.flux import Station, distance_of_level_m
 from stations.engine.checks import floored
 from stations.engine.epfd import Findings
 from stations.engine.inputs import SiteSpec
@@ -36,3 +37,14 @@ def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings |
         text = f"the EPFD limit at dish {row['id']}, {row['distance_m']:,.0f} m away"
         found.append(Ceiling("epfd", floored(eirp + tightest[1] - _STRICTLY_DB), text))
     return sorted(found, key=lambda ceiling: ceiling.eirp_dbm_per_24mhz)
+
+
+def epfd_reach_m(site: SiteSpec, limits: Limits) -> float:
+    """Beyond this no dish can be over any EPFD limit, at the site's own power or at any lawful one.
+
+    It puts every antenna's peak into a dish's main beam through free space.
+    """
+    spare_db = max(limits.value("eirp") - site.strongest.eirp_dbm_per_24mhz, 0)
+    density_dbw = Station(site.latitude, site.longitude, 0, site.antennas).peak_density_dbw_4khz
+    raised_dbw = density_dbw + spare_db + site.assumptions.interference_factor_db
+    return float(distance_of_level_m(raised_dbw, limits.epfd_by_region.min()))

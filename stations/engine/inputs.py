@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 DEFAULT_SATELLITES_DEG_WEST = (61.5, 72.7, 77.0, 101.0, 110.0, 119.0, 129.0)
 # A lawful site this far away is 20 dB below the strictest limit in a default dish's side lobes.
 OTHER_SITES_RADIUS_M = 60_000
+# Our assumption: the rule sets no age, but a survey misses every dish installed between it and the notice.
+SURVEY_LIFE_YEARS = 1
 
 
 def json_sha256(value: Any) -> str:
@@ -142,6 +144,7 @@ class StudyInputs:
     other_sites: tuple[SiteSpec, ...] | None = None
     licensed_area: Any = None
     dbs_surveyed: Mapping[str, Any] | None = None
+    dbs_surveyed_recently: Mapping[str, Any] | None = None
     ngso_surveyed: Mapping[str, Any] | None = None
     borders: Any = None
     extra_checks: tuple[Check, ...] = ()

@@ -10,6 +10,7 @@ from django.db import models
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.errors import InputError
+from mvdds_ops.radio.dishes import MeasuredDish
 from mvdds_ops.radio.pattern_files import PatternFile, parse_pattern
 from mvdds_ops.radio.pattern_files.reader import MAX_PATTERN_MB
 from mvdds_ops.radio.transmit import TwoCut
@@ -89,3 +90,6 @@ class AntennaPattern(Record):
 
     def pattern(self) -> TwoCut:
         return TwoCut(self.name, **{key: tuple(values) for key, values in self.cuts.items()})
+
+    def as_dish(self) -> MeasuredDish:
+        return MeasuredDish.from_two_cut(self.pattern())

@@ -8,7 +8,7 @@ from django.db import connection, models
 from django.db.models import Q
 
 from mvdds_ops.core.models.base import Record
-from mvdds_ops.errors import Refused
+from mvdds_ops.errors import InputError, Refused
 from stations.models.places import Place, PlaceQuerySet, between, validate_satellites
 
 FROZEN = "The design cannot be changed once the site is past the proposal stage. Propose a revision instead."
@@ -61,6 +61,7 @@ class Site(Place, Record):
         "highest_frequency_mhz",
         "dish_pattern",
         "dish_diameter_m",
+        "measured_dish",
         "satellites_deg_west",
         "interference_factor_db",
     )
@@ -96,6 +97,14 @@ class Site(Place, Record):
     )
     dish_pattern = models.CharField(max_length=10, choices=DishPattern, default=DishPattern.BO_1213)
     dish_diameter_m = models.FloatField("dish diameter (m)", default=0.45, validators=between(0.3, 2.4))
+    measured_dish = models.ForeignKey(
+        "stations.AntennaPattern",
+        null=True,
+        blank=True,
+        on_delete=models.PROTECT,
+        related_name="dish_of_sites",
+        help_text="A dish's pattern from the antenna catalog. It takes the place of the ITU-R pattern and diameter.",
+    )
     satellites_deg_west = models.CharField(
         "satellites (° west)",
         max_length=200,
@@ -133,6 +142,12 @@ class Site(Place, Record):
     def original(self) -> "Site":
         return self.revision_of or self
 
+    @property
+    def dish_description(self) -> str:
+        if self.measured_dish:
+            return f"{self.measured_dish}, with its measured pattern"
+        return f"{self.dish_diameter_m:g} m, with the pattern of ITU-R {self.dish_pattern}"
+
     def today(self) -> date:
         return self.license.today()
 
@@ -167,6 +182,11 @@ class Site(Place, Record):
         low, high = self.lowest_frequency_mhz, self.highest_frequency_mhz
         if isinstance(low, int | float) and isinstance(high, int | float) and low >= high:
             faults.append("The lowest frequency must be below the highest.")
+        if self.measured_dish:
+            try:
+                self.measured_dish.as_dish()
+            except InputError as error:
+                faults.append(str(error))
         return faults
 
     @property

@@ -75,7 +75,6 @@ class LatestStudy(Row):
     site = models.OneToOneField(Site, primary_key=True, on_delete=models.CASCADE, related_name="latest")
     study = models.OneToOneField(Study, on_delete=models.CASCADE, related_name="+")
     stale = models.BooleanField(default=False)
-    dates_sha256 = models.CharField(max_length=64)
     checked_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:

@@ -101,7 +101,7 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
     )
     pdf.facts(
         [
-            ("Dish assumed", f"{site.dish_diameter_m:g} m, with the pattern of ITU-R {site.dish_pattern}"),
+            ("Dish assumed", site.dish_description),
             ("Satellites assumed (° west)", site.satellites_deg_west or "Every position that serves the United States"),
             ("Interference scaling factor", f"{site.interference_factor_db:g} dB"),
             ("Terrain", terrain or "None"),

@@ -12,8 +12,9 @@ from stations.models.places import box_beyond
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import LatestStudy, Study
 
-# No study takes in a receiver from farther than this. The ground hides it long before.
-FARTHEST_M = 300_000
+# Every study takes in the dishes this near, and a change among them marks it at once. A strong site's study reaches
+# farther, where a change is found by the regular comparison and by the gates.
+LEAST_REACH_M = 300_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def recheck(sites: Q) -> None:
 
 def recheck_around(bounds: tuple[float, float, float, float]) -> None:
     """After receivers have changed between these west, south, east and north edges."""
-    recheck(box_beyond(bounds, FARTHEST_M))
+    recheck(box_beyond(bounds, LEAST_REACH_M))
 
 
 def watch(model: type[Model], sites_affected: Callable[[Any], Q]) -> None:

@@ -29,6 +29,7 @@ DUTIES = {
     "border": "Coordination with Canada or Mexico",
     "quiet_zone": "The radio quiet zone's consent",
     "rf_safety": "An evaluation of RF exposure",
+    "survey": "A check that an old dish survey is still complete",
     "incumbents": "A search of the FCC's records for public-safety links",
 }
 MET = ("pass", "attention")

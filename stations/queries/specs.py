@@ -46,7 +46,7 @@ def site_spec(site: Site) -> SiteSpec:
         lowest_frequency_mhz=site.lowest_frequency_mhz,
         highest_frequency_mhz=site.highest_frequency_mhz,
         assumptions=Assumptions(
-            dish_pattern=site.dish_pattern,
+            dish_pattern=site.measured_dish.as_dish() if site.measured_dish else site.dish_pattern,
             dish_diameter_m=site.dish_diameter_m,
             satellites_deg_west=satellites or Assumptions().satellites_deg_west,
             interference_factor_db=site.interference_factor_db,

@@ -4,16 +4,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING
 
+from django.db.models.fields.json import KeyTransform
+
 from mvdds_ops.errors import Refused
 from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
-from stations.models.studies import LatestStudy, Study
+from stations.models.studies import LatestStudy, Study, Verdict
 from stations.queries.clocks import study_dates_of
-from stations.queries.digests import digest
 
 if TYPE_CHECKING:
     from stations.engine.receiver_results import ReceiverResults
+
+NOTICE_DATES = "the notice dates"
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,19 @@ def current_study(site: Site) -> Study | None:
     return Study.objects.filter(site=site).first()
 
 
-def changed_inputs(site_id: int, inputs: dict) -> list[str]:
+def _dates_hold(then: dict, now: dict, passed: bool) -> bool:
+    """With no notice every receiver counts, so a study that passed then still passes once there is one."""
+    return then == now or (
+        passed
+        and all(
+            then[kind].get(key, then[kind]["others"]) in (None, now[kind].get(key, now[kind]["others"]))
+            for kind in now
+            for key in {*then[kind], *now[kind]}
+        )
+    )
+
+
+def changed_inputs(site_id: int, inputs: dict, *, passed: bool = False) -> list[str]:
     """The names of the inputs that are now different, read afresh from the database."""
     from stations.queries.study_inputs import Surroundings
 
@@ -50,12 +65,15 @@ def changed_inputs(site_id: int, inputs: dict) -> list[str]:
         now = Surroundings(site_id).snapshot()
     except Refused:
         return ["the antennas"]
-    return [name for name in {**now, **inputs} if now.get(name) != inputs.get(name)]
+    if _dates_hold(inputs[NOTICE_DATES], now[NOTICE_DATES], passed):
+        now[NOTICE_DATES] = inputs[NOTICE_DATES]
+    # A study that an older release made lacks newer inputs, which change nothing while they are empty.
+    return [name for name in {**now, **inputs} if (now.get(name) or None) != (inputs.get(name) or None)]
 
 
 def what_changed(study: Study) -> list[str]:
     """Empty if the study is up to date. Gates rely on this, and never on the mark that lists show."""
-    return changed_inputs(study.site_id, study.inputs)
+    return changed_inputs(study.site_id, study.inputs, passed=study.verdict == Verdict.PASS)
 
 
 def is_stale(study: Study) -> bool:
@@ -66,12 +84,14 @@ def standings(sites: Iterable[Site]) -> dict[int, Standing]:
     """For lists, in a fixed number of queries. A study may show as stale for a minute after a harmless change."""
     sites = list(sites)
     rows = LatestStudy.objects.filter(site__in=[site.pk for site in sites])
-    latest = {row[0]: row[1:] for row in rows.values_list("site", "study", "study__verdict", "stale", "dates_sha256")}
+    columns = "site", "study", "study__verdict", "stale", KeyTransform(NOTICE_DATES, "study__inputs")
+    latest = {row[0]: row[1:] for row in rows.values_list(*columns)}
     dates = study_dates_of([site for site in sites if site.pk in latest and site.status not in CLOSED])
-    return {
-        pk: Standing(study_id, verdict, stale or (pk in dates and digest(dates[pk].as_json()) != dates_sha256))
-        for pk, (study_id, verdict, stale, dates_sha256) in latest.items()
-    }
+    found = {}
+    for pk, (study_id, verdict, marked, then) in latest.items():
+        dates_hold = pk not in dates or _dates_hold(then, dates[pk].as_json(), verdict == Verdict.PASS)
+        found[pk] = Standing(study_id, verdict, marked or not dates_hold)
+    return found
 
 
 def receiver_results(study: Study) -> "ReceiverResults":

@@ -1,5 +1,6 @@
 """Everything on record that a site's study depends on."""
 
+import json
 from collections.abc import Callable
 from dataclasses import asdict
 from datetime import date
@@ -7,11 +8,23 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
+from django.core.serializers.json import DjangoJSONEncoder
+
 from licenses.queries.area import area_of, outlines_of
 from licenses.queries.borders import stored_borders
 from licenses.queries.orders import order_book
 from mvdds_ops.radio.geometry import geodesic
-from stations.engine.inputs import OTHER_SITES_RADIUS_M, OperatorDates, Order, SiteSpec, Source, StudyInputs
+from stations.engine.headroom import epfd_reach_m
+from stations.engine.inputs import (
+    OTHER_SITES_RADIUS_M,
+    OperatorDates,
+    Order,
+    SiteSpec,
+    Source,
+    StudyInputs,
+    json_sha256,
+)
+from stations.engine.limits import Limits
 from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.sites import Antenna, Site
@@ -19,14 +32,18 @@ from stations.models.surveys import Survey
 from stations.queries import receivers
 from stations.queries.clocks import study_dates
 from stations.queries.consents import agreements_of, waivers_of
-from stations.queries.digests import digest, plain
-from stations.queries.extensions import EXTENSIONS, FARTHEST_M, Extra
+from stations.queries.extensions import EXTENSIONS, LEAST_REACH_M, Extra
 from stations.queries.specs import site_spec
+from stations.queries.studies import NOTICE_DATES
 from stations.queries.surveys import Lists
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
 NGSO_RADIUS_M = 50_000
-NOTICE_DATES = "the notice dates"
+
+
+def plain(value: Any) -> Any:
+    """As it comes back from a JSON column."""
+    return json.loads(json.dumps(value, cls=DjangoJSONEncoder))
 
 
 def orders_for(site: Site, as_of: date) -> tuple[Order, ...]:
@@ -48,17 +65,19 @@ class Surroundings:
     """
 
     def __init__(self, site_id: int) -> None:
-        sites = Site.objects.select_related("license__licensee", "revision_of")
+        sites = Site.objects.select_related("license__licensee", "revision_of", "measured_dish")
         self.site = site = sites.prefetch_related("antennas__catalog_pattern").get(pk=site_id)
         self.place = site.latitude, site.longitude
         self.as_of = site.today()
         self.spec = site_spec(site)
         self.orders = orders_for(site, self.as_of)
         self.dates = study_dates(site)
-        self.dishes = DbsReceiver.objects.around(*self.place, FARTHEST_M)
+        self.reach_m = max(LEAST_REACH_M, epfd_reach_m(self.spec, Limits(self.orders)))
+        self.dishes = DbsReceiver.objects.around(*self.place, self.reach_m)
         spacing_m = max((1000 * order.value for order in self.orders if order.limit == "ngso_spacing"), default=0)
         self.stations = NgsoReceiver.objects.around(*self.place, max(NGSO_RADIUS_M, spacing_m))
         self.dbs_lists, self.ngso_lists = Lists.near(site, Service.DBS), Lists.near(site, Service.NGSO)
+        self.recent_dbs_lists = self.dbs_lists.recent(self.dates.dbs.unknown or site.commenced_on or self.as_of)
         self.waivers = list(waivers_of(site).filter(signed_on__lte=self.as_of))
         self.agreements = list(agreements_of(site).filter(signed_on__lte=self.as_of))
         self.borders = stored_borders()
@@ -90,6 +109,9 @@ class Surroundings:
             "the DBS dishes": receivers.fingerprint(self.dishes),
             "the NGSO receivers": receivers.fingerprint(self.stations),
             "the dish surveys": self._lists_json(self.dbs_lists),
+            "the age of the dish surveys": [
+                each.pk for each in self.dbs_lists.surveys if each not in self.recent_dbs_lists.surveys
+            ],
             "the NGSO lists": self._lists_json(self.ngso_lists),
             "the customers' waivers": [
                 [each.pk, each.receiver_id, each.signed_on, each.agreed_epfd_dbw_m2_4khz, each.document.sha256]
@@ -99,7 +121,7 @@ class Surroundings:
                 [each.pk, each.operator_id, each.signed_on, each.document.sha256] for each in self.agreements
             ],
             NOTICE_DATES: self.dates.as_json(),
-            "the licensee's other sites nearby": [digest(spec.as_json()) for spec in self.other_sites],
+            "the licensee's other sites nearby": [json_sha256(spec.as_json()) for spec in self.other_sites],
             "the terrain": terrain_fingerprint(*self.place),
             "the border lines": self.borders.fingerprint,
         }
@@ -138,8 +160,9 @@ class Surroundings:
 
     def _notes(self) -> list[str]:
         notes = [
-            f"The study takes in every dish on record within {FARTHEST_M / 1000:g} km,"
-            f" and every NGSO receiver within {NGSO_RADIUS_M / 1000:g} km."
+            f"The study takes in every dish on record within {self.reach_m / 1000:,.0f} km. Farther away, the site"
+            " is below every EPFD limit even in a dish's main beam. It takes in every NGSO receiver"
+            f" within {NGSO_RADIUS_M / 1000:g} km."
         ]
         for antenna in self.site.antennas.all():
             if antenna.pattern == Antenna.Pattern.OMNI and not antenna.beamwidth_el_deg:
@@ -161,6 +184,7 @@ class Surroundings:
             other_sites=self.other_sites,
             licensed_area=area_of(self.site.license, self.as_of),
             dbs_surveyed=self.dbs_lists.areas(),
+            dbs_surveyed_recently=self.recent_dbs_lists.areas(),
             ngso_surveyed=self.ngso_lists.areas(),
             borders=self.borders,
             extra_checks=tuple(check for extra in extras for check in extra.checks),

@@ -1,12 +1,15 @@
 """Where the lists of receivers around a site are known to be complete."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.contrib.gis.geos import Polygon
 from django.db.models import Q
 
 from mvdds_ops.core.models.base import NAD83
+from mvdds_ops.rules.dates import add_years
+from stations.engine.inputs import SURVEY_LIFE_YEARS
 from stations.models.operators import Operator
 from stations.models.sites import Site
 from stations.models.surveys import Survey
@@ -40,6 +43,11 @@ class Lists:
         named = [survey.operator_id for survey in surveys if survey.operator_id]
         operators = Operator.objects.filter(Q(active=True) | Q(pk__in=named), kind=service) if named else []
         return cls(surveys, list(operators))
+
+    def recent(self, day: date) -> "Lists":
+        """Without the surveys that were already old on this day."""
+        oldest = add_years(day, -SURVEY_LIFE_YEARS)
+        return Lists([survey for survey in self.surveys if survey.surveyed_on >= oldest], self.operators)
 
     def areas(self) -> dict[str, Any]:
         """For each operator, a shapely area or None. Empty with no survey at all."""

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import factory
 from django.contrib.gis.geos import MultiPolygon, Polygon
@@ -97,7 +97,7 @@ class SurveyFactory(DjangoModelFactory):
         model = Survey
 
     kind = "dbs"
-    surveyed_on = date(2024, 1, 15)
+    surveyed_on = factory.LazyFunction(lambda: date.today() - timedelta(30))
     author = "Example Field Services"
     area = factory.LazyFunction(lambda: square_around(35.96, -83.92))
     area_description = "A square"

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from hashlib import sha256
 
 import pytest
+from django.core.exceptions import ValidationError
 
 from licenses.actions.area import set_counties
 from licenses.partition_parts import Division
@@ -12,9 +13,11 @@ from mvdds_ops.errors import Refused
 from stations.actions.history import import_history
 from stations.actions.studies import queue_study, study_site
 from stations.admin.partition_parts import count_sites, move_sites
+from stations.models.patterns import AntennaPattern
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 from stations.models.studies import Study
+from stations.queries.gates import Gates
 from stations.queries.prediction import predict_epfd
 from stations.queries.studies import current_study, over_limit, standings, what_changed
 from stations.tasks.studies import compare_study_inputs
@@ -189,7 +192,6 @@ CHANGES = {
     "the license or its area": [
         lambda site: set_counties(site.license, counties=[county.pk for county in counties("47093", "47013")])
     ],
-    "the notice dates": [lambda site: import_history(site, dbs_notified_on=date(2024, 3, 1))],
     "the licensee's other sites nearby": [lambda site: operating_site(license=site.license)],
     "the terrain": [lambda site: store_ground(lambda north, east: 270, half_deg=0.01)],
 }
@@ -203,6 +205,72 @@ def test_any_change_to_an_input_makes_the_study_stale_and_is_named(site, name, c
     change(site)
     assert name in what_changed(study)
     assert standings([site])[site.pk].stale
+
+
+@pytest.mark.parametrize(("dish", "changed"), [({}, []), (NEAR, ["the notice dates"])])
+def test_a_first_notice_outdates_a_failing_study_but_not_one_that_passed_counting_every_receiver(site, dish, changed):
+    make.DbsReceiverFactory(**dish, operator=make.DbsOperatorFactory())
+    study = study_site(site)
+    import_history(site, dbs_notified_on=date(2024, 3, 1), ngso_notified_on=site.today())
+    assert what_changed(study) == changed
+    assert standings([Site.objects.get()])[site.pk].stale is bool(changed)
+
+
+def test_a_pass_that_rests_on_a_notice_is_outdated_when_that_notice_no_longer_counts(site):
+    make.DbsReceiverFactory(**NEAR, operator=make.DbsOperatorFactory(), installed_on=date(2024, 6, 1))
+    import_history(site, dbs_notified_on=date(2024, 3, 1))
+    study = study_site(site)
+    make.DbsOperatorFactory()
+    assert (study.verdict, "the notice dates" in what_changed(study)) == ("pass", True)
+
+
+@pytest.mark.parametrize(("surveyed_on", "expected"), [(date(2023, 3, 1), "pass"), (date(2023, 2, 28), "attention")])
+def test_a_survey_made_over_a_year_before_the_notice_is_a_duty(no_study_pdf, surveyed_on, expected):
+    site = make.SiteFactory()
+    make.DbsOperatorFactory()
+    make.SurveyFactory(surveyed_on=surveyed_on)
+    import_history(site, dbs_notified_on=date(2024, 3, 1))
+    assert status(site, "survey") == expected
+    assert ("survey" in Gates(site).open_duties()) is (expected == "attention")
+
+
+def test_a_study_goes_stale_when_its_survey_turns_a_year_old_with_no_notice_sent(no_study_pdf, time_machine):
+    site = make.SiteFactory()
+    make.SurveyFactory(surveyed_on=date(2024, 1, 15))
+    time_machine.move_to("2025-01-15T17:00Z")
+    study = study_site(site)
+    time_machine.move_to("2025-01-16T17:00Z")
+    assert (study.checks["survey"]["status"], what_changed(study)) == ("pass", ["the age of the dish surveys"])
+
+
+@pytest.mark.parametrize(("latitude", "dishes"), [(31.4, 1), (31.1, 0)])
+def test_a_strong_site_takes_in_dishes_as_far_as_one_could_be_over_a_limit(site, latitude, dishes):
+    """Four antennas at 14 dBm: -134.32 at 3 km, + 6.02 + 1 dB, is -172.1 at 521 km. These are 506 and 539 km away."""
+    make.AntennaFactory.create_batch(3, site=site)
+    make.DbsReceiverFactory(latitude=latitude, longitude=-83.92)
+    assert study_site(site).result["receiver_counts"]["total"] == dishes
+
+
+def _dish_pattern(azimuth_deg):
+    """Off its axis it is 20 dB below its peak, all around."""
+    cut = [-20 if angle else 0 for angle in azimuth_deg]
+    cuts = {"azimuth_deg": azimuth_deg, "azimuth_db": cut, "elevation_deg": [-90, -1, 0, 1, 90]}
+    return AntennaPattern.objects.create(name="Leaky dish", cuts={**cuts, "elevation_db": [-20, -20, 0, -20, -20]})
+
+
+def test_a_measured_dish_takes_the_place_of_the_reference_pattern(site, admin_client):
+    """The default dish has 0 dBi toward the site, 33.50 dB below its peak, and gets -177.06."""
+    make.DbsReceiverFactory()
+    _save(site, measured_dish=_dish_pattern([-180, -1, 0, 1, 179]))
+    study = study_site(site)
+    assert (study.verdict, study.checks["epfd"]["value"]) == ("fail", pytest.approx(-177.06 + 33.50 - 20, abs=0.05))
+    assert "Leaky dish (measured)" in admin_client.get(study.get_absolute_url()).text
+
+
+def test_a_pattern_that_does_not_go_all_around_is_refused_as_a_dish(site):
+    site.measured_dish = _dish_pattern([-90, -1, 0, 1, 90])
+    with pytest.raises(ValidationError, match="all the way around"):
+        site.full_clean()
 
 
 def test_a_change_that_goes_round_the_models_is_still_seen_by_the_gates(site):

@@ -35,8 +35,8 @@ def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, g
             notice, "record-delivery", method="courier", sent_on="2026-03-02", received_on="2026-03-02", proof=proof
         )
         assert "/notices/reply/" in text
-    assert "The study is out of date" in do(site, "start-construction")
     walk.list_ngso_receivers()
+    assert "The study is out of date" in do(site, "start-construction")
     study_site(site)
     assert "Next step: Commence operation" in do(site, "start-construction")
 

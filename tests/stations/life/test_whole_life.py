@@ -8,7 +8,7 @@ from stations.actions.studies import study_site
 from stations.models.sites import Site
 from stations.queries.complaint_years import complaint_years
 from stations.queries.periods import on_air_periods, statuses_on
-from tests.factories.stations import NgsoReceiverFactory, SpacingAgreementFactory
+from tests.factories.stations import NgsoReceiverFactory, SpacingAgreementFactory, SurveyFactory
 from tests.factories.walk import refusal, site_deadlines
 
 
@@ -49,6 +49,7 @@ def test_one_site_through_three_years(walk, go_to):
 
     # A major change: the old design stays on the air while the new one waits its own 90 days.
     go_to(date(2027, 12, 1))
+    SurveyFactory(surveyed_on=date(2027, 11, 15))
     revision, _ = walk.revise(azimuth_deg=200)
     walk.notify(site=revision)
     walk.build(revision)
