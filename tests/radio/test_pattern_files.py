@@ -94,6 +94,36 @@ def test_splats_mounting_is_reported_and_not_applied():
     assert "rotation of 183°" in read.notes[0] and "tilt of 1.1°" in read.notes[1]
 
 
+def from_data_sheet(first_line, gain_db, angles, db_per_decade, decimals):
+    """A SPLAT! file made from a table in tenths of a dB."""
+    return f"{first_line}\n" + "".join(
+        f"{angle} {10 ** (round(gain_db(angle), 1) / db_per_decade):.{decimals}f}\n" for angle in angles
+    )
+
+
+@pytest.mark.parametrize("decimals", [3, 4, 7])
+@pytest.mark.parametrize("db_per_decade", [10, 20])
+def test_power_ratios_are_told_from_field_strengths(db_per_decade, decimals):
+    read = parse(
+        from_data_sheet("0", across_db, range(360), db_per_decade, decimals),
+        from_data_sheet("0 0", down_db, range(-10, 91), db_per_decade, decimals),
+    )
+    assert_is_the_antenna(read.pattern)
+    assert any("read as power ratios" in note for note in read.notes) == (db_per_decade == 10)
+
+
+def test_a_comment_settles_what_the_values_are():
+    in_whole_db = "".join(f"{angle} {field(round(across_db(angle))):.4f} ; measured\n" for angle in range(360))
+    assert parse(f"0\n{in_whole_db}").pattern.gain_db(65, 0) == pytest.approx(-1.5, abs=0.01)
+    assert parse(f"0 ; Field strength\r\n{in_whole_db}").pattern.gain_db(65, 0) == pytest.approx(-3, abs=0.01)
+    assert_is_the_antenna(parse("# power ratios\n" + msi(lambda db: 10 ** (db / 10))).pattern)
+
+
+def test_an_assumed_encoding_is_noted():
+    read = parse(MSI.replace("Test", "Señal"), encoding="cp1252")
+    assert read.name == "Señal sector" and "Windows-1252" in read.notes[0]
+
+
 def test_what_a_file_leaves_out_is_never_taken_for_a_null():
     assert parse(AZ).pattern.gain_db(20, -60) == pytest.approx(0)
     # The strongest level 10° or more from the horizon is at 10° down.
@@ -204,11 +234,11 @@ def test_one_antenna_in_two_formats_agrees(reference_data):
 
 
 @pytest.mark.reference
-def test_a_splat_file_of_power_ratios_is_flagged(reference_data):
-    """DB413-B.az is 0.1122 at the back, where DB413-B.ant has -9.5 dB, which is 10 log of it."""
-    flagged = [
-        path.stem
-        for path in (reference_data / "antennas" / "splat").glob("*.az")
-        if any("power ratios" in note for note in read_pattern(path).notes)
-    ]
-    assert flagged == ["DB413-B"]
+def test_a_splat_pair_of_power_ratios_agrees_with_the_same_antenna_in_decibels(reference_data):
+    ratios, decibels, fields = (
+        read_pattern(reference_data / "antennas" / path)
+        for path in ("splat/DB413-B.az", "radiomobile/DB413-B.ant", "splat/wnju-dt.az")
+    )
+    directions = np.meshgrid(np.arange(-90, 91), np.arange(-6, 7))
+    assert ratios.pattern.gain_db(*directions) == pytest.approx(decibels.pattern.gain_db(*directions), abs=0.15)
+    assert not any("power ratios" in note for note in fields.notes)

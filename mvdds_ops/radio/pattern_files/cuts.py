@@ -15,6 +15,7 @@ DBD_TO_DBI = 2.15
 MAX_LEVEL_DB = 1000
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+_REMARK = re.compile(r"^([-+0-9.,\s]*);\s*[A-Za-z].*")
 
 
 class Line(NamedTuple):
@@ -43,9 +44,9 @@ class Line(NamedTuple):
 
 
 def split_lines(text: str, file_name: str) -> list[Line]:
-    """Without blank lines and comments."""
-    lines = (line.replace("\u2212", "-").strip() for line in re.split(r"\r\n|\r|\n", text))
-    return [Line(file_name, n, line) for n, line in enumerate(lines, start=1) if line and line[0] not in "#!"]
+    """Without blank lines and comments. SPLAT! allows one after a semicolon on a line of numbers."""
+    lines = (_REMARK.sub(r"\1", line.replace("\u2212", "-")).strip() for line in re.split(r"\r\n|\r|\n", text))
+    return [Line(file_name, n, line) for n, line in enumerate(lines, start=1) if line and line[0] not in "#!;"]
 
 
 def leading_number(text: str) -> float | None:
@@ -87,7 +88,7 @@ def field_to_db(cut: Cut, line: Line) -> Cut:
 
 @dataclass
 class Reading:
-    """A file's content, with the cuts as gains in dB."""
+    """A file's content, with the cuts as gains in dB. `from_ratios` means that they came through `field_to_db`."""
 
     file_format: str
     horizontal: Cut
@@ -96,4 +97,5 @@ class Reading:
     manufacturer: str = ""
     gain_dbi: float | None = None
     frequency_mhz: float | None = None
+    from_ratios: bool = False
     notes: list[str] = field(default_factory=list)

@@ -1,11 +1,14 @@
 """What a file's numbers mean. Converters often break their format's rule, so the numbers themselves decide."""
 
+import re
+
 import numpy as np
 
 from mvdds_ops.radio.geometry import wrap_deg
 from mvdds_ops.radio.pattern_files.cuts import Cut, Line, Reading, field_to_db
 
 _NEAR_ZERO_DB = 0.5
+_STATED_SCALE = re.compile(r"[;#!][ \t]*(field strength|power ratio)s?[ \t]*(?![^\r\n])", re.IGNORECASE)
 
 
 def _is_linear(cuts: list[Cut]) -> bool:
@@ -37,7 +40,8 @@ def as_gains(reading: Reading, line: Line, *, losses_expected: bool, relative_ex
     cuts = [cut for cut in (reading.horizontal, reading.vertical) if cut is not None]
     if _is_linear(cuts):
         cuts = [field_to_db(cut, line) for cut in cuts]
-        reading.notes.append("The values run from 0 to 1, so they were read as field strengths and not as decibels.")
+        reading.from_ratios = True
+        reading.notes.append("The values run from 0 to 1, so they were not read as decibels.")
     else:
         losses = _are_losses(cuts, losses_expected)
         if losses != losses_expected:
@@ -51,6 +55,44 @@ def as_gains(reading: Reading, line: Line, *, losses_expected: bool, relative_ex
             )
     reading.horizontal, reading.vertical = cuts[0], cuts[1] if len(cuts) > 1 else None
     return reading
+
+
+def _looks_like_power(cut: Cut) -> bool:
+    """Data sheets give tenths of a dB. Written as power ratios and read as fields, all fall on even tenths.
+
+    The tolerance is for values with three decimals. Under 0.1 their rounding would hide the pattern.
+    """
+    levels_db = np.unique(cut.level[cut.level > -20])
+    off = np.abs(10 ** (levels_db / 20) - 10 ** (0.2 * np.round(levels_db / 0.2) / 20))
+    return len(levels_db) >= 15 and bool(off.max() < 0.0006)
+
+
+def settle_scale(reading: Reading, text: str) -> None:
+    """Whether values from 0 to 1 are field strengths or power ratios: a comment in `text` says, or else the numbers.
+
+    Power ratios taken for fields double each loss in dB, which could pass a site that fails. So doubt goes to power.
+    """
+    if not reading.from_ratios:
+        return
+    cuts = [cut for cut in (reading.horizontal, reading.vertical) if cut is not None]
+    if stated := _STATED_SCALE.search(text):
+        reading.notes.append(f"The values were read as {stated[1].lower()}s, as the file's comment says.")
+        if stated[1].lower() == "field strength":
+            return
+    elif any(map(_looks_like_power, cuts)):
+        reading.notes.append(
+            "The values look like power ratios, not the usual field strengths, and were read as power ratios. That "
+            "gives the higher gain, and so the more interference and coverage. If the data sheet shows twice the "
+            'loss in dB, add "; field strength" to the end of the first line of numbers.'
+        )
+    else:
+        reading.notes.append(
+            "The values were read as field strengths, so 0.5 is 6 dB down. If the data sheet shows 3 dB there, add "
+            '"; power ratio" to the end of the first line of numbers.'
+        )
+        return
+    reading.horizontal, *others = (Cut(cut.angle_deg, cut.level / 2) for cut in cuts)
+    reading.vertical = others[0] if others else None
 
 
 def stand_upright(cut: Cut, notes: list[str]) -> Cut:

@@ -104,6 +104,7 @@ def read_nsma(lines: list[Line]) -> Reading:
     if pattern_unit == "LIN":
         reading.horizontal = field_to_db(horizontal, level[0].heading)
         reading.vertical = field_to_db(vertical, upright[0].heading) if vertical else None
+        reading.from_ratios = True
         return reading
     return as_gains(
         reading, level[0].heading, losses_expected=False, relative_expected=pattern_unit not in ("DBI", "DBD")

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.pattern_files.cuts import Cut, Line, Reading, split_lines
-from mvdds_ops.radio.pattern_files.levels import stand_upright
+from mvdds_ops.radio.pattern_files.levels import settle_scale, stand_upright
 from mvdds_ops.radio.pattern_files.msi import is_msi, read_msi
 from mvdds_ops.radio.pattern_files.nsma import is_nsma, read_nsma
 from mvdds_ops.radio.pattern_files.radio_mobile import is_radio_mobile, read_radio_mobile
@@ -37,12 +38,16 @@ class PatternFile:
     sha256: str
 
 
-def _lines(content: bytes, name: str) -> list[Line]:
+def _text(content: bytes, name: str, notes: list[str]) -> str:
     if len(content) > MAX_PATTERN_MB * 2**20:
         raise InputError(f"{name}: the file is larger than the limit of {MAX_PATTERN_MB} MB for an antenna pattern.")
-    text = decode(content, name)
+    text = unicodedata.normalize("NFC", decode(content, name, notes))
     if max(text.count("\n"), text.count("\r")) > MAX_PATTERN_LINES:
         raise InputError(f"{name}: the file has more than the limit of {MAX_PATTERN_LINES:,} lines.")
+    return text
+
+
+def _lines(text: str, name: str) -> list[Line]:
     if lines := split_lines(text, name):
         return lines
     raise InputError(f"{name}: the file is empty.")
@@ -79,9 +84,12 @@ def _remarks(pattern: TwoCut, frequency_mhz: float | None) -> list[str]:
 
 def parse_pattern(content: bytes, name: str, elevation: tuple[bytes, str] | None = None) -> PatternFile:
     """A pattern with a 0 dB peak. `elevation` is the content and name of a SPLAT! pair's .el file."""
-    reading = _read(_lines(content, name), name, _lines(*elevation) if elevation else None)
+    notes: list[str] = []
+    text = _text(content, name, notes)
+    reading = _read(_lines(text, name), name, _lines(_text(*elevation, []), elevation[1]) if elevation else None)
     if elevation and reading.file_format != "SPLAT!":
         raise InputError(f"{name}: only a SPLAT! .az file takes a separate elevation file.")
+    settle_scale(reading, text)
     if reading.vertical is None:
         reading.notes.append("There is no vertical cut, so every elevation takes the full gain.")
         vertical = Cut(np.array([-90.0, 90.0]), np.zeros(2))
@@ -99,7 +107,7 @@ def parse_pattern(content: bytes, name: str, elevation: tuple[bytes, str] | None
         reading.manufacturer[:200],
         None if reading.gain_dbi is None else round(reading.gain_dbi, 2),
         reading.frequency_mhz or None,
-        [*reading.notes, *_remarks(pattern, reading.frequency_mhz)],
+        [*notes, *reading.notes, *_remarks(pattern, reading.frequency_mhz)],
         hashlib.sha256(content + (elevation[0] if elevation else b"")).hexdigest(),
     )
 

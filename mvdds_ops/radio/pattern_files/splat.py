@@ -17,12 +17,6 @@ def is_elevation_file(lines: list[Line]) -> bool:
     return abs(lines[-1].numbers(1, 2)[0]) <= 90 and len(lines[1].text.replace(";", " ").split()) == 2
 
 
-def _looks_like_power(cut: Cut) -> bool:
-    """Data sheets give tenths of a dB. Written as power ratios and read as fields, all fall on even tenths."""
-    levels_db = np.unique(cut.level[cut.level > -20])
-    return len(levels_db) >= 15 and bool(np.abs(levels_db - 0.2 * np.round(levels_db / 0.2)).max() < 0.02)
-
-
 def _vertical(lines: list[Line], notes: list[str]) -> Cut:
     check_count(lines[0], None, len(lines) - 1)
     if tilt_deg := lines[0].numbers(2, 1)[0]:
@@ -50,10 +44,5 @@ def read_splat(azimuth_lines: list[Line], elevation_lines: list[Line] | None) ->
     steps = np.diff(angles, append=angles[0] + 360)
     if steps.max() > _WIDEST_STEP_DEG or steps[-1] > 2 * steps[:-1].max():
         raise azimuth_lines[-1].fault("The azimuths should go all the way around. The file may be cut short.")
-    if _looks_like_power(horizontal):
-        notes.append(
-            "The values were read as field strengths, as SPLAT! defines them, but they look like power ratios. If they "
-            "are, every loss here is twice its true size in dB and a study is too hopeful. Check the data sheet."
-        )
     vertical = _vertical(elevation_lines, notes) if elevation_lines else None
-    return Reading("SPLAT!", horizontal, vertical, notes=notes)
+    return Reading("SPLAT!", horizontal, vertical, from_ratios=True, notes=notes)
