@@ -1,9 +1,8 @@
 """Newer or finer county outlines, from one of the Census Bureau's zipped shapefiles."""
 
 import hashlib
+import re
 import struct
-import zipfile
-import zlib
 from dataclasses import dataclass
 from io import BytesIO
 from typing import Any
@@ -16,7 +15,9 @@ from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind, register
 from mvdds_ops.core.tables.sheet import Source
+from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
+from mvdds_ops.text import decode
 
 MAX_EXPANDED_MB = 250
 # An outline that covers less of the built-in one is of some other place.
@@ -34,19 +35,19 @@ class Outlines:
 
 def _members(source: Source) -> list[bytes]:
     """The shapes, their attributes and their projection."""
-    with zipfile.ZipFile(source.file) as archive:
-        items = [item for item in archive.infolist() if "__MACOSX" not in item.filename]
-        parts = [[item for item in items if item.filename.lower().endswith(end)] for end in (".shp", ".dbf", ".prj")]
+    with open_zip(source.file, source.name, MAX_EXPANDED_MB) as archive:
+        parts = [members_named(archive, pattern) for pattern in ("*.shp", "*.dbf", "*.prj")]
         if any(len(found) != 1 for found in parts):
-            raise InputError("the zip must hold one shapefile, with its .shp, .dbf and .prj files")
-        if sum(item.file_size for (item,) in parts) > MAX_EXPANDED_MB * 2**20:
-            raise InputError(f"the zip expands to more than the limit of {MAX_EXPANDED_MB} MB")
-        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for (item,) in parts):
-            raise InputError("the zip uses an unusual compression method")
-        return [archive.read(item) for (item,) in parts]
+            raise InputError(f"{source.name}: the zip must hold one shapefile, with its .shp, .dbf and .prj files.")
+        return [archive.read(member) for (member,) in parts]
 
 
-def _shapes(geometry: bytes, attributes: bytes, projection: bytes) -> dict[str, Any]:
+def _fips(value: Any) -> str:
+    """From text, a number, or the Census Bureau's long form such as 0500000US47093."""
+    return str(value).strip().removeprefix("0500000US").removesuffix(".0").zfill(5)
+
+
+def _shapes(geometry: bytes, attributes: bytes, projection: str) -> dict[str, Any]:
     import shapefile
     import shapely
     from pyproj import CRS, Transformer
@@ -55,18 +56,21 @@ def _shapes(geometry: bytes, attributes: bytes, projection: bytes) -> dict[str, 
 
     reader = shapefile.Reader(shp=BytesIO(geometry), dbf=BytesIO(attributes), encoding="latin-1")
     # The decennial files end their field names in the year, as in GEOID20.
-    column = next((field[0] for field in reader.fields if field[0].rstrip("0123456789") == "GEOID"), None)
+    column = next((field[0] for field in reader.fields if re.fullmatch("GEO_?ID[0-9]*", field[0].upper())), None)
     if column is None:
         raise InputError("the shapefile has no GEOID field with each county's FIPS code")
-    to_nad83 = Transformer.from_crs(CRS.from_wkt(projection.decode()), NAD83, always_xy=True)
+    to_nad83 = Transformer.from_crs(CRS.from_wkt(projection), NAD83, always_xy=True)
     shapes = {}
-    for item in reader.iterShapeRecords(fields=[column]):
-        code = str(item.record[0]).strip().zfill(5)
+    for index, outline in zip(range(len(reader)), reader.iterShapes(), strict=True):
+        # A GIS program only marks a row as deleted, and leaves its shape in the file.
+        if (record := reader.record(index, fields=[column])) is None:
+            continue
+        code = _fips(record[0])
         if code in shapes:
             raise InputError(f"county {code} is in the file twice")
-        if not item.shape.shapeTypeName.startswith("POLYGON"):
+        if not outline.shapeTypeName.startswith("POLYGON"):
             raise InputError(f"the shape of {code} is not an area")
-        shape = shapely.transform(shapely.geometry.shape(item.shape), to_nad83.transform, interleaved=False)
+        shape = shapely.transform(shapely.geometry.shape(outline), to_nad83.transform, interleaved=False)
         if not (abs(shapely.get_coordinates(shape)) <= [180, 90]).all():
             raise InputError(f"the shape of {code} has a point that is not a longitude and latitude")
         shapes[code] = polygons_of(shapely.make_valid(shape))
@@ -78,15 +82,16 @@ def read(source: Source, options: dict[str, Any]) -> Outlines:
     from shapefile import ShapefileException
     from shapely.errors import ShapelyError
 
-    damaged = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, LookupError, ValueError)
+    damaged = (struct.error, EOFError, RuntimeError, LookupError, ValueError)
+    geometry, attributes, projection = _members(source)
+    projection_text = decode(projection, source.name)
     try:
-        members = _members(source)
-        shapes = _shapes(*members)
+        shapes = _shapes(geometry, attributes, projection_text)
     except InputError as error:
         raise InputError(f"{source.name}: {error}.") from None
     except (*damaged, ProjError, ShapefileException, ShapelyError) as error:
         raise InputError(f"{source.name}: the file is not a readable zipped shapefile ({error}).") from None
-    digest = hashlib.sha256(members[0]).hexdigest()[:12]
+    digest = hashlib.sha256(geometry).hexdigest()[:12]
     return Outlines(shapes, f"outlines imported from {source.name[-100:]} (shapes' SHA-256 {digest})")
 
 

@@ -9,6 +9,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.coordinates import check_point
+from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
 
@@ -42,8 +43,8 @@ def _text(file: Any) -> str:
     limits.check_size(file.name, file.size, MAX_MB, "an outline")
     content = file.read()
     if content.startswith(b"PK"):
-        with limits.open_zip(io.BytesIO(content), file.name, MAX_MB) as archive:
-            content = b"".join(archive.read(name) for name in archive.namelist() if name.lower().endswith(".kml"))
+        with open_zip(io.BytesIO(content), file.name, MAX_MB) as archive:
+            content = b"".join(archive.read(name) for name in members_named(archive, "*.kml"))
     return decode(content, file.name).lstrip()
 
 

@@ -18,7 +18,11 @@ ANTENNA = [
         example="sector",
     ),
     Text(
-        "antenna", aliases=("antenna_name",), help="The antenna's name. Empty numbers them in order.", example="South"
+        "antenna",
+        code=True,
+        aliases=("antenna_name",),
+        help="The antenna's name. Empty numbers them in order.",
+        example="South",
     ),
     Number("azimuth_deg", help="Clockwise from true north. A sector or catalog antenna needs it.", example="180"),
     Number("downtilt_deg", aliases=("tilt",), help="Down is positive. Empty means 0.", example="1"),

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.base import Row
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.models.jobs import Job
@@ -175,7 +176,7 @@ class RecordImportAdmin(ReadOnlyAdmin):
         return _badge(upload)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> Any:
-        upload = get_object_or_404(imports_of(request.user), pk=object_id if object_id.isdecimal() else 0)
+        upload = get_object_or_404(imports_of(request.user), pk=record_id(object_id))
         kind = find_kind(upload.kind)
         if kind is None or not kind.may_view(request.user):
             raise PermissionDenied

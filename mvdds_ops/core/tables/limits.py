@@ -1,11 +1,5 @@
 """How much input is read. Each limit is checked before the content is held in memory."""
 
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import IO
-
 from mvdds_ops.errors import InputError
 
 MB = 2**20
@@ -23,9 +17,6 @@ MAX_NESTING = 50
 MAX_EXPANDED_MB = 500
 MAX_ZIP_MEMBERS = 5_000
 
-# What zipfile raises for a damaged, encrypted or oddly compressed archive.
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError, OSError)
-
 
 def check_size(name: str, size: int, limit_mb: int, what: str) -> None:
     if size > limit_mb * MB:
@@ -39,26 +30,3 @@ def check_rows(name: str, rows: int, limit: int) -> None:
 
 def too_deep(name: str) -> InputError:
     return InputError(f"{name}: the file is nested more than the limit of {MAX_NESTING} levels deep.")
-
-
-@contextmanager
-def open_zip(file: IO[bytes], name: str, expanded_mb: int = MAX_EXPANDED_MB) -> Iterator[zipfile.ZipFile]:
-    """An archive within the limits. zipfile never gives more of a member than its stated size."""
-    damaged = f"{name}: the zip archive is damaged or incomplete"
-    try:
-        with zipfile.ZipFile(file) as archive:
-            members = archive.infolist()
-            if len(members) > MAX_ZIP_MEMBERS:
-                raise InputError(f"{name}: the archive holds more than the limit of {MAX_ZIP_MEMBERS:,} files.")
-            if sum(member.file_size for member in members) > expanded_mb * MB:
-                raise InputError(f"{name}: the archive expands to more than the limit of {expanded_mb:,} MB.")
-            if any(member.flag_bits & 1 for member in members):
-                raise InputError(f"{name}: the archive is protected by a password. Save it without one.")
-            # Python cannot bound the output of the other methods, so a small file could fill the memory.
-            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise InputError(f"{name}: the archive uses an unusual compression method. Save it as a plain zip.")
-            if any(member.header_offset < 0 for member in members):
-                raise InputError(f"{damaged}.")
-            yield archive
-    except _ZIP_ERRORS as error:
-        raise InputError(f"{damaged} ({error}).") from None

@@ -17,8 +17,9 @@ from mvdds_ops.core.tables.columns import Column
 from mvdds_ops.core.tables.convert import Conversion
 from mvdds_ops.core.tables.delimited import read_delimited
 from mvdds_ops.core.tables.header import Vocabulary
-from mvdds_ops.core.tables.sheet import Sheet, Source
+from mvdds_ops.core.tables.sheet import Sheet, Source, refuse_totals
 from mvdds_ops.core.tables.table import Table
+from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import marked_encoding
 
@@ -67,13 +68,12 @@ def sha256_of(file: IO[bytes]) -> str:
 
 def _read_archive(source: Source, vocabulary: Vocabulary) -> Sheet:
     limits.check_size(source.name, source.size, limits.MAX_WORKBOOK_MB, "a workbook or KMZ")
-    with limits.open_zip(source.file, source.name) as archive:
-        members = [member for member in archive.namelist() if not member.startswith("__MACOSX/")]
-        if "xl/workbook.xml" in members:
+    with open_zip(source.file, source.name) as archive:
+        if "xl/workbook.xml" in archive.namelist():
             from mvdds_ops.core.tables.workbook import read_workbook
 
             return read_workbook(source, archive, vocabulary)
-        documents = [member for member in members if member.lower().endswith(".kml")]
+        documents = members_named(archive, "*.kml")
         if len(documents) == 1:
             from mvdds_ops.core.tables.points import read_kmz
 
@@ -112,6 +112,7 @@ def read_table(
     with open_source(source, name, max_rows) as opened:
         sheet = _read_sheet(opened, Vocabulary(columns, ignored))
         limits.check_rows(opened.name, len(sheet.row_numbers), max_rows)
+        refuse_totals(sheet, opened.name)
         with ThreadPoolExecutor(1) as beside:
             sha256 = beside.submit(sha256_of, opened.file)
             conversion = Conversion(sheet, columns, opened.name)

@@ -1,5 +1,6 @@
 """A file's cells as text, whatever its format."""
 
+import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -8,11 +9,13 @@ from typing import IO, Any
 import numpy as np
 
 from mvdds_ops.core.tables.cells import BLANKS, Cells, ListCells, clean
-from mvdds_ops.core.tables.faults import MAX_LISTED, Faults
+from mvdds_ops.core.tables.faults import MAX_LISTED, Faults, place
 from mvdds_ops.core.tables.header import Header
 from mvdds_ops.core.tables.limits import check_rows
+from mvdds_ops.errors import InputError
 
 ROWS_PER_CHUNK = 100_000
+_TOTALS = re.compile(r"((grand |sub-?)?totals?|sum|average):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,19 @@ class _ColumnBuilder:
 def repeats_header(row: Sequence[str], header: Header) -> bool:
     """True where one file was pasted under another."""
     return all(" ".join(clean(row[match.position]).split()) == match.heading for match in header.matches.values())
+
+
+def refuse_totals(sheet: Sheet, name: str) -> None:
+    """Sums can be valid values: two positions in Tennessee add up to one in Alaska."""
+    if not len(sheet.row_numbers) or sheet.row_word != "row":
+        return
+    last = np.array([len(sheet.row_numbers) - 1])
+    for column, match in sorted(sheet.header.matches.items(), key=lambda item: item[1].position):
+        if text := clean(sheet.cells[column].take(last).texts()[0]):
+            if _TOTALS.fullmatch(text):
+                where = place(name, int(sheet.row_numbers[-1]), match.heading)
+                raise InputError(f"{where}: This is a row of totals. Delete it.")
+            return
 
 
 def collect(source: Source, header: Header, rows: Iterable[tuple[int, Sequence[str]]]) -> Sheet:

@@ -95,7 +95,6 @@ def _read(source: Source, archive: zipfile.ZipFile, vocabulary: Vocabulary) -> S
 
 
 def read_workbook(source: Source, archive: zipfile.ZipFile, vocabulary: Vocabulary) -> Sheet:
-    limits.check_size(source.name, source.size, limits.MAX_WORKBOOK_MB, "a workbook")
     try:
         return _read(source, archive, vocabulary)
     except InputError:

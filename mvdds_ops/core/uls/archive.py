@@ -2,17 +2,19 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from datetime import date
-from pathlib import PurePosixPath
 from typing import TypeVar
 
 from mvdds_ops.core.tables.coordinates import parse_point
 from mvdds_ops.core.tables.dates import parse_date
 from mvdds_ops.core.tables.numbers import parse_number
+from mvdds_ops.core.tables.zips import members_named
 from mvdds_ops.errors import InputError
+from mvdds_ops.text import LEGACY_ENCODING, marked_encoding
 
 Value = TypeVar("Value")
 
@@ -80,43 +82,60 @@ class Entry:
         return self._parsed(parse_point, " ".join(parts[:4]), " ".join(parts[4:]))
 
 
+def _mended(line: str) -> str:
+    """The FCC writes Windows-1252. An editor may have saved the file again as UTF-8."""
+    if re.search("[\udc80-\udcff]", line):
+        return line.encode("utf-8", "surrogateescape").decode(LEGACY_ENCODING, "replace")
+    return unicodedata.normalize("NFC", line.lstrip("\ufeff"))
+
+
 class UlsArchive:
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self.name = name
         self._archive = archive
-        self._members = {
-            PurePosixPath(member).name.upper(): member for member in archive.namelist() if "__MACOSX" not in member
-        }
+        self._members = {table: members_named(archive, f"{table}.dat") for table in (*FIELD_COUNTS, "AD")}
+        if twice := next((table for table, members in self._members.items() if len(members) > 1), None):
+            raise InputError(f"{name}: the zip has more than one {twice}.dat. Import each of the FCC's zips by itself.")
         if not self.has("HD"):
             raise InputError(f"{name}: the zip has no HD.dat, so it is not a ULS public-access file of licenses.")
         if self.has("AD"):
             raise InputError(f"{name}: the zip holds applications. Use a file of licenses, whose name begins with l_.")
 
     def has(self, table: str) -> bool:
-        return f"{table}.DAT" in self._members
+        return bool(self._members[table])
+
+    def check_kept(self, count: int) -> None:
+        if count > MAX_KEPT_RECORDS:
+            raise InputError(
+                f"{self.name}: more than the limit of {MAX_KEPT_RECORDS:,} records match. Narrow the band."
+            )
+
+    def _lines(self, table: str) -> Iterator[str]:
+        with self._archive.open(self._members[table][0]) as member:
+            encoding = marked_encoding(member.read(200)) or "utf-8"
+            member.seek(0)
+            text = io.TextIOWrapper(member, encoding, "surrogateescape")
+            while line := text.readline(MAX_RECORD_CHARACTERS):
+                yield line if line.isascii() else _mended(line)
 
     def _texts(self, table: str) -> Iterator[tuple[int, str]]:
         """Each record with its first line's number. A line break typed into a field spreads it over lines."""
-        starts_record = re.compile(rf"{table}\|[0-9]+\|").match
+        starts_record, least = re.compile(rf"{table}\|[0-9]+\|").match, min(FIELD_COUNTS[table]) - 1
         first, text = 0, ""
-        with self._archive.open(self._members[f"{table}.DAT"]) as member:
-            lines = io.TextIOWrapper(member, "cp1252", errors="replace")
-            for number, line in enumerate(iter(lambda: lines.readline(MAX_RECORD_CHARACTERS), ""), start=1):
-                if number == 1:
-                    line = line.removeprefix("ï»¿")
-                if starts_record(line):
-                    if text:
-                        yield first, text
-                    first, text = number, line
-                elif text:
-                    text += line
-                elif line.strip():
-                    raise InputError(f"{self.name}, {table}.dat, line {number}: This is not a ULS {table} record.")
-                if len(text) >= MAX_RECORD_CHARACTERS:
-                    raise InputError(
-                        f"{self.name}, {table}.dat, line {first}: "
-                        f"The record is longer than the limit of {MAX_RECORD_CHARACTERS:,} characters."
-                    )
+        for number, line in enumerate(self._lines(table), start=1):
+            if starts_record(line):
+                if text:
+                    yield first, text
+                first, text = number, line
+            elif text and min(text.count("|"), line.count("|")) < least:
+                text += line
+            elif line.strip("| \t\n\x1a"):
+                raise InputError(f"{self.name}, {table}.dat, line {number}: This is not a ULS {table} record.")
+            if len(text) >= MAX_RECORD_CHARACTERS:
+                raise InputError(
+                    f"{self.name}, {table}.dat, line {first}: "
+                    f"The record is longer than the limit of {MAX_RECORD_CHARACTERS:,} characters."
+                )
         if text:
             yield first, text
 
@@ -131,10 +150,7 @@ class UlsArchive:
             if system_ids is not None:
                 if text[3 : text.index("|", 3)] not in system_ids:
                     continue
-                if (kept := kept + 1) > MAX_KEPT_RECORDS:
-                    raise InputError(
-                        f"{self.name}: more than the limit of {MAX_KEPT_RECORDS:,} records match. Narrow the band."
-                    )
+                self.check_kept(kept := kept + 1)
             where, fields = f"{self.name}, {table}.dat, line {number}", text.replace("\0", "").split("|")
             if len(fields) < min(FIELD_COUNTS[table]):
                 raise InputError(

@@ -38,8 +38,9 @@ class MarketLicense:
     expires_on: date | None
 
 
-def call_sign(header: Entry) -> str:
-    return header.fields[_CALL_SIGN].strip().upper()
+def call_sign(record: Entry) -> str:
+    """Of an HD or FR record."""
+    return record.fields[_CALL_SIGN].strip().upper()
 
 
 def is_active(header: Entry) -> bool:
@@ -48,6 +49,10 @@ def is_active(header: Entry) -> bool:
 
 def service(header: Entry) -> str:
     return header.fields[_SERVICE].strip()
+
+
+def is_public_safety(header: Entry) -> bool:
+    return service(header) == PUBLIC_SAFETY_SERVICE
 
 
 def is_lease(header: Entry) -> bool:

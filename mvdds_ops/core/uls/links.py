@@ -1,12 +1,14 @@
 """Point-to-point paths: the FR, EM, PA, SG, LO and AN tables."""
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from mvdds_ops.core.uls import authorizations
-from mvdds_ops.core.uls.archive import Entry, UlsArchive, UnusableRecord
+from mvdds_ops.core.uls.archive import Entry, UlsArchive, UnusableRecord, Value
 
 _FR_ANTENNA, _FR_ASSIGNED, _FR_UPPER, _FR_EIRP, _FR_STATUS = (6, 7), 10, 11, 20, 27
 _EM_ANTENNA, _EM_ASSIGNED, _EM_CODE = (5, 6), 7, 9
@@ -15,6 +17,7 @@ _SG_PATH, _SG_FROM, _SG_NUMBER = 6, 7, 11
 _LO_NUMBER, _LO_GROUND, _LO_POINT = 8, 18, 19
 _AN_LOCATION, _AN_HEIGHT, _AN_GAIN, _AN_PATH = 7, 11, 17, 32
 _TERMINATED = "T"
+_MOST_NAMED = 30
 
 # No channel's center is further than this from its edge, so others need not be looked at twice.
 _WIDEST_HALF_CHANNEL_MHZ = 250
@@ -50,6 +53,10 @@ def bandwidth_mhz(emission_code: str) -> float | None:
     return round(width, 6) or None
 
 
+def _width_at_mhz(emission: Entry, center_mhz: float) -> float | None:
+    return bandwidth_mhz(emission.text(_EM_CODE)) if emission.number(_EM_ASSIGNED) == center_mhz else None
+
+
 def _key(entry: Entry, *positions: int) -> Key:
     return entry.system_id, *(entry.fields[position].strip() for position in positions)
 
@@ -72,15 +79,33 @@ def frequencies_near(archive: UlsArchive, band_mhz: tuple[float, float]) -> Iter
         except ValueError:
             yield entry
         else:
-            if low - _WIDEST_HALF_CHANNEL_MHZ < band_mhz[1] and max(low, high) + _WIDEST_HALF_CHANNEL_MHZ > band_mhz[0]:
+            reach = low - _WIDEST_HALF_CHANNEL_MHZ, max(low, high) + _WIDEST_HALF_CHANNEL_MHZ
+            if not math.isfinite(low + high) or (reach[0] < band_mhz[1] and reach[1] > band_mhz[0]):
                 yield entry
+
+
+class Remarks:
+    """What could not be read, with the call signs that each cause touches."""
+
+    def __init__(self) -> None:
+        self._names: dict[tuple[str, str], set[str]] = defaultdict(set)
+
+    def add(self, what: str, record: Entry, cause: object) -> None:
+        safety = record.fields[0] == "HD" and authorizations.is_public_safety(record)
+        self._names[what, str(cause)].add(authorizations.call_sign(record) + " (public safety)" * safety)
+
+    def notes(self) -> Iterator[str]:
+        for (what, cause), names in self._names.items():
+            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+            in_order = sorted(names, key=lambda name: (not name.endswith(")"), name))
+            yield f"{what} for {', '.join(in_order[:_MOST_NAMED])}{more}. {cause}"
 
 
 class Paths:
     """The tables that describe the paths of some licenses."""
 
-    def __init__(self, archive: UlsArchive, headers: dict[str, Entry]) -> None:
-        self._headers = headers
+    def __init__(self, archive: UlsArchive, headers: dict[str, Entry], remarks: Remarks) -> None:
+        self._headers, self._remarks = headers, remarks
         self._entities = authorizations.licensee_entries(archive, headers)
         self._emissions = _grouped(archive, "EM", headers, *_EM_ANTENNA)
         self._paths = _grouped(archive, "PA", headers, *_PA_ANTENNA)
@@ -88,13 +113,23 @@ class Paths:
         self._locations = _grouped(archive, "LO", headers, _LO_NUMBER)
         self._antennas = _grouped(archive, "AN", headers, _AN_LOCATION, _AN_PATH)
 
+    def _detail(self, entry: Entry | None, read: Callable[..., Value], *arguments: Any) -> Value | None:
+        """None if it cannot be read. A path that is lost protects nobody, where an unknown is never a pass."""
+        if entry is None:
+            return None
+        try:
+            return read(entry, *arguments)
+        except UnusableRecord as error:
+            self._remarks.add("A detail was left empty", self._headers[entry.system_id], error)
+            return None
+
     def _channel(self, frequency: Entry) -> tuple[float, float | None]:
         """The center and width. A block of spectrum is given by its two edges."""
         low, high = frequency.number(_FR_ASSIGNED) or 0, frequency.number(_FR_UPPER)
         if high and high > low:
             return round((low + high) / 2, 6), round(high - low, 6)
         emissions = self._emissions.get(_key(frequency, *_FR_ANTENNA), [])
-        widths = [bandwidth_mhz(entry.text(_EM_CODE)) for entry in emissions if entry.number(_EM_ASSIGNED) == low]
+        widths = [self._detail(entry, _width_at_mhz, low) for entry in emissions]
         return low, max(filter(None, widths), default=None)
 
     def links(self, frequency: Entry, band_mhz: tuple[float, float]) -> Iterator[Link]:
@@ -108,7 +143,7 @@ class Paths:
             raise UnusableRecord("It has no point-to-point path.")
         for path in paths:
             if path.text(_PA_STATUS) != _TERMINATED:
-                yield self._link(path, center, width, frequency.number(_FR_EIRP))
+                yield self._link(path, center, width, self._detail(frequency, Entry.number, _FR_EIRP))
 
     def _location(self, key: Key) -> Entry | None:
         return next(iter(self._locations.get(key, [])), None)
@@ -123,21 +158,21 @@ class Paths:
             # The receiver looks at the last passive repeater, whose EIRP is not on file.
             last = max(segments, key=lambda segment: segment.number(_SG_NUMBER) or 0)
             source_key, eirp_dbm = _key(last, _SG_FROM), None
-        source = self._location(source_key)
-        source_position = source and source.point(_LO_POINT)
+        source_position = self._detail(self._location(source_key), Entry.point, _LO_POINT)
+        holder = self._detail(entity, authorizations.holder_of)
         antenna = next(iter(self._antennas.get(_key(path, _PA_RECEIVER, _PA_NUMBER), [])), None)
         return Link(
             call_sign=authorizations.call_sign(header),
             path_number=int(path.number(_PA_NUMBER) or 1),
             frequency_mhz=center_mhz,
-            licensee_name=authorizations.holder_of(entity).name if entity else "",
-            public_safety=authorizations.service(header) == authorizations.PUBLIC_SAFETY_SERVICE,
+            licensee_name=holder.name if holder else "",
+            public_safety=authorizations.is_public_safety(header),
             bandwidth_mhz=width_mhz,
             latitude=round(position[0], 7),
             longitude=round(position[1], 7),
-            ground_elevation_m=receiver.number(_LO_GROUND),
-            height_agl_m=antenna.number(_AN_HEIGHT) if antenna else None,
-            gain_dbi=antenna.number(_AN_GAIN) if antenna else None,
+            ground_elevation_m=self._detail(receiver, Entry.number, _LO_GROUND),
+            height_agl_m=self._detail(antenna, Entry.number, _AN_HEIGHT),
+            gain_dbi=self._detail(antenna, Entry.number, _AN_GAIN),
             transmitter_latitude=round(source_position[0], 7) if source_position else None,
             transmitter_longitude=round(source_position[1], 7) if source_position else None,
             transmitter_eirp_dbm=eirp_dbm,

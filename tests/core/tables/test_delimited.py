@@ -178,3 +178,10 @@ def test_public_address_points_are_read_as_they_are(reference_data, name):
     path = reference_data / "geocoding" / name
     lines = path.read_text().splitlines()[1:]
     assert read_table(path, DISH_COLUMNS).values("latitude") == [float(line.split(",")[1]) for line in lines]
+
+
+@pytest.mark.parametrize("label", ["Total", "Grand total:", "SUM"])
+def test_a_row_of_totals_is_refused_though_its_sums_make_a_position(each_path, label):
+    dishes = "id,lat,lon\nTotal Wine,35,-83\nB,36,-84\n"
+    assert len(read_dishes(dishes)) == 2
+    assert "row 4, column id: This is a row of totals" in refusal(f"{dishes}{label},71,-167\n")

@@ -1,4 +1,5 @@
 import io
+import struct
 import subprocess
 import sys
 import zipfile
@@ -56,6 +57,11 @@ def write_expanding_zip(path, size_mb):
             member.write(b" " * limits.MB)
 
 
+def write_crowded_zip(path, count):
+    entries = (b"PK\x01\x02" + bytes(42)) * count
+    path.write_bytes(b"PK\x03\x04" + entries + b"PK\x05\x06" + struct.pack("<8xIIH", len(entries), 4, 0))
+
+
 def write_workbook(path, rows, shared_texts=b"<sst/>"):
     source = zipfile.ZipFile(io.BytesIO(xlsx_bytes({"Dishes": (["lat", "lon"], [[36, -84]])})))
     with zipfile.ZipFile(path, "w") as archive:
@@ -75,6 +81,7 @@ def test_each_limit_refuses_under_a_memory_cap(tmp_path):
     write_workbook(tmp_path / "claims.xlsx", b"", b'<sst uniqueCount="99999999999"></sst>')
     copies = b"".join(b'<row r="%d"><c r="A%d" t="s"><v>0</v></c></row>' % (n, n) for n in range(3, 20_000))
     write_workbook(tmp_path / "copies.xlsx", copies, b"<sst><si><t>" + b"x" * 32_000 + b"</t></si></sst>")
+    write_crowded_zip(tmp_path / "crowded.xlsx", 1_500_000)
     (tmp_path / "rows.csv").write_bytes(b"lat,lon\n" + b"1,1\n" * (limits.MAX_ROWS + 200))
     (tmp_path / "line.csv").write_bytes(b"lat,lon\n" + b"," * 50 * limits.MB)
     (tmp_path / "deep.geojson").write_bytes(b'{"a":' + b"[" * 1_000_000)

@@ -111,9 +111,82 @@ def test_a_pipe_inside_a_field_is_reported_and_not_misread():
     assert "WQZZ901 was left out. l_test.zip, EN.dat, line 2: The record has more fields" in extract.notes[0]
 
 
+TABLES = uls_tables(mvdds_license(name="Señal Wireless") + microwave_path())
+
+
+def repacked(rename=str, rewrite=str):
+    return {rename(name): rewrite(text) for name, text in TABLES.items()}
+
+
+REPACKED = {
+    "in a folder": repacked("l_micro/{}".format),
+    "in a Windows folder": repacked("l_micro\\{}".format),
+    "upper-case names": repacked(str.upper),
+    "by a Mac": TABLES | repacked("__MACOSX/._{}".format, lambda text: b"\0\5"),
+    "UTF-8": repacked(rewrite=str.encode),
+    "UTF-8 with a mark": repacked(rewrite=lambda text: text.encode("utf-8-sig")),
+    "UTF-16": repacked(rewrite=lambda text: text.encode("utf-16")),
+    "decomposed accents": repacked(rewrite=lambda text: text.replace("ñ", "n\u0303").encode()),
+    "empty rows": repacked(
+        rewrite=lambda text: text.replace("\n", "\n" + "|" * text.partition("\n")[0].count("|") + "\r\n")
+    ),
+}
+
+
+@pytest.mark.parametrize("form", REPACKED)
+def test_a_zip_that_was_packed_again_reads_the_same(form):
+    extract = read(zipped(REPACKED[form]))
+    assert [found.holder.name for found in extract.licenses] == ["Señal Wireless"]
+    assert (extract.links, extract.notes) == (read(zipped(TABLES)).links, [])
+
+
+def test_a_damaged_record_is_not_taken_for_the_end_of_the_one_above():
+    tables = uls_tables(microwave_path(3, "WZZ903", mhz="6197.24") + microwave_path())
+    tables["FR.dat"] = tables["FR.dat"].replace("\nFR|2|", "\nFR|2.0|")
+    with pytest.raises(InputError, match="FR.dat, line 2: This is not a ULS FR record"):
+        read(zipped(tables))
+
+
+@pytest.mark.parametrize(
+    ("index", "position", "junk", "lost"),
+    [
+        (1, 8, "A|B", "licensee_name"),
+        (2, 21, "61", "transmitter_latitude"),
+        (3, 19, "n/a", "ground_elevation_m"),
+        (5, 18, "n/a", "gain_dbi"),
+        (7, 21, "n/a", "transmitter_eirp_dbm"),
+        (8, 8, "n/a", "bandwidth_mhz"),
+    ],
+)
+def test_an_unreadable_detail_does_not_lose_the_path(index, position, junk, lost):
+    records = microwave_path()
+    records[index][1][position] = junk
+    extract = read(uls_zip(mvdds_license() + records))
+    (link,) = extract.links
+    assert not getattr(link, lost) and link.latitude == 36.25
+    assert "A detail was left empty for WZZ902 (public safety). l_test.zip, " in extract.notes[0]
+
+
+@pytest.mark.parametrize("levels", [("62.5", "55"), ("55", "62.5"), ("", "55"), ("55", "")])
+def test_a_path_with_several_radios_takes_its_weakest_signal(levels):
+    records = microwave_path()
+    radio = records.pop(7)[1]
+    (link,) = read(uls_zip([*records, *(("FR", radio | {21: level}) for level in levels)])).links
+    assert link.transmitter_eirp_dbm == 55
+
+
+def test_a_frequency_that_is_no_number_is_named():
+    assert "left out for WZZ902" in read(uls_zip(microwave_path(mhz="NaN"))).notes[0]
+
+
+def test_frequencies_with_no_license_record_are_named():
+    (note,) = read(uls_zip(mvdds_license() + microwave_path()[1:])).notes
+    assert note == "A frequency was left out for WZZ902. HD.dat has no record of its license."
+
+
 def test_a_path_with_no_receiver_position_is_named():
     records = [record for record in microwave_path() if not (record[0] == "LO" and record[1][9] == 2)]
-    note = "A frequency in the band was left out for WZZ902. Its receiver has no fixed position."
+    note = "A frequency was left out for WZZ902 (public safety). Its receiver has no fixed position."
     assert read(uls_zip(records)).notes[0] == note
 
 
@@ -125,6 +198,7 @@ def test_a_path_with_no_receiver_position_is_named():
         (zipped({"notes.txt": "x"}), "has no HD.dat"),
         (zipped({"HD.dat": "", "AD.dat": ""}), "holds applications"),
         (zipped({"HD.dat": "HD|1|||WQZZ901|A|DV"}), "HD.dat, line 1: The record has 7 fields and needs 50"),
+        (zipped({"mon/HD.dat": "", "tue/HD.dat": ""}), "more than one HD.dat"),
         (zipped({"HD.dat": "<html>"}), "This is not a ULS HD record"),
         (zipped({"HD.dat": "HD|1|" + "x" * 30_000}), "longer than the limit"),
     ],

@@ -39,6 +39,11 @@ def test_rows_with_one_name_are_the_antennas_of_one_site():
     assert list(site.antennas.values_list("name", "azimuth_deg", "height_agl_m")) == [("1", 0, 60), ("2", 180, 55)]
 
 
+def test_an_antenna_number_that_a_spreadsheet_rewrote_adds_no_antenna():
+    text = "call_sign,site,lat,lon,height_agl_m,eirp_dbm_per_24mhz,pattern,antenna\nWQZZ900,A,36,-84,9,5,omni,1"
+    assert (sites(text), sites(f"{text}.0")) == ((1, 0, 0), (0, 0, 1))
+
+
 def test_the_required_columns_are_enough():
     header = "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern\n"
     assert sites(header + "wqzz900,A,36,-84,30,5,omni\nWQZZ900,B,36,-84,30,5,isotropic\n") == (2, 0, 0)
