@@ -5,7 +5,9 @@ scripts/with-services python -m benchmarks.national_scale    # PostGIS
 """
 
 import argparse
+import html
 import random
+import re
 import statistics
 import tempfile
 import time
@@ -17,25 +19,60 @@ from pathlib import Path
 from mvdds_ops.atlas.counties import county, county_at
 from tests.installation import Installation
 
-NATIONAL = {"licenses": 80, "sites": 2000, "receivers": 1_000_000, "complaints": 100_000}
+NATIONAL = {"licenses": 80, "sites": 2000, "receivers": 1_000_000, "complaints": 100_000, "subscribers": 500_000}
 PAGES = [
     "/admin/",
-    "/admin/sites.geojson",
+    "MAP",
+    "/admin/calendar/",
+    "/admin/attention/",
+    "/admin/search/?q=Customer+50",
     "/admin/licenses/license/",
+    "/admin/licenses/license/1/change/",
     "/admin/stations/site/",
     "/admin/stations/site/1/change/",
+    "/admin/stations/study/",
     "/admin/stations/dbsreceiver/",
     "/admin/complaints/complaint/",
-    "/admin/complaint-map/",
-    "/sites/",
-    "/sites/sites.geojson",
-    "/admin/calendar/",
+    "/admin/complaints/complaint/1/change/",
     "/admin/complaints/complaint/?q=Customer+50",
+    "/admin/complaint-map/",
+    "/admin/service-records/",
+    "/admin/reports/subscription/",
+    "/admin/reports/transmission/",
+    "/admin/eligibility/",
+    "/sites/",
     "/api/v1/licenses/?page_size=20",
     "/api/v1/sites/?page_size=20",
+    "/api/v1/studies/?page_size=20",
     "/api/v1/dbs-receivers/",
     "/api/v1/complaints/",
+    "/api/v1/subscriptions/",
+    "/api/v1/deadlines/",
 ]
+# One real study, copied to each site that has been notified, with a notice and a delivery for each operator.
+ADD_STUDIES = """
+from stations.actions.studies import study_site
+from stations.models.notices import Delivery, Notice
+from stations.models.operators import Operator
+from stations.models.sites import Site
+from stations.models.studies import LatestStudy, Study
+first, *sites = Site.objects.live().order_by("pk")
+study = study_site(first)
+copied = {f.attname: getattr(study, f.attname) for f in Study._meta.concrete_fields if f.name not in ("id", "site")}
+studies = Study.objects.bulk_create([Study(site=site, **copied) for site in sites], 50)
+LatestStudy.objects.bulk_create([LatestStudy(site=each.site, study=each) for each in studies])
+sent = {row.site_id: row.sent_on for row in Delivery.objects.all()}
+operators = list(Operator.objects.all())
+notices = Notice.objects.bulk_create([
+    Notice(site=site, operator=operator, issued_on=sent[site.pk], document=study.document.name)
+    for site in [first, *sites] for operator in operators
+], 500)
+Delivery.objects.bulk_create([
+    Delivery(notice=each, site=each.site, operator=each.operator, kind=each.operator.kind, method="courier",
+             sent_on=each.issued_on, received_on=each.issued_on)
+    for each in notices
+], 500)
+"""
 # One complaint in fifty is still open. They are stored as triage leaves them, since triaging 100,000 takes an hour.
 ADD_COMPLAINTS = """
 from datetime import timedelta
@@ -81,13 +118,25 @@ def fill(installation: Installation, share: float) -> None:
         "call_sign,licensee,market_code,granted_on,counties,tracked_from",
         [f"WQZZ{n:03},Example National,MVD{n + 1:03},{granted_on},{p[0]},{this_year}" for n, p in enumerate(places)],
     )
-    # One site in five is proposed. The others went on the air in the last three years.
-    on_air = [today - timedelta(days=draw.randrange(1100)) if n % 5 else "" for n in range(size["sites"])]
-    load(
-        "sites",
-        "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern,commenced_on",
-        [f"WQZZ{n % len(places):03},Site {n},{near(n)},60,10,isotropic,{day}" for n, day in enumerate(on_air)],
-    )
+    load("operators", "name,kind", ["Example Dish,dbs", "Sample Dish,dbs", "Example Orbit,ngso"])
+    # Of twenty sites, three are proposed, one has just been notified, and the rest went on the air within three years.
+    sites, periods = [], []
+    for n in range(size["sites"]):
+        name, stage = f"WQZZ{n * len(places) // size['sites']:03},Site {n}", n % 20
+        on_air = today - timedelta(days=draw.randrange(10, 1100)) if stage < 16 else None
+        notified = on_air - timedelta(days=100) if on_air else today - timedelta(days=n % 80) if stage == 16 else ""
+        sites.append(
+            f"{name},{near(n * len(places) // size['sites'])},60,0,isotropic,{notified},{notified},{on_air or ''}"
+        )
+        periods += [(name, on_air)] if on_air else []
+    antenna = "height_agl_m,eirp_dbm_per_24mhz,pattern"
+    load("sites", f"call_sign,site,latitude,longitude,{antenna},dbs_notified_on,ngso_notified_on,commenced_on", sites)
+    installation.python(ADD_STUDIES)
+    sent = [f"{name},{channel},{day} 12:00" for name, day in periods for channel in range(1, 21)]
+    load("transmissions", "call_sign,site,channel,started_at", sent)
+    load("outages", "call_sign,site,started_at,ended_at", [f"{name},{day} 13:00,{day} 15:00" for name, day in periods])
+    subscribers = [f"WQZZ{n % len(places):03},S{n},{today - timedelta(n % 900)}" for n in range(size["subscribers"])]
+    load("subscriptions", "call_sign,subscriber_id,started_on", subscribers)
     load("dbs_receivers", "id,latitude,longitude", [f"D{n},{near(n)}" for n in range(size["receivers"])])
     installation.python(ADD_COMPLAINTS.replace("COUNT", str(size["complaints"])))
 
@@ -101,10 +150,12 @@ def page_timer(folder: Path, share: float) -> Iterator[Callable[[str], float]]:
     installation.python("from django.contrib.auth.models import User; User.objects.update(last_login=None)")
     with installation.serving("--only", "web", "--web-workers", "1") as server:
         session = server.sign_in()
+        dashboard = html.unescape(session.get(f"{server.url}/admin/").text)
+        map_data = re.findall(r'/admin/sites\.geojson[^"\\&]*', dashboard)[0]
 
         def seconds(page: str) -> float:
             started = time.perf_counter()
-            reply = session.get(server.url + page, allow_redirects=False)
+            reply = session.get(server.url + page.replace("MAP", map_data), allow_redirects=False)
             assert reply.status_code == 200, (page, reply.status_code)
             return time.perf_counter() - started
 

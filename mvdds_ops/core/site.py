@@ -12,7 +12,8 @@ from django.urls import URLPattern, URLResolver, path, reverse
 
 from mvdds_ops.core.documents import serve_document
 
-SECTIONS = ["Sites", "Protection", "Complaints", "Filings", "Licenses", "Reference", "System"]
+JOB_SECTIONS = ["Sites", "Protection", "Complaints", "Filings", "Licenses"]
+SECTIONS = [*JOB_SECTIONS, "Reference", "System"]
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -78,6 +79,8 @@ class StaffSite(admin.AdminSite):
         return {**context, "menu": self._menu(request, context["available_apps"])}
 
     def _menu(self, request: HttpRequest, apps: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """A section is unfolded if the page is in it, or if the user works in it. An auditor works in them all."""
+        worked_in = set()
         entries = [
             (page.section, page.menu_order, page.label, reverse(f"admin:{page.name}"))
             for page in _pages
@@ -87,6 +90,8 @@ class StaffSite(admin.AdminSite):
             model_admin = self.get_model_admin(model["model"])
             section, order = getattr(model_admin, "section", "System"), getattr(model_admin, "menu_order", 80)
             entries.append((section, order, str(model["name"]), model["admin_url"]))
+            if section in JOB_SECTIONS and model["perms"]["change"]:
+                worked_in.add(section)
         menu = []
         for section in SECTIONS:
             links = [
@@ -94,5 +99,6 @@ class StaffSite(admin.AdminSite):
                 for _, _, label, url in sorted(entry for entry in entries if entry[0] == section)
             ]
             if links:
-                menu.append({"name": section, "links": links})
+                unfolded = section in (worked_in or JOB_SECTIONS) or any(link["current"] for link in links)
+                menu.append({"name": section, "links": links, "unfolded": unfolded})
         return menu

@@ -7,22 +7,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from mvdds_ops.core.site import SECTIONS, render_page, staff_page
+from mvdds_ops.core.site import JOB_SECTIONS, render_page, staff_page
 
 ROWS = 8
-SEARCHED_SECTIONS = SECTIONS[: SECTIONS.index("Reference")]
 
 
 def _matches(request: HttpRequest, text: str) -> list[dict[str, Any]]:
     lists: list[Any] = [
         model_admin
         for model_admin in admin.site._registry.values()
-        if getattr(model_admin, "section", None) in SEARCHED_SECTIONS
+        if getattr(model_admin, "section", None) in JOB_SECTIONS
         and model_admin.search_fields
         and model_admin.has_view_permission(request)
     ]
     groups = []
-    for model_admin in sorted(lists, key=lambda item: (SECTIONS.index(item.section), item.menu_order)):
+    for model_admin in sorted(lists, key=lambda item: (JOB_SECTIONS.index(item.section), item.menu_order)):
         rows, may_repeat = model_admin.get_search_results(request, model_admin.get_queryset(request), text)
         if found := list((rows.distinct() if may_repeat else rows)[: ROWS + 1]):
             opts = model_admin.opts

@@ -1,0 +1,30 @@
+import pytest
+from django.contrib.auth.models import Group, User
+
+from mvdds_ops.core.roles import sync_roles
+
+pytestmark = pytest.mark.django_db
+
+
+def unfolded(client, role, page="/admin/"):
+    sync_roles()
+    user = User.objects.create(username=role, is_staff=True)
+    user.groups.add(Group.objects.get(name=role))
+    client.force_login(user)
+    return [section["name"] for section in client.get(page).context["menu"] if section["unfolded"]]
+
+
+@pytest.mark.parametrize(
+    ("role", "sections"),
+    [
+        ("Support", ["Complaints"]),
+        ("Engineer", ["Sites", "Protection"]),
+        ("Auditor", ["Sites", "Protection", "Complaints", "Filings", "Licenses"]),
+    ],
+)
+def test_the_menu_unfolds_the_sections_of_ones_own_job(client, role, sections):
+    assert unfolded(client, role) == sections
+
+
+def test_the_section_of_the_page_is_unfolded_too(client):
+    assert unfolded(client, "Support", "/admin/core/mail/") == ["Complaints", "System"]
