@@ -16,9 +16,12 @@ from complaints.queries.classes import SiteClass, classes_of
 from complaints.queries.interference import standing_visits, uncorrected_visits, unverified_visits
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.complaints import DUTIES
+from stations.engine.checks import counted
 from stations.models.sites import Site
 
 OFF_THE_AIR = (Site.Status.SUSPENDED, Site.Status.RETIRED)
+# The limit does not protect the dish, or the customer wants no further visit.
+WITHOUT_MEASURING = (Outcome.NOT_OF_RECORD, Outcome.WITHDRAWN)
 
 
 def _against_uncorrected(complaint: Complaint, outcome: str, uncorrected: list[Visit]) -> Iterator[str]:
@@ -29,11 +32,13 @@ def _against_uncorrected(complaint: Complaint, outcome: str, uncorrected: list[V
             yield f"Interference from {visit.site.name} was shown on {visit.done_on}. Record the remedy, or cease."
     if outcome == Outcome.CEASED and not uncorrected:
         yield "No uncorrected interference is on record for which a site ceased."
-    if outcome == Outcome.CORRECTED:
+    if uncorrected:
+        return
+    if outcome not in WITHOUT_MEASURING and unverified_visits().filter(complaint=complaint).exists():
+        yield "The signal was measured over the limit. Record a visit that measures it within the limit."
+    elif outcome == Outcome.CORRECTED:
         if not complaint.remedies.filter(exceeds=False).exists():
             yield "Record the remedy first."
-        elif not uncorrected and unverified_visits().filter(complaint=complaint).exists():
-            yield "The signal was measured over the limit. Record a visit that measures it within the limit."
         elif (last := complaint.remedies.last()) and last.exceeds:
             yield "The signal was still over the limit after the last remedy."
 
@@ -44,7 +49,7 @@ def _against_turning_down(complaint: Complaint, outcome: str, sites: list[SiteCl
     elif complaint.classification != outcome:
         yield f"The class of this complaint is “{complaint.get_classification_display()}”."
     elif (others := [each.site for each in sites if each.classification in DUTIES]) and not ruled_out:
-        yield f"It could be a duty at {len(others)} other site(s). Confirm that you have ruled them out."
+        yield f"It could be a duty at {counted(len(others), 'other site')}. Confirm that you have ruled them out."
 
 
 def _against_no_interference(complaint: Complaint, sites: list[SiteClass], ruled_out: bool) -> Iterator[str]:

@@ -10,7 +10,7 @@ from complaints.actions.correspondence import log_step, require_identified, requ
 from complaints.actions.triage import triage_complaint
 from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import Remedy, Visit
-from complaints.queries.interference import uncorrected_visits
+from complaints.queries.interference import uncorrected_visits, unverified_visits
 from complaints.queries.levels import epfd_limit, waived_level
 from mvdds_ops.errors import Refused
 from stations.actions.operation import suspend_site
@@ -90,14 +90,27 @@ def record_remedy(
 ) -> None:
     """A case that was closed by ceasing still takes its remedy, which lets the site resume."""
     require_identified(complaint.lock())
-    if not uncorrected_visits().filter(complaint=complaint, site=site).exists():
+    if not (shown := uncorrected_visits().filter(complaint=complaint, site=site).exists()):
         require_open(complaint)
     if kind == Remedy.Kind.OTHER and not notes:
         raise Refused("Say in the notes what was done.")
     facts = _against_limit(complaint, site, done_on, measured_epfd_dbw_m2_4khz)
     Remedy.objects.create(**facts, kind=kind, cost_usd=cost_usd, notes=notes, created_by=user)
     complaint.responded_on = complaint.responded_on or done_on
+    if complaint.is_closed and not facts["exceeds"] and unverified_visits().filter(complaint=complaint).exists():
+        complaint.reopen()
+        log_step(complaint, "Reopened: measure the level at the dish once the site is back on the air.", user)
     save_by(complaint, user)
+    if facts["exceeds"] and not shown:
+        # A level over the limit demonstrates interference, whoever measured it.
+        record_visit(
+            complaint,
+            user=user,
+            site=site,
+            done_on=done_on,
+            technician="the remedy's crew",
+            measured_epfd_dbw_m2_4khz=measured_epfd_dbw_m2_4khz,
+        )
 
 
 def sites_to_cease(complaint: Complaint) -> list[Site]:

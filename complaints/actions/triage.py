@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from complaints.actions.correspondence import acknowledge, log_step, require_identified, save_by
-from complaints.models.choices import Classification, Status
+from complaints.models.choices import TURNED_DOWN, Status
 from complaints.models.complaints import TRIAGE_FIELDS, Candidate, Complaint
 from complaints.queries.classes import classes_of, overall_class, responsible_site, site_classes
 from complaints.queries.levels import predict
@@ -121,6 +121,14 @@ def triage_complaint(complaint: Complaint, *, user: Any = None) -> None:
     _store(complaint, _work_out(complaint, ask_geocoder=False), user)
 
 
+def _note_new_class(complaint: Complaint) -> None:
+    log_step(complaint, f"Classified as: {complaint.get_classification_display()}. The dates on record changed.")
+    if complaint.is_duty and complaint.outcome in TURNED_DOWN:
+        complaint.reopen()
+        save_by(complaint, None)
+        log_step(complaint, "Reopened: the dates no longer support turning it down.")
+
+
 def reclassify(complaints: QuerySet[Complaint]) -> None:
     """Bring the stored class, which the queue filters on, up to date with the sites' complaint years."""
     ids = iter(list(complaints.filter(anonymized_on=None).values_list("pk", flat=True).distinct()))
@@ -134,9 +142,8 @@ def reclassify(complaints: QuerySet[Complaint]) -> None:
             for classification, group in changed.items():
                 Complaint.objects.filter(pk__in=[each.pk for each in group]).update(classification=classification)
                 for complaint in group:
-                    log_step(
-                        complaint, f"Classified as: {Classification(classification).label}. A site's dates changed."
-                    )
+                    complaint.classification = classification
+                    _note_new_class(complaint)
 
 
 def follow_site_dates(site: Site) -> None:

@@ -6,12 +6,13 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from complaints.actions.casework import mail_escalation
 from complaints.actions.retention import anonymize_complaint
 from complaints.actions.triage import reclassify
-from complaints.models.choices import Status
+from complaints.models.choices import TURNED_DOWN, Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Note
 from complaints.queries.queue import UNCLOSED, past_target
@@ -20,6 +21,7 @@ from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 
 BATCH = 500
+RECHECK_TURNED_DOWN = timedelta(days=365)
 
 
 @periodic("complaint escalation", every=timedelta(minutes=30))
@@ -40,7 +42,8 @@ def escalate_overdue() -> None:
 @periodic("complaint classes", every=timedelta(hours=6))
 def refresh_classes() -> None:
     """For the facts that change with no signal, such as a surveyed install date or an FCC order."""
-    reclassify(Complaint.objects.filter(status__in=UNCLOSED))
+    turned_down = Q(outcome__in=TURNED_DOWN, resolved_on__gte=timezone.localdate() - RECHECK_TURNED_DOWN)
+    reclassify(Complaint.objects.filter(Q(status__in=UNCLOSED) | turned_down))
 
 
 @periodic("finished triage jobs", every=timedelta(days=1))
@@ -55,8 +58,7 @@ def anonymize_old_cases() -> None:
     if not settings.MVDDS_COMPLAINT_AUTO_ANONYMIZE:
         return
     closed_by = timezone.localdate() - timedelta(days=settings.MVDDS_COMPLAINT_RETENTION_DAYS)
-    for complaint in Complaint.objects.filter(status=Status.CLOSED, anonymized_on=None, resolved_on__lte=closed_by)[
-        :BATCH
-    ]:
+    old = Complaint.objects.filter(status=Status.CLOSED, anonymized_on=None, resolved_on__lte=closed_by)
+    for complaint in old[:BATCH]:
         with suppress(Refused):
             anonymize_complaint(complaint)

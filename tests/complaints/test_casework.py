@@ -12,11 +12,12 @@ from complaints.actions.fieldwork import cease_operation, record_remedy, record_
 from complaints.actions.intake import add_customer_message, answer_fixed
 from complaints.actions.retention import anonymize_complaint
 from complaints.models.complaints import Complaint
-from complaints.tasks.upkeep import anonymize_old_cases
+from complaints.tasks.upkeep import anonymize_old_cases, refresh_classes
 from mvdds_ops.core.agenda import Scope, open_alerts
 from mvdds_ops.errors import Refused
 from stations.actions.operation import resume_site
 from tests.factories.complaints import photo_bytes, triaged_complaint
+from tests.factories.licenses import FccOrderFactory
 from tests.factories.life import operating_site
 from tests.factories.stations import DbsReceiverFactory, WaiverFactory
 
@@ -233,3 +234,41 @@ def test_old_cases_are_anonymized_automatically_only_when_that_is_set(complaint,
     settings.MVDDS_COMPLAINT_AUTO_ANONYMIZE = True
     anonymize_old_cases()
     assert not complaint.lock().name
+
+
+@pytest.mark.parametrize(("level", "shown"), [(-168.39, True), (-168.4, False)])
+def test_a_remedy_that_measures_over_the_limit_demonstrates_interference_by_itself(complaint, level, shown):
+    remedy(complaint, level)
+    assert must_correct_or_cease() is shown
+
+
+def test_an_excess_that_was_never_measured_again_is_not_closed_as_a_duplicate(complaint):
+    later = triaged_complaint()
+    visit(later, -160)
+    remedy(later)
+    with pytest.raises(Refused, match="measures it within the limit"):
+        close_complaint(later, outcome="duplicate", duplicate_of=complaint)
+
+
+@pytest.mark.parametrize(("level", "status"), [(None, "open"), (-170, "closed")])
+def test_a_ceased_case_reopens_if_its_remedy_leaves_the_excess_unmeasured(complaint, level, status):
+    visit(complaint, -160)
+    cease_operation(complaint)
+    close_complaint(complaint, outcome="ceased")
+    remedy(complaint, level)
+    assert complaint.lock().status == status
+
+
+@pytest.mark.parametrize(("last_day", "status"), [(date(2025, 6, 9), "closed"), (date(2025, 6, 10), "open")])
+def test_a_complaint_that_was_turned_down_reopens_when_the_dates_make_it_a_duty(complaint_site, last_day, status):
+    complaint = triaged_complaint(received_on=date(2025, 6, 10))
+    close_complaint(complaint, outcome="outside_window", reason="Late")
+    FccOrderFactory(
+        license=complaint_site.license,
+        subject="complaint_window_closes",
+        value=None,
+        original_due_on=date(2025, 6, 3),
+        new_due_on=last_day,
+    )
+    refresh_classes()
+    assert complaint.lock().status == status
