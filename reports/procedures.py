@@ -75,7 +75,7 @@ def _on_filing_package(package: Package, filed_on: date, user: Any) -> None:
     """Tell the license, which knows from this whether it met its dates."""
     if filed_on < package.as_of:
         raise Refused(f"The package shows {package.as_of}, so it cannot have been filed before then.")
-    then = standing(package.license, package.as_of)
+    then = package.standing()
     if then.filing(package.kind):
         return
     later = standing(package.license, filed_on)

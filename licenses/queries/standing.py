@@ -56,12 +56,16 @@ class Showing:
 
 @dataclass(frozen=True)
 class Standing:
-    """`filings` are all of the license's. Those dated after `on` are not yet known on that day."""
+    """`filings` are all of the license's. Those dated after `on` are not yet known on that day.
+
+    `before_grant` is the part of the day before a renewal that was granted on it.
+    """
 
     license: License
     on: date
     orders: OrderBook
     filings: list[LicenseFiling]
+    before_grant: bool = False
 
     @cached_property
     def _renewals(self) -> list[tuple[date, date]]:
@@ -72,7 +76,7 @@ class Standing:
 
     @cached_property
     def renewals_before(self) -> int:
-        return sum(granted_on <= self.on for granted_on, _ in self._renewals)
+        return sum(day < self.on or (day == self.on and not self.before_grant) for day, _ in self._renewals)
 
     @cached_property
     def term(self) -> Term:

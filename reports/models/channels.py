@@ -107,6 +107,10 @@ class Channel(Record):
             return None
         return self.upper_edge_mhz - self.lower_edge_mhz
 
+    def may_retransmit_on(self, day: date) -> bool:
+        runs = (self.consent_starts_on or date.max) <= day <= (self.consent_expires_on or date.max)
+        return runs or bool(self.consent_exception)
+
     def consent_on(self, day: date) -> tuple[str, str]:
         """A badge's tone and words for the retransmission consent."""
         if not self.local_broadcast or self.consent_exception or (self.retired_on and self.retired_on <= day):

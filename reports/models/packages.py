@@ -1,5 +1,6 @@
 """The substantial-service showings and the renewal application (§101.1413, §1.949)."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -7,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from licenses.models.licenses import License
-from licenses.queries.standing import standing
+from licenses.queries.standing import Standing, standing
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.errors import Refused
@@ -100,7 +101,7 @@ class Package(Filing):
         return f"{self.license.call_sign} {self.get_kind_display().lower()} package{self.version_suffix}"
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.term_starts_on = self.term_starts_on or self._term_start()
+        self.term_starts_on = self.term_starts_on or self.standing().term.starts_on
         super().save(*args, **kwargs)
 
     def clean(self) -> None:
@@ -108,13 +109,15 @@ class Package(Filing):
             return
         if fault := date_fault(self.license, self.as_of):
             raise ValidationError({"as_of": fault})
-        self.term_starts_on = self.term_starts_on or self._term_start()
-        if self.term_starts_on != self._term_start():
+        self.term_starts_on = self.term_starts_on or self.standing().term.starts_on
+        if self.term_starts_on != self.standing().term.starts_on:
             raise ValidationError({"as_of": f"This package is for the term that began on {self.term_starts_on}."})
         super().clean()
 
-    def _term_start(self) -> date:
-        return standing(self.license, self.as_of).term.starts_on
+    def standing(self) -> Standing:
+        """The license on the package's day. A renewal granted that same day leaves the package in its own term."""
+        then = standing(self.license, self.as_of)
+        return then if self.term_starts_on in (None, then.term.starts_on) else replace(then, before_grant=True)
 
     @property
     def granted_on(self) -> date | None:

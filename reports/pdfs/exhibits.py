@@ -166,7 +166,7 @@ def add_factors(pdf: Pdf, package: Package, figures: Figures) -> None:
 
 
 def add_disclosures(pdf: PdfWithAttachments, package: Package, figures: Figures) -> None:
-    pdf.note("§101.1413(c)(3)")
+    pdf.note(f"§101.1413(c)(3), as of {figures['as_of']}")
     if not package.disclosures_complete:
         pdf.callout("attention", "The licensee has not yet confirmed that these lists are complete")
     orders = disclosures(package, Proceeding.Kind.VIOLATION)

@@ -62,9 +62,11 @@ def _service(station: Station, figures: Figures) -> Iterator[str]:
     if figures["subscribers"] and not figures["transmission_hours"]:
         yield f"There is no service in the year, but {counted(figures['subscribers'], 'subscriber')} on record."
     elif dark := [
-        row["channel"] for row in figures["channels"] if row["subscribers"] and not row["transmission_hours"]
+        f"channel {row['channel']}"
+        for row in figures["channels"]
+        if row["subscribers"] and not row["transmission_hours"]
     ]:
-        yield f"Channels with subscribers but no service in the year: {listed(dark)}."
+        yield f"There are subscribers but no service in the year: {listed(dark)}."
     if figures["transmission_hours"] and not figures["subscribers"]:
         yield "There is service in the year, but no subscriber on record."
     if not figures["counties"]:
@@ -75,10 +77,10 @@ def _service(station: Station, figures: Figures) -> Iterator[str]:
     for channel in station.license.channels.filter(name__in=carried):
         local = clip(station.channels[channel.name].local, window)
         days: list[date] = [local_time(edge, figures["time_zone"]).date() for edge in (local[0][0], local[-1][1] - 1)]
-        if any(channel.consent_on(day)[0] == "fail" for day in days):
-            unconsented.append(channel.name)
+        if not all(map(channel.may_retransmit_on, days)):
+            unconsented.append(f"channel {channel.name}")
     if unconsented:
-        yield f"Local broadcast signals with no retransmission consent for all of the time: {listed(unconsented)}."
+        yield f"A local broadcast signal was sent with no retransmission consent (§101.1403) on: {listed(unconsented)}."
 
 
 def _changes(station: Station, figures: Figures) -> Iterator[str]:

@@ -5,7 +5,6 @@ from datetime import date
 
 from django.db.models import Q
 
-from licenses.queries.standing import standing
 from mvdds_ops.rules.dates import add_years
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION, DISCONTINUANCE_DAYS
 from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package
@@ -13,7 +12,7 @@ from reports.models.proceedings import Proceeding
 from reports.queries.history import term_history
 from reports.queries.identity import Figures, identity_of
 from reports.queries.readiness import Service
-from reports.wording import counted, hours_text, time_text
+from reports.wording import counted, hours_text, listed, time_text
 
 
 def disclosures(package: Package, kind: str) -> list[Proceeding]:
@@ -27,7 +26,7 @@ def further_exhibits(package: Package) -> list[Attachment]:
 
 
 def package_figures(package: Package, service: Service) -> Figures:
-    then = standing(package.license, package.as_of)
+    then = package.standing()
     term = then.term
     due_on = {"five_year": term.five_year_on, "ten_year": term.ten_year_on, "renewal": term.expires_on}[package.kind]
     return {
@@ -84,7 +83,7 @@ def _renewal_blockers(package: Package, figures: Figures) -> Iterator[str]:
         yield "No site is operating, so continuing service cannot be certified."
     if any(gap["discontinuance"] for gap in figures["history"]["interruptions"]):
         yield "The records show a permanent discontinuance, so the safe harbor cannot be certified."
-    if standing(package.license, package.as_of).missed:
+    if package.standing().missed:
         yield "A construction date was missed, so the safe harbor cannot be certified."
 
 
@@ -107,7 +106,7 @@ def package_blockers(package: Package, figures: Figures) -> Iterator[str]:
 
 
 def package_warnings(package: Package, figures: Figures) -> Iterator[str]:
-    yield from standing(package.license, package.as_of).reasons
+    yield from package.standing().reasons
     if not figures["sites_operating"]:
         yield f"No site was operating on {package.as_of}, so the package shows no service."
     elif figures["sites_for_benchmark"]:
@@ -119,6 +118,12 @@ def package_warnings(package: Package, figures: Figures) -> Iterator[str]:
         yield "No subscriber is on record, so the package shows service to no one. Import the subscriptions."
     if figures["due_on"] and package.as_of < add_years(date.fromisoformat(figures["due_on"]), -1):
         yield f"The figures are for a day more than a year before {figures['due_on']}, the date that they must show."
+    later = package.license.licensee.proceedings.filter(dated_on__gt=package.as_of, closed_on=None)
+    if references := [row.reference for row in later]:
+        yield (
+            f"Released or opened after {package.as_of}, and so not disclosed: {listed(references)}. Choose a later "
+            "day for the figures (§101.1413(c)(3))."
+        )
     yield from figures["data_warnings"]
     for gap in figures["history"]["interruptions"]:
         if gap["discontinuance"]:

@@ -145,10 +145,10 @@ def test_sound_records_raise_no_warning():
     ("kind", "row", "words"),
     [
         ("outages", "Ridge,2025-12-30 08:00", "never closed, and is counted as still running: Ridge since 2025-12-30"),
-        ("subscriptions", "SUB-ONE,2025-01-01,,Dark", "subscribers but no service in the year: Dark"),
+        ("subscriptions", "SUB-ONE,2025-01-01,,Dark", "subscribers but no service in the year: channel Dark"),
         ("subscriptions", "SUB-TWO,2025-01-01", "from 1 in 2024 to 2"),
         ("transmissions", "Ridge,1,2023-01-01,2025-12-01", "records may be missing: from 2025-12-01"),
-        ("transmissions", "Ridge,2,2025-01-01,,yes", "no retransmission consent for all of the time: 2"),
+        ("transmissions", "Ridge,2,2025-01-01,,yes", "no retransmission consent (§101.1403) on: channel 2"),
         ("outages", "Ridge,2025-01-10,2025-07-10", "180 days or more from 2025-01-10"),
     ],
 )
@@ -172,3 +172,10 @@ def test_subscribers_without_any_service_are_a_warning():
     license = LicenseFactory()
     record("subscriptions", license, "A,2024-06-01")
     assert warnings_of(license) == ["There is no service in the year, but 1 subscriber on record."]
+
+
+def test_a_channel_that_no_longer_carries_a_station_still_needed_consent_when_it_did():
+    license = serving_station()
+    record("transmissions", license, "Ridge,2,2025-01-01,2025-06-01,yes")
+    license.channels.update(local_broadcast=False)
+    assert any("retransmission consent" in text for text in warnings_of(license))

@@ -282,3 +282,21 @@ def test_a_proposed_site_is_not_named_as_silent():
     license = serving_station()
     sites = [license.sites.get(), SiteFactory(license=license, name="East")]
     assert not any("East" in text for text in readiness.service_of(license, DAY, sites).figures["data_warnings"])
+
+
+def test_a_grant_on_the_day_of_its_figures_leaves_the_package_in_its_own_term():
+    license = renewable()
+    record("outages", license, "Ridge,2025-05-01,2025-05-04")
+    package = mark_filed(approve_filing(written_package(license, "renewal"), accept_warnings=True), DAY)
+    record_grant(package, granted_on=DAY)
+    amendment = amend_filing(package, reason="A correction")
+    amendment.full_clean()
+    figures = review(amendment).figures
+    assert (figures["expires_on"], len(figures["history"]["interruptions"])) == ("2026-03-01", 1)
+
+
+@pytest.mark.parametrize(("dated_on", "warned"), [(DAY, False), (date(2026, 1, 1), True)])
+def test_an_order_released_after_the_day_of_the_figures_is_not_left_out_silently(dated_on, warned):
+    license = serving_station()
+    order(license, "", dated_on=dated_on)
+    assert any("DA 24-9" in text for text in review(written_package(license)).warnings) is warned
