@@ -1,7 +1,7 @@
 """The columns of the kind `sites`."""
 
 from mvdds_ops.core.tables.columns import Choice, Date, Latitude, Longitude, Number, NumberList, Text
-from stations.models.sites import Antenna, Site
+from stations.models.sites import Antenna
 
 KEY = [
     Text("call_sign", required=True, upper=True, aliases=("license",), help="Its license.", example="WQZZ901"),
@@ -47,7 +47,11 @@ SITE = [
     Number("lowest_frequency_mhz", help="The lower edge of the channels. Empty means 12200.", example="12200"),
     Number("highest_frequency_mhz", help="The upper edge of the channels. Empty means 12700.", example="12700"),
     Text("service_area_description", help="The area to be served, in words.", example="South Knoxville"),
-    Choice("dish_pattern", choices=tuple(Site.DishPattern.values), help="Empty means BO.1213.", example="BO.1213"),
+    Text(
+        "dish_pattern",
+        help="BO.1213 (the default), BO.1443, or a measured dish, named as in `pattern`.",
+        example="BO.1213",
+    ),
     Number("dish_diameter_m", help="Empty means 0.45.", example="0.45"),
     NumberList(
         "satellites_deg_west", minimum=0, maximum=180, help="Empty means all that serve the US.", example="101 110 119"

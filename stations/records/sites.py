@@ -10,11 +10,12 @@ from licenses.models.licenses import License
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.tables.columns import header_key
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.table import Row
 from mvdds_ops.radio.pattern_files.reader import pattern_files, read_pattern
 from stations.actions.history import import_history
-from stations.models.patterns import AntennaPattern
+from stations.models.patterns import BUILT_IN_NAMES, AntennaPattern
 from stations.models.places import satellites_of, satellites_text
 from stations.models.sites import Antenna, Site
 from stations.queries.clocks import history_dates_of
@@ -52,20 +53,30 @@ def _from_vendor_file(batch: Batch, path: Path) -> AntennaPattern:
     return read
 
 
-def _pattern(batch: Batch, name: str) -> dict[str, Any]:
-    kind = {"omnidirectional": "omni"}.get(name.lower(), name.lower())
-    if kind in (Antenna.Pattern.SECTOR, Antenna.Pattern.OMNI, Antenna.Pattern.ISOTROPIC):
-        return {"pattern": kind, "catalog_pattern": None}
+def _measured(batch: Batch, column: str, name: str, built_in: str) -> AntennaPattern:
     if batch.folder and os.path.isfile(path := batch.folder / name):  # noqa: PTH113 - false for any odd name
-        return {"pattern": Antenna.Pattern.CATALOG, "catalog_pattern": _from_vendor_file(batch, path)}
+        return _from_vendor_file(batch, path)
     catalog = AntennaPattern.objects.defer("cuts")
     found = catalog.filter(name__iexact=name) or catalog.filter(file__iendswith=f"/{PureWindowsPath(name).name}")
     if len(found) != 1:
-        cause = (
-            f"{quoted(name)} is not sector, omni, isotropic or one antenna in the catalog. Add its file there first."
-        )
-        raise ColumnError("pattern", cause)
-    return {"pattern": Antenna.Pattern.CATALOG, "catalog_pattern": found[0]}
+        cause = f"{quoted(name)} is not {built_in} or one antenna in the catalog. Add its file there first."
+        raise ColumnError(column, cause)
+    return found[0]
+
+
+def _pattern(batch: Batch, name: str) -> dict[str, Any]:
+    kind = {"omnidirectional": "omni"}.get(name.lower(), name.lower())
+    if kind in BUILT_IN_NAMES:
+        return {"pattern": kind, "catalog_pattern": None}
+    measured = _measured(batch, "pattern", name, ", ".join(BUILT_IN_NAMES))
+    return {"pattern": Antenna.Pattern.CATALOG, "catalog_pattern": measured}
+
+
+def _dish(batch: Batch, name: str) -> dict[str, Any]:
+    reference = {header_key(value): value for value in ("", *Site.DishPattern.values)}
+    if (key := header_key(name).removeprefix("itur")) in reference:
+        return {"dish_pattern": reference[key], "measured_dish": None}
+    return {"measured_dish": _measured(batch, "dish_pattern", name, ", ".join(Site.DishPattern.values))}
 
 
 def _load_antennas(batch: Batch, site: Site, rows: list[Row]) -> bool:
@@ -97,6 +108,8 @@ def _load_site(batch: Batch, rows: list[Row]) -> None:
         values["satellites_deg_west"] = satellites_text(values["satellites_deg_west"])
     with batch.checking(rows[0]):
         license = batch.find(License, "call_sign", call_sign__iexact=rows[0]["call_sign"])
+        if "dish_pattern" in values:
+            values |= _dish(batch, values.pop("dish_pattern"))
         key = {"license": license, "name__iexact": rows[0]["site"], "revision_of": None}
         if any(dates.values()) and not Site.objects.filter(**key).exists():
             values["imported"] = True
@@ -116,13 +129,14 @@ def load(batch: Batch) -> None:
 
 
 def dump(rows: Any, user: Any) -> Iterator[dict[str, Any]]:
-    sites = rows.real().select_related("license").prefetch_related("antennas__catalog_pattern")
+    sites = rows.real().select_related("license", "measured_dish").prefetch_related("antennas__catalog_pattern")
     sites = list(sites.order_by("license__call_sign", "name"))
     dates = history_dates_of(sites)
     for site in sites:
         own = {name: getattr(site, name) for name in (*SITE_FIELDS, "status")}
         own |= {"call_sign": site.license.call_sign, "site": site.name, **dates[site.pk]}
         own["satellites_deg_west"] = satellites_of(site.satellites_deg_west)
+        own["dish_pattern"] = site.measured_dish.name if site.measured_dish else site.dish_pattern
         for antenna in site.antennas.all():
             pattern = antenna.catalog_pattern.name if antenna.catalog_pattern else antenna.pattern
             values = {name: getattr(antenna, name) for name in ANTENNA_FIELDS}

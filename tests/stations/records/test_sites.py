@@ -44,6 +44,19 @@ def test_an_antenna_number_that_a_spreadsheet_rewrote_adds_no_antenna():
     assert (sites(text), sites(f"{text}.0")) == ((1, 0, 0), (0, 0, 1))
 
 
+def test_a_measured_dish_is_named_like_a_pattern_and_exports_by_its_name(tmp_path):
+    start = "call_sign,site,lat,lon,height_agl_m,eirp_dbm_per_24mhz,pattern,dish_pattern\nWQZZ900,A,36,-84,9,5,omni,"
+    (tmp_path / "dish.msi").write_text(msi_text("Dish 45"))
+    (path := tmp_path / "sites.csv").write_text(f"{start}dish.msi")
+    import_file("sites", path)
+    assert Site.objects.get().measured_dish.name == "Dish 45"
+    assert sites(export_csv("sites")) == sites(f"{start}dish 45") == (0, 0, 1)
+    sites(f"{start}ITU-R bo 1443")
+    assert Site.objects.values_list("dish_pattern", "measured_dish").get() == ("BO.1443", None)
+    with pytest.raises(InputError, match=r"column dish_pattern: .* is not BO\.1213, BO\.1443 or one antenna"):
+        sites(f"{start}BO.1234")
+
+
 def test_the_required_columns_are_enough():
     header = "call_sign,site,latitude,longitude,height_agl_m,eirp_dbm_per_24mhz,pattern\n"
     assert sites(header + "wqzz900,A,36,-84,30,5,omni\nWQZZ900,B,36,-84,30,5,isotropic\n") == (2, 0, 0)
