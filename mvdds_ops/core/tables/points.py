@@ -133,16 +133,16 @@ def _placemark(placemark: Any, where: str) -> Properties:
 
 
 def _placemarks(text: str, name: str) -> Iterator[Properties]:
-    depth = number = elements = 0
+    if text.count("<") - text.count("</") > limits.MAX_POINTS_ITEMS:
+        raise _too_many_items(name)
+    depth = number = 0
     for event, element in ElementTree.iterparse(io.StringIO(text), events=("start", "end")):
         if event == "start":
             if depth == 0 and _tag(element) != "kml":
                 raise InputError(f"{name}: the file is XML or HTML, but not KML. Save the table as CSV or xlsx.")
-            depth, elements = depth + 1, elements + 1
+            depth += 1
             if depth > limits.MAX_NESTING:
                 raise limits.too_deep(name)
-            if elements > limits.MAX_POINTS_ITEMS:
-                raise _too_many_items(name)
             continue
         depth -= 1
         if _tag(element) == "NetworkLink":

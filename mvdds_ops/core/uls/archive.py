@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 from typing import TypeVar
 
 from mvdds_ops.core.tables.coordinates import parse_point
@@ -21,6 +22,7 @@ Value = TypeVar("Value")
 MAX_EXPANDED_MB = 10_240
 MAX_RECORD_CHARACTERS = 20_000
 MAX_KEPT_RECORDS = 1_000_000
+_KEPT_UNCOUNTED = 100_000
 
 # The number of fields in 2015 and today. The FCC adds fields only at the end.
 FIELD_COUNTS = {
@@ -104,12 +106,6 @@ class UlsArchive:
     def has(self, table: str) -> bool:
         return bool(self._members[table])
 
-    def check_kept(self, count: int) -> None:
-        if count > MAX_KEPT_RECORDS:
-            raise InputError(
-                f"{self.name}: more than the limit of {MAX_KEPT_RECORDS:,} records match. Narrow the band."
-            )
-
     def _lines(self, table: str) -> Iterator[str]:
         with self._archive.open(self._members[table][0]) as member:
             encoding = marked_encoding(member.read(200)) or "utf-8"
@@ -143,14 +139,12 @@ class UlsArchive:
         """All of a table's records, or those of some licenses."""
         if not self.has(table) or (system_ids is not None and not system_ids):
             return
-        usual, kept = set(FIELD_COUNTS[table]), 0
+        usual = set(FIELD_COUNTS[table])
         for index, (number, text) in enumerate(self._texts(table)):
             if index == 0:
                 usual.add(text.count("|") + 1)
-            if system_ids is not None:
-                if text[3 : text.index("|", 3)] not in system_ids:
-                    continue
-                self.check_kept(kept := kept + 1)
+            if system_ids is not None and text[3 : text.index("|", 3)] not in system_ids:
+                continue
             where, fields = f"{self.name}, {table}.dat, line {number}", text.replace("\0", "").split("|")
             if len(fields) < min(FIELD_COUNTS[table]):
                 raise InputError(
@@ -158,3 +152,20 @@ class UlsArchive:
                     "The file may be cut short."
                 )
             yield Entry(where, fields, shifted=len(fields) not in usual)
+
+    def select(
+        self, table: str, system_ids: Container[str] | None = None, wanted: Callable[[Entry], bool] | None = None
+    ) -> list[Entry]:
+        """Records to hold in memory. A record takes a kilobyte, so very many are counted first."""
+
+        def first(count: int) -> Iterator[Entry]:
+            return islice(filter(wanted, self.entries(table, system_ids)), count)
+
+        if len(found := list(first(_KEPT_UNCOUNTED))) < _KEPT_UNCOUNTED:
+            return found
+        found.clear()
+        if sum(1 for _ in first(MAX_KEPT_RECORDS + 1)) > MAX_KEPT_RECORDS:
+            raise InputError(
+                f"{self.name}: more than the limit of {MAX_KEPT_RECORDS:,} records match. Narrow the band."
+            )
+        return list(first(MAX_KEPT_RECORDS))

@@ -7,8 +7,8 @@ from datetime import date
 
 from mvdds_ops.core.uls.archive import Entry, UlsArchive, UnusableRecord
 
-MVDDS_SERVICE = "DV"
-PUBLIC_SAFETY_SERVICE = "MW"
+_MVDDS_SERVICE = "DV"
+_PUBLIC_SAFETY_SERVICE = "MW"
 
 _CALL_SIGN, _STATUS, _SERVICE, _GRANTED, _EXPIRES = 4, 5, 6, 7, 8
 _ENTITY_TYPE, _ENTITY_NAME, _PERSON_NAME, _EMAIL, _STREET, _CITY, _STATE, _ZIP, _PO_BOX, _FRN = (
@@ -47,16 +47,21 @@ def is_active(header: Entry) -> bool:
     return header.fields[_STATUS].strip() == "A"
 
 
-def service(header: Entry) -> str:
+def _service(header: Entry) -> str:
     return header.fields[_SERVICE].strip()
 
 
 def is_public_safety(header: Entry) -> bool:
-    return service(header) == PUBLIC_SAFETY_SERVICE
+    return _service(header) == _PUBLIC_SAFETY_SERVICE
 
 
-def is_lease(header: Entry) -> bool:
-    return bool(_LEASE.fullmatch(call_sign(header)))
+def is_in_force(header: Entry) -> bool:
+    """Active, and not a lease of another license."""
+    return is_active(header) and not _LEASE.fullmatch(call_sign(header))
+
+
+def is_mvdds(header: Entry) -> bool:
+    return _service(header) == _MVDDS_SERVICE
 
 
 def holder_of(entity: Entry) -> Holder:
@@ -73,7 +78,7 @@ def holder_of(entity: Entry) -> Holder:
 
 def licensee_entries(archive: UlsArchive, system_ids: Collection[str]) -> dict[str, Entry]:
     """A license also lists its contacts and owners."""
-    entries = archive.entries("EN", system_ids)
+    entries = archive.select("EN", system_ids)
     return {entry.system_id: entry for entry in entries if entry.fields[_ENTITY_TYPE].strip() == "L"}
 
 
@@ -87,7 +92,7 @@ def _market_license(header: Entry, entity: Entry | None, market: Entry | None) -
 
 def market_licenses(archive: UlsArchive, headers: dict[str, Entry], notes: list[str]) -> list[MarketLicense]:
     entities = licensee_entries(archive, headers)
-    markets = {entry.system_id: entry for entry in archive.entries("MK", headers)}
+    markets = {entry.system_id: entry for entry in archive.select("MK", headers)}
     found = []
     for system_id, header in headers.items():
         try:

@@ -63,25 +63,22 @@ def _key(entry: Entry, *positions: int) -> Key:
 
 def _grouped(archive: UlsArchive, table: str, system_ids: Collection[str], *positions: int) -> dict[Key, list[Entry]]:
     groups = defaultdict(list)
-    for entry in archive.entries(table, system_ids):
+    for entry in archive.select(table, system_ids):
         groups[_key(entry, *positions)].append(entry)
     return groups
 
 
-def frequencies_near(archive: UlsArchive, band_mhz: tuple[float, float]) -> Iterator[Entry]:
-    """One that cannot be read is kept, to be reported if its license turns out to be active."""
-    for entry in archive.entries("FR"):
-        if entry.fields[_FR_STATUS].strip() == _TERMINATED or not entry.fields[_FR_ASSIGNED].strip():
-            continue
-        try:
-            low = float(entry.fields[_FR_ASSIGNED])
-            high = float(entry.fields[_FR_UPPER].strip() or low)
-        except ValueError:
-            yield entry
-        else:
-            reach = low - _WIDEST_HALF_CHANNEL_MHZ, max(low, high) + _WIDEST_HALF_CHANNEL_MHZ
-            if not math.isfinite(low + high) or (reach[0] < band_mhz[1] and reach[1] > band_mhz[0]):
-                yield entry
+def is_near(frequency: Entry, band_mhz: tuple[float, float]) -> bool:
+    """One that cannot be read counts, to be reported if its license turns out to be active."""
+    if frequency.fields[_FR_STATUS].strip() == _TERMINATED or not frequency.fields[_FR_ASSIGNED].strip():
+        return False
+    try:
+        low = float(frequency.fields[_FR_ASSIGNED])
+        high = float(frequency.fields[_FR_UPPER].strip() or low)
+    except ValueError:
+        return True
+    reach = low - _WIDEST_HALF_CHANNEL_MHZ, max(low, high) + _WIDEST_HALF_CHANNEL_MHZ
+    return not math.isfinite(low + high) or (reach[0] < band_mhz[1] and reach[1] > band_mhz[0])
 
 
 class Remarks:

@@ -1,15 +1,21 @@
 """What an MVDDS licensee needs from a ULS zip. Only the records that matter are held in memory."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import IO
 
 from mvdds_ops.core.tables.zips import open_zip
-from mvdds_ops.core.uls import authorizations
-from mvdds_ops.core.uls.archive import MAX_EXPANDED_MB, Entry, UlsArchive, UnusableRecord
-from mvdds_ops.core.uls.authorizations import MVDDS_SERVICE, MarketLicense
-from mvdds_ops.core.uls.links import Link, Paths, Remarks, frequencies_near
+from mvdds_ops.core.uls.archive import MAX_EXPANDED_MB, UlsArchive, UnusableRecord
+from mvdds_ops.core.uls.authorizations import (
+    MarketLicense,
+    call_sign,
+    is_active,
+    is_in_force,
+    is_mvdds,
+    market_licenses,
+)
+from mvdds_ops.core.uls.links import Link, Paths, Remarks, is_near
 from mvdds_ops.rules.emissions import BAND
 
 _LEFT_OUT = "A frequency was left out"
@@ -30,19 +36,19 @@ def _eirp_dbm(link: Link) -> float:
     return math.inf if link.transmitter_eirp_dbm is None else link.transmitter_eirp_dbm
 
 
-def _links(
-    archive: UlsArchive,
-    headers: dict[str, Entry],
-    frequencies: list[Entry],
-    band: tuple[float, float],
-    remarks: Remarks,
-) -> list[Link]:
+def _links(archive: UlsArchive, band_mhz: tuple[float, float], remarks: Remarks) -> list[Link]:
+    frequencies = archive.select("FR", wanted=lambda frequency: is_near(frequency, band_mhz))
+    listed = archive.select("HD", {frequency.system_id for frequency in frequencies})
+    known = {header.system_id for header in listed}
+    headers = {header.system_id: header for header in listed if is_in_force(header) and not is_mvdds(header)}
     paths = Paths(archive, headers, remarks)
     links: dict[tuple, Link] = {}
     for frequency in frequencies:
-        if header := headers.get(frequency.system_id):
+        if frequency.system_id not in known:
+            remarks.add(_LEFT_OUT, frequency, "HD.dat has no record of its license.")
+        elif header := headers.get(frequency.system_id):
             try:
-                for link in paths.links(frequency, band):
+                for link in paths.links(frequency, band_mhz):
                     # A path is listed once for each radio and modulation on it. The weakest needs the most protection.
                     key = link.call_sign, link.path_number, link.frequency_mhz
                     links[key] = min(links.get(key, link), link, key=_eirp_dbm)
@@ -51,27 +57,23 @@ def _links(
     return list(links.values())
 
 
-def _headers(archive: UlsArchive, extract: UlsExtract, watched: Collection[str]) -> Iterator[tuple[Entry, bool]]:
-    """Each license, and whether it is in force and not a lease."""
+def _begin(archive: UlsArchive, watched: Collection[str]) -> UlsExtract:
+    extract = UlsExtract()
     active: set[str] = set()
     for header in archive.entries("HD"):
         extract.license_count += 1
-        is_active = authorizations.is_active(header)
-        if (call_sign := authorizations.call_sign(header)) in watched:
-            (active if is_active else extract.ended).add(call_sign)
-        yield header, is_active and not authorizations.is_lease(header)
+        if call_sign(header) in watched:
+            (active if is_active(header) else extract.ended).add(call_sign(header))
     extract.ended -= active
+    return extract
 
 
 def read_mvdds_licenses(file: IO[bytes], name: str, *, watched: Collection[str] = ()) -> UlsExtract:
-    extract = UlsExtract()
     with open_zip(file, name, MAX_EXPANDED_MB) as zipped:
-        archive, headers = UlsArchive(zipped, name), {}
-        for header, counts in _headers(archive, extract, watched):
-            if counts and authorizations.service(header) == MVDDS_SERVICE:
-                headers[header.system_id] = header
-                archive.check_kept(len(headers))
-        extract.licenses = authorizations.market_licenses(archive, headers, extract.notes)
+        archive = UlsArchive(zipped, name)
+        extract = _begin(archive, watched)
+        headers = archive.select("HD", wanted=lambda header: is_mvdds(header) and is_in_force(header))
+        extract.licenses = market_licenses(archive, {header.system_id: header for header in headers}, extract.notes)
     extract.notes.insert(0, f"Active MVDDS (DV) licenses: {len(headers):,} of the file's {extract.license_count:,}.")
     return extract
 
@@ -80,21 +82,10 @@ def read_links(
     file: IO[bytes], name: str, *, band_mhz: tuple[float, float] = BAND.value, watched: Collection[str] = ()
 ) -> UlsExtract:
     """The active point-to-point paths that touch the band."""
-    extract = UlsExtract()
     with open_zip(file, name, MAX_EXPANDED_MB) as zipped:
-        archive, frequencies = UlsArchive(zipped, name), []
-        for frequency in frequencies_near(archive, band_mhz):
-            frequencies.append(frequency)
-            archive.check_kept(len(frequencies))
-        unlisted, headers, remarks = {frequency.system_id: frequency for frequency in frequencies}, {}, Remarks()
-        near_band = set(unlisted)
-        for header, counts in _headers(archive, extract, watched):
-            unlisted.pop(header.system_id, None)
-            if counts and header.system_id in near_band and authorizations.service(header) != MVDDS_SERVICE:
-                headers[header.system_id] = header
-        for frequency in unlisted.values():
-            remarks.add(_LEFT_OUT, frequency, "HD.dat has no record of its license.")
-        extract.links = _links(archive, headers, frequencies, band_mhz, remarks)
+        archive, remarks = UlsArchive(zipped, name), Remarks()
+        extract = _begin(archive, watched)
+        extract.links = _links(archive, band_mhz, remarks)
     extract.notes += remarks.notes()
     safety = sum(link.public_safety for link in extract.links)
     found = f"{len(extract.links):,}, of which {safety:,} are public safety"

@@ -87,6 +87,7 @@ def test_each_limit_refuses_under_a_memory_cap(tmp_path):
     (tmp_path / "deep.geojson").write_bytes(b'{"a":' + b"[" * 1_000_000)
     (tmp_path / "many.geojson").write_bytes(b'{"a":[' + b"[]," * 15_000_000)
     (tmp_path / "deep.kml").write_bytes(b"<kml>" + b"<Folder>" * 1_000_000)
+    (tmp_path / "many.kml").write_bytes(b"<kml>" + b"<a/>" * limits.MAX_POINTS_ITEMS)
     paths = sorted(tmp_path.iterdir())
     done = subprocess.run([sys.executable, "-c", CAPPED_READ, *paths], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mvdds_ops.core.uls import archive
 from mvdds_ops.core.uls.links import bandwidth_mhz
 from mvdds_ops.core.uls.reader import read_links, read_mvdds_licenses
 from mvdds_ops.errors import InputError
@@ -207,6 +208,15 @@ def test_a_path_with_no_receiver_position_is_named():
 def test_other_files_are_refused(content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+def test_the_limit_on_matching_records_is_exact(monkeypatch):
+    monkeypatch.setattr(archive, "_KEPT_UNCOUNTED", 2)
+    monkeypatch.setattr(archive, "MAX_KEPT_RECORDS", 4)
+    two_paths = microwave_path() + microwave_path(3, "WZZ903")
+    assert len(read(uls_zip(two_paths)).links) == 2
+    with pytest.raises(InputError, match="more than the limit of 4 records"):
+        read(uls_zip([*two_paths, location({2: 2}, 9, "36 30 0 N", "84 0 0 W")]))
 
 
 JUNK = st.sampled_from(["", "|", "\n", "nan", "inf", "-1", "1e999", "999", "²", "\0", "13/45/2020", "S"]) | st.text(
