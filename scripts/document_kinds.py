@@ -9,19 +9,21 @@ import django
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "file-formats.md"
 MARK = "<!-- scripts/document_kinds.py writes everything below this line. -->\n"
+SHOWN_BY_THE_NAME = {"text", "number", "date", "date and time", "latitude", "longitude"}
 
 
 def column_line(column) -> str:
     name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-    also = f"Also named {', '.join(f'`{alias}`' for alias in column.aliases)}." if column.aliases else ""
-    cells = [name, column.describe(), f"{column.help} {also}".strip(), column.example and f"`{column.example}`"]
-    return f"| {' | '.join(cells)} |"
+    aliases = "".join(f", `{alias}`" for alias in column.aliases)
+    holds = "" if column.describe() in SHOWN_BY_THE_NAME else column.describe().removeprefix("number, ")
+    meaning = f"{column.help} {holds and f'{holds[0].upper()}{holds[1:]}.'}".strip()
+    return f"| {name}{aliases} | {meaning} |"
 
 
 def section(kind) -> str:
     lines = [f"\n### `{kind.name}`\n", f"{kind.label}. {kind.help}".strip()]
     if kind.columns:
-        lines += ["\n| Column | Holds | Meaning | Example |", "|---|---|---|---|", *map(column_line, kind.columns)]
+        lines += ["\n| Column | Meaning |", "|---|---|", *map(column_line, kind.columns)]
     if kind.export_only:
         lines.append(f"\nThe export adds {', '.join(f'`{name}`' for name in kind.export_only)}.")
     if options := [name for name, field in kind.form.base_fields.items() if not field.widget.is_hidden]:
