@@ -25,7 +25,6 @@ PAGES = [
     "MAP",
     "/admin/calendar/",
     "/admin/attention/",
-    "/admin/search/?q=Customer+50",
     "/admin/licenses/license/",
     "/admin/licenses/license/1/change/",
     "/admin/stations/site/",
@@ -34,7 +33,6 @@ PAGES = [
     "/admin/stations/dbsreceiver/",
     "/admin/complaints/complaint/",
     "/admin/complaints/complaint/1/change/",
-    "/admin/complaints/complaint/?q=Customer+50",
     "/admin/complaint-map/",
     "/admin/service-records/",
     "/admin/reports/subscription/",
@@ -48,6 +46,10 @@ PAGES = [
     "/api/v1/complaints/",
     "/api/v1/subscriptions/",
     "/api/v1/deadlines/",
+    "/api/v1/alerts/",
+    "/admin/search/?q=WQZZ000",
+    "/admin/search/?q=Nowhere+Lane",
+    "/sites/sites.geojson",
 ]
 # One real study, copied to each site that has been notified, with a notice and a delivery for each operator.
 ADD_STUDIES = """
@@ -62,6 +64,7 @@ copied = {f.attname: getattr(study, f.attname) for f in Study._meta.concrete_fie
 studies = Study.objects.bulk_create([Study(site=site, **copied) for site in sites], 50)
 LatestStudy.objects.bulk_create([LatestStudy(site=each.site, study=each) for each in studies])
 sent = {row.site_id: row.sent_on for row in Delivery.objects.all()}
+Delivery.objects.all().delete()
 operators = list(Operator.objects.all())
 notices = Notice.objects.bulk_create([
     Notice(site=site, operator=operator, issued_on=sent[site.pk], document=study.document.name)
@@ -132,12 +135,13 @@ def fill(installation: Installation, share: float) -> None:
     antenna = "height_agl_m,eirp_dbm_per_24mhz,pattern"
     load("sites", f"call_sign,site,latitude,longitude,{antenna},dbs_notified_on,ngso_notified_on,commenced_on", sites)
     installation.python(ADD_STUDIES)
-    sent = [f"{name},{channel},{day} 12:00" for name, day in periods for channel in range(1, 21)]
+    sent = [f"{name},{channel},{day} 12:00" for name, day in periods for channel in range(1, 6)]
     load("transmissions", "call_sign,site,channel,started_at", sent)
     load("outages", "call_sign,site,started_at,ended_at", [f"{name},{day} 13:00,{day} 15:00" for name, day in periods])
     subscribers = [f"WQZZ{n % len(places):03},S{n},{today - timedelta(n % 900)}" for n in range(size["subscribers"])]
     load("subscriptions", "call_sign,subscriber_id,started_on", subscribers)
-    load("dbs_receivers", "id,latitude,longitude", [f"D{n},{near(n)}" for n in range(size["receivers"])])
+    dishes = [f"D{n},{near(n)},{n} Example Road" for n in range(size["receivers"])]
+    load("dbs_receivers", "id,latitude,longitude,address", dishes)
     installation.python(ADD_COMPLAINTS.replace("COUNT", str(size["complaints"])))
 
 

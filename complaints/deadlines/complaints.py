@@ -13,10 +13,11 @@ from complaints.models.choices import Status
 from complaints.models.complaints import Complaint
 from complaints.queries.interference import uncorrected_visits
 from complaints.queries.queue import UNCLOSED, without_site
-from licenses.models.licenses import License
+from licenses.deadlines.shared import licenses_by_id
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
 from mvdds_ops.rules.complaints import DUTIES, RULE
 from mvdds_ops.rules.dates import add_business_days
+from mvdds_ops.words import counted
 from stations.models.sites import Site
 
 TRIAGE_GRACE = timedelta(minutes=15)
@@ -27,10 +28,6 @@ def _queue_url(**filters: object) -> str:
     return reverse("admin:complaints_complaint_changelist") + "?" + urlencode(filters)
 
 
-def _complaints(count: int) -> str:
-    return f"{count:,} complaint{'' if count == 1 else 's'}"
-
-
 @deadline_source
 def targets(scope: Scope) -> Iterator[Deadline]:
     unclosed, unanswered = Q(status__in=UNCLOSED), Q(responded_on=None)
@@ -38,16 +35,21 @@ def targets(scope: Scope) -> Iterator[Deadline]:
         unclosed = (unclosed | Q(resolved_on__gt=scope.as_of)) & Q(received_on__lte=scope.as_of)
         unanswered |= Q(responded_on__gt=scope.as_of)
     rows = scope.rows(Complaint.objects.filter(unclosed)).exclude(license=None)
-    licenses = License.objects.in_bulk()
+    licenses = licenses_by_id(scope)
     for kind, verb, days, subset in (
         ("complaint_response_due", "Respond to", settings.MVDDS_COMPLAINT_RESPONSE_DAYS, rows.filter(unanswered)),
         ("complaint_resolution_due", "Resolve", settings.MVDDS_COMPLAINT_RESOLUTION_DAYS, rows),
     ):
         for group in subset.values("license").annotate(count=Count("pk"), oldest=Min("received_on"), last=Max("pk")):
-            license, single = licenses[group["license"]], group["count"] == 1
+            # One that was added in the last instant waits for the next reading.
+            if (license := licenses.get(group["license"])) is None:
+                continue
+            single = group["count"] == 1
             yield Deadline(
                 kind=kind,
-                title=f"{verb} a complaint" if single else f"{verb} the oldest of {_complaints(group['count'])}",
+                title=f"{verb} a complaint"
+                if single
+                else f"{verb} the oldest of {counted(group['count'], 'complaint')}",
                 license=license,
                 due_on=add_business_days(group["oldest"], days),
                 today=scope.today(license),
@@ -88,5 +90,5 @@ def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
         ("waiting", rows.filter(customer_waiting__in=[True]), "with an unanswered word from the customer", False),
     ):
         if count := subset[: MAX_COUNTED + 1].count():
-            counted = _complaints(count) if count <= MAX_COUNTED else f"Over {_complaints(MAX_COUNTED)}"
-            yield Alert(f"{counted} {words}", _queue_url(view=view), "Complaint queue", urgent=urgent)
+            many = counted(count, "complaint") if count <= MAX_COUNTED else f"Over {MAX_COUNTED} complaints"
+            yield Alert(f"{many} {words}", _queue_url(view=view), "Complaint queue", urgent=urgent)

@@ -4,27 +4,28 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from licenses.deadlines.shared import standings_in
 from licenses.models.counties import CountyHolding
-from licenses.models.licenses import License
-from licenses.queries.standing import Standing, standings
+from licenses.queries.standing import Kind, Standing
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
-from mvdds_ops.core.offers import Action, offers_of
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import terms
 
+PACKAGES = {"substantial_service_5": Kind.FIVE_YEAR, "substantial_service_10": Kind.TEN_YEAR}
+
 
 def _standings(scope: Scope) -> list[Standing]:
-    found = standings(scope.rows(License.objects.all()), scope.as_of).values()
-    return [now for now in found if now.on >= (now.license.partitioned_on or date.min)]
+    return [now for now in standings_in(scope) if now.on >= (now.license.partitioned_on or date.min)]
 
 
-def _term_deadlines(now: Standing, action: str) -> Iterator[Deadline]:
+def _term_deadlines(now: Standing) -> Iterator[Deadline]:
     license, term = now.license, now.term
 
     def deadline(kind: str, title: str, due_on: date, rule: str, moved_as: str = "", **more: Any) -> Deadline:
         if order := term.moved_by.get(moved_as or kind):
             rule += f", moved by {order.citation}"
-        return Deadline(kind, title, license, due_on, now.on, rule, action_url(license, action), **more)
+        url = f"{action_url(license, 'draft-package')}?kind={PACKAGES.get(kind, Kind.RENEWAL)}"
+        return Deadline(kind, title, license, due_on, now.on, rule, url, **more)
 
     for showing in now.showings:
         if not showing.met:
@@ -46,9 +47,8 @@ def _term_deadlines(now: Standing, action: str) -> Iterator[Deadline]:
 
 @deadline_source
 def term_deadlines(scope: Scope) -> Iterator[Deadline]:
-    offered = {action.name for action in offers_of(License, Action)}
     for now in _standings(scope):
-        yield from _term_deadlines(now, "draft-package" if "draft-package" in offered else "record-filing")
+        yield from _term_deadlines(now)
 
 
 @alert_source

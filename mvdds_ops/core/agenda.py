@@ -1,8 +1,9 @@
 """The deadline registry. Apps derive dates and alerts from their records in a module or package `deadlines`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import wraps
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
@@ -10,22 +11,40 @@ from django.db.models import Model, QuerySet
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.discovery import app_modules
 from mvdds_ops.rules.dates import filing_date, today_in
+from mvdds_ops.words import counted
 
 M = TypeVar("M", bound=Model)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Scope:
-    """Whose agenda, and for which day. No user means every record; no `as_of` means each license's today."""
+    """Whose agenda, and for which day. No user means every record; no `as_of` means each license's today.
+
+    Make a new one after a change, since it keeps what `once_per_scope` has read.
+    """
 
     user: Any = None
     as_of: date | None = None
+    readings: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def rows(self, rows: QuerySet[M]) -> QuerySet[M]:
         return readable(rows, self.user)
 
     def today(self, license: Any) -> date:
         return self.as_of or today_in(str(license.time_zone))
+
+
+def once_per_scope(read: Callable[[Scope], T]) -> Callable[[Scope], T]:
+    """For what several sources need."""
+
+    @wraps(read)
+    def reading(scope: Scope) -> T:
+        if read not in scope.readings:
+            scope.readings[read] = read(scope)
+        return scope.readings[read]
+
+    return reading
 
 
 @dataclass(frozen=True)
@@ -65,7 +84,7 @@ class Deadline:
 
     @property
     def when(self) -> str:
-        days = f"{abs(self.days_left):,} day{'' if abs(self.days_left) == 1 else 's'}"
+        days = counted(abs(self.days_left), "day")
         return "today" if self.days_left == 0 else f"in {days}" if self.days_left > 0 else f"{days} late"
 
     @property

@@ -11,6 +11,7 @@ from django.urls import reverse
 from mvdds_ops.core.agenda import Alert, Scope, alert_source
 from mvdds_ops.core.health import alive
 from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.words import counted
 
 REMINDERS_STOPPED_AFTER = timedelta(hours=3)
 
@@ -27,4 +28,4 @@ def system_alerts(scope: Scope) -> Iterator[Alert]:
         yield Alert("No staff member has an email address for reminders.", reverse("admin:preferences"), "System")
     failing = Q(status=Mail.Status.FAILED) | Q(status=Mail.Status.WAITING, attempts__gt=0)
     if count := scope.rows(Mail.objects.filter(failing)).count():
-        yield Alert(f"{count:,} message{'s' * (count != 1)} could not be sent.", outbox, "System", urgent=True)
+        yield Alert(f"{counted(count, 'message')} could not be sent.", outbox, "System", urgent=True)

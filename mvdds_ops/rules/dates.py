@@ -1,7 +1,7 @@
 """Date arithmetic under §1.4: day 1 is the day after the event, and the last day counts."""
 
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
 
@@ -44,6 +44,7 @@ def is_business_day(day: date) -> bool:
     return day.weekday() < 5 and day not in _federal_holidays(day.year)
 
 
+@lru_cache(maxsize=4096)
 def add_business_days(day: date, days: int) -> date:
     while days > 0:
         day = add_days(day, 1)

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from licenses.models.licenses import License
-from licenses.queries.standing import Standing, standings
+from licenses.deadlines.shared import standings_in
+from licenses.queries.standing import Standing
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
 from mvdds_ops.core.templatetags.ui import action_url
@@ -28,16 +28,16 @@ def _deadline(standing: Standing, year: int) -> Deadline:
     )
 
 
-def unfiled_years(licenses: list[License], as_of: date | None = None) -> Iterator[tuple[int, Deadline]]:
+def unfiled_years(standings: list[Standing]) -> Iterator[tuple[int, Deadline]]:
     """Each license's overdue reports and its next one."""
-    filed = AnnualReport.objects.filter(license__in=licenses).order_by("-filed_on")
+    filed = AnnualReport.objects.filter(license__in=[each.license.pk for each in standings]).order_by("-filed_on")
     filed_on = {(pk, year): day for pk, year, day in filed.values_list("license", "year", "filed_on") if day}
-    for pk, standing in standings(licenses, as_of).items():
+    for standing in standings:
         license, today = standing.license, standing.on
         if today < license.held_since:
             continue
         for year in range(license.held_since.year, (standing.term.expires_on if standing.expired else today).year + 1):
-            if filed_on.get((pk, year), date.max) <= today:
+            if filed_on.get((license.pk, year), date.max) <= today:
                 continue
             deadline = _deadline(standing, year)
             if deadline.due_on >= license.tracked_from:
@@ -50,12 +50,9 @@ def unfiled_years(licenses: list[License], as_of: date | None = None) -> Iterato
 def annual_reports(scope: Scope) -> Iterator[Deadline]:
     if not may_view(scope.user, AnnualReport):
         return
-    licenses = list(scope.rows(License.objects.all()))
-    started = AnnualReport.objects.filter(license__in=licenses, status__in=list(STEPS)).only(
-        "license", "year", "status"
-    )
+    started = scope.rows(AnnualReport.objects.filter(status__in=list(STEPS))).only("license", "year", "status")
     reports = {(report.license_id, report.year): report for report in started}
-    for year, deadline in unfiled_years(licenses, scope.as_of):
+    for year, deadline in unfiled_years(standings_in(scope)):
         if report := reports.get((deadline.license.pk, year)):
             yield replace(deadline, title=f"{deadline.title} ({STEPS[report.status]})", url=report.get_absolute_url())
         else:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from django.urls import reverse
 
-from licenses.models.licenses import License
-from licenses.queries.standing import Standing, standings
+from licenses.deadlines.shared import standings_in
+from licenses.queries.standing import Standing
 from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS, DISCONTINUANCE_EXTENSION_LEAD_DAYS, DISCONTINUANCE_NOTICE_DAYS
@@ -58,8 +58,8 @@ def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
 
 @deadline_source
 def discontinuance(scope: Scope) -> Iterator[Deadline]:
-    licenses = [row for row in scope.rows(License.objects.all()) if row.held_since <= scope.today(row)]
-    silent = silences(licenses, scope.as_of)
-    for pk, standing in standings((row for row in licenses if row.pk in silent), scope.as_of).items():
-        if not standing.expired:
-            yield from _deadlines(standing, silent[pk])
+    held = [now for now in standings_in(scope) if now.license.held_since <= now.on and not now.expired]
+    silent = silences([now.license for now in held], scope.as_of)
+    for now in held:
+        if now.license.pk in silent:
+            yield from _deadlines(now, silent[now.license.pk])

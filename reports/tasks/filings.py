@@ -1,6 +1,7 @@
 from datetime import timedelta
 
-from licenses.models.licenses import License
+from licenses.deadlines.shared import standings_in
+from mvdds_ops.core.agenda import Scope
 from mvdds_ops.core.jobs import Run, job, periodic, start_job
 from reports.actions.annual import draft_annual_report
 from reports.actions.filings import recheck_filing
@@ -13,7 +14,7 @@ from reports.models.packages import Package
 @periodic("annual report drafts", every=timedelta(hours=6))
 def draft_last_years_reports() -> None:
     """From January 1 in each license's own time zone, and so also after downtime."""
-    for year, deadline in list(unfiled_years(list(License.objects.all()))):
+    for year, deadline in list(unfiled_years(standings_in(Scope()))):
         if year == deadline.today.year - 1:
             draft_annual_report(deadline.license, year=year)
 

@@ -32,6 +32,4 @@ def record_event(site: Site, kind: str, status: str, at: datetime, *, user: Any,
 
 def save_as(record: Any, user: Any, reason: str) -> None:
     """Save a record so that its history shows who changed it and why."""
-    record._history_user, record._change_reason = user, reason[:100]
-    record.save()
-    del record._history_user, record._change_reason
+    record.credit(user, reason).save()

@@ -12,8 +12,8 @@ from mvdds_ops.core.access import may_view
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Panel, offer
 from mvdds_ops.errors import Refused
+from mvdds_ops.words import counted
 from stations.actions.coordination import convey_agreements, record_agreement
-from stations.engine.checks import counted
 from stations.engine.inputs import SiteSpec
 from stations.forms.coordination import AgreementAdminForm, AgreementForm
 from stations.models.coordination import CoordinationAgreement

@@ -10,6 +10,7 @@ from django.utils.text import slugify
 
 from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, take_part
+from mvdds_ops import geojson
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
 from mvdds_ops.errors import Refused
@@ -25,8 +26,6 @@ from stations.queries import map_files
 from stations.queries.coverage import compute_coverage, coverage_warnings, is_current, shape_of
 from stations.queries.extensions import Extension, Extra, extend_studies
 from stations.queries.terrain import HILLSHADE_RADIUS_M, hillshade_bounds, hillshade_layer
-
-GEOJSON = "application/geo+json"
 
 
 @admin.register(SubscriberLink)
@@ -47,21 +46,16 @@ def _hillshade(site: Site, user: Any) -> Download:
 
 
 def _map_layers(site: Site, user: Any) -> Download:
-    features: list[tuple[Any, Any]] = [
-        (
-            {"type": "Point", "coordinates": [site.longitude, site.latitude]},
-            {"name": str(site), "shape": "triangle", "legend": "Site"},
-        )
-    ]
+    place = geojson.point(latitude=site.latitude, longitude=site.longitude)
+    features = [geojson.feature(place, name=str(site), shape="triangle", legend="Site")]
     if (coverage := Coverage.objects.filter(site=site).first()) and coverage.area:
-        style = {"name": "Served area", "legend": "Served area", "color": "#1a7f64", "fill": 0.45}
-        features.insert(0, (map_files.polygons_geojson(shape_of(coverage)), style))
-    listed = [{"type": "Feature", "geometry": geometry, "properties": style} for geometry, style in features]
-    return Download("coverage.geojson", json.dumps({"type": "FeatureCollection", "features": listed}).encode(), GEOJSON)
+        area = map_files.polygons_geojson(shape_of(coverage))
+        features.insert(0, geojson.feature(area, name="Served area", legend="Served area", color="#1a7f64", fill=0.45))
+    return Download("coverage.geojson", json.dumps(geojson.collection(features)).encode(), geojson.CONTENT_TYPE)
 
 
 def _geojson(site: Site, user: Any) -> Download:
-    return Download(f"{slugify(site.name) or 'site'}.geojson", map_files.site_geojson(site, user), GEOJSON)
+    return Download(f"{slugify(site.name) or 'site'}.geojson", map_files.site_geojson(site, user), geojson.CONTENT_TYPE)
 
 
 def _kml(site: Site, user: Any) -> Download:

@@ -7,11 +7,12 @@ from django.db.models import Avg, Case, Count, F, Q, QuerySet, When
 from django.http import HttpRequest, JsonResponse
 from django.urls import reverse
 
+from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.dashboard import dashboard_panel
 from mvdds_ops.core.links import admin_url, record_id
 from mvdds_ops.core.site import staff_page
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 from stations.models.sites import CLOSED, Site
 
 MOST_SITES_SHOWN = 300
@@ -39,11 +40,9 @@ def _is_crowded(request: HttpRequest) -> bool:
 
 
 def _marker(longitude: float, latitude: float, look: tuple[str, str, int], **words: str) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": "Point", "coordinates": [longitude, latitude]},
-        "properties": {**words, **dict(zip(("shape", "color", "radius"), look, strict=True))},
-    }
+    shape, color, radius = look
+    place = geojson.point(latitude=latitude, longitude=longitude)
+    return geojson.feature(place, shape=shape, color=color, radius=radius, **words)
 
 
 def _site_markers(sites: QuerySet[Site]) -> Iterator[dict[str, Any]]:
@@ -76,8 +75,7 @@ def _license_markers(sites: QuerySet[Site]) -> Iterator[dict[str, Any]]:
 @staff_page("sites.geojson", "site_map_data", permission="stations.view_site")
 def site_map_data(request: HttpRequest) -> JsonResponse:
     markers = _license_markers if "by_license" in request.GET else _site_markers
-    collection = {"type": "FeatureCollection", "features": list(markers(_sites(request)))}
-    return JsonResponse(collection, content_type="application/geo+json")
+    return JsonResponse(geojson.collection(markers(_sites(request))), content_type=geojson.CONTENT_TYPE)
 
 
 @dashboard_panel("stations/life/site_map.html", order=10)

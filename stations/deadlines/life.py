@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from licenses.deadlines.shared import licenses_by_id
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
 from mvdds_ops.core.models.mail import Mail
@@ -32,6 +33,15 @@ def _sites(scope: Scope) -> QuerySet[Site]:
     return scope.rows(Site.objects.all()).prefetch_related("license")
 
 
+def _with_licenses(scope: Scope, sites: QuerySet[Site]) -> list[Site]:
+    """For hundreds of sites, as `_sites` would give them but sooner."""
+    licenses, rows = licenses_by_id(scope), list(sites.prefetch_related(None).order_by())
+    for site in rows:
+        if site.license_id in licenses:
+            Site.license.field.set_cached_value(site, licenses[site.license_id])
+    return rows
+
+
 def _subject(site: Site) -> str:
     return f"{site.license.call_sign}, {site}"
 
@@ -46,7 +56,7 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     planned = Q(status=Site.Status.PROPOSED, planned_start_on__isnull=False)
     sites = _sites(scope).filter(awaited | planned | Exists(recent_step) | Exists(extended))
     needed = ["license", "name", "status", "revision_of", "planned_start_on", "commenced_on"]
-    for deadline in site_dates(sites.only(*needed), scope.today):
+    for deadline in site_dates(_with_licenses(scope, sites.only(*needed)), scope.today):
         if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
             yield deadline
 
@@ -66,10 +76,11 @@ def unread_replies(scope: Scope) -> Iterator[Alert]:
 
 @alert_source
 def unsent_notices(scope: Scope) -> Iterator[Alert]:
-    later = Notice.objects.filter(site=OuterRef("site"), operator=OuterRef("operator"), pk__gt=OuterRef("pk"))
+    waiting = Notice.objects.filter(site__in=Site.objects.filter(status__in=BEFORE_OPERATION)).order_by()
+    latest = waiting.values("site", "operator").annotate(last=Max("pk")).values("last")
     going = Q(sent_on__isnull=False) | Q(mail__status=Mail.Status.WAITING, mail__attempts=0)
     delivered = Delivery.objects.filter(going, notice=OuterRef("pk"), void_reason="")
-    rows = scope.rows(Notice.objects.filter(~Exists(later), ~Exists(delivered), site__status__in=BEFORE_OPERATION))
+    rows = scope.rows(Notice.objects.filter(~Exists(delivered), pk__in=latest))
     for notice in rows.select_related("operator", "site__license"):
         title = f"The notice to {notice.operator.name} has not been sent, so its clocks are not running"
         yield Alert(title, notice.get_absolute_url(), _subject(notice.site), NOTICE_RULES[notice.operator.kind])
@@ -95,7 +106,8 @@ def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
     sites = list(_sites(scope).filter(status__in=ON_THE_WAY))
-    rounds, studies = rounds_of(sites), standings(sites)
+    rounds = rounds_of(sites)
+    studies = standings(sites, rounds)
     answered, uncleared = accepted_replies([site.pk for site in sites]), _uncleared_duties(sites)
     for site in sites:
         item, study, faults = rounds[site.pk][-1], studies.get(site.pk), []

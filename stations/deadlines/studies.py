@@ -4,7 +4,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from mvdds_ops.core.agenda import Alert, Scope, alert_source
-from stations.engine.checks import INCOMPLETE, counted
+from mvdds_ops.words import counted
+from stations.engine.checks import INCOMPLETE
 from stations.models.sites import Site
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from mvdds_ops.radio.geometry import geodesic
 from mvdds_ops.rules.siting import QUIET_ZONE_LATITUDES, in_national_quiet_zone
-from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, counted
+from mvdds_ops.words import counted
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
 from stations.engine.contour import contour_polygon
 from stations.engine.inputs import SURVEY_LIFE_YEARS, SiteSpec, StudyInputs
 from stations.engine.regions import states_near

@@ -9,10 +9,6 @@ PASS, FAIL, ATTENTION, INCOMPLETE = "pass", "fail", "attention", "incomplete"
 NO_VALUE = "—"
 
 
-def counted(number: int, singular: str, plural: str = "") -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
-
-
 def floored(value: float, places: int = 2) -> float:
     """Rounded down, so that an allowed power is never overstated."""
     return math.floor(round(value * 10**places, 6)) / 10**places

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from mvdds_ops.radio.audience import Audience
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
 from mvdds_ops.radio.transmit import Antenna
-from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, counted, floored
+from mvdds_ops.words import counted
+from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, floored
 from stations.engine.design_search import PoseSearch, spans
 from stations.engine.design_space import Bounds, Estimate, Pose, posed, present_pose
 from stations.engine.dish_levels import dish_levels

@@ -8,7 +8,8 @@ import numpy as np
 from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.rules.levels import EPFD_RULE, FLUX_UNIT, ON_THE_DIVIDE, REGIONS, UNLISTED
 from mvdds_ops.rules.notices import record_cutoff
-from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, counted
+from mvdds_ops.words import counted
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
 from stations.engine.dish_levels import DishLevels, summed_epfd_db
 from stations.engine.inputs import StudyInputs
 from stations.engine.limits import Limits

@@ -10,8 +10,9 @@ import numpy as np
 
 from mvdds_ops.radio.geometry import geodesic
 from mvdds_ops.rules.siting import NGSO_SPACING, why_not_qualifying
+from mvdds_ops.words import counted
 from stations.engine.area_checks import survey_gaps
-from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, counted
+from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check
 from stations.engine.contour import contour_polygon
 from stations.engine.inputs import StudyInputs
 from stations.engine.limits import Limits

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 from stations.engine.receiver_results import ReceiverResults
 from stations.engine.receivers import Coded, DbsReceivers
 from stations.engine.result import without_ngso

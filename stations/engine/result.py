@@ -5,7 +5,8 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, NO_VALUE, PASS, Check, counted, verdict_of
+from mvdds_ops.words import counted
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, NO_VALUE, PASS, Check, verdict_of
 from stations.engine.epfd import Findings
 from stations.engine.receiver_results import ReceiverResults
 

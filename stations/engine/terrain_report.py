@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mvdds_ops.radio.geometry import radial_points
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 from stations.engine.contour import AZIMUTHS_DEG
 from stations.engine.pfd import NEAREST_M
 from stations.engine.receiver_results import ReceiverResults

@@ -37,17 +37,19 @@ def _study_dates(item: Round, today: date) -> StudyDates:
     return StudyDates(item.notice_dates("dbs"), NoticeDates(by_operator, others, unknown))
 
 
-def governing_rounds(sites: Iterable[Site]) -> dict[int, Round]:
+def governing_rounds(sites: Iterable[Site], known: dict[int, list[Round]] | None = None) -> dict[int, Round]:
     """The round that each site stands on. A revision assessed as minor stands on that of its site."""
     owners = {site.pk: site.revision_of if site.revision_of and keeps_notices(site) else site for site in sites}
-    rounds = rounds_of(owners.values())
+    known = known or {}
+    unread = [owner for owner in owners.values() if owner.pk not in known]
+    rounds = known | (rounds_of(unread) if unread else {})
     return {pk: rounds[owner.pk][-1] for pk, owner in owners.items()}
 
 
-def study_dates_of(sites: Iterable[Site]) -> dict[int, StudyDates]:
-    """Select the sites' licenses with them."""
+def study_dates_of(sites: Iterable[Site], known: dict[int, list[Round]] | None = None) -> dict[int, StudyDates]:
+    """Select the sites' licenses with them. `known` holds any rounds that have been read already."""
     sites = list(sites)
-    rounds = governing_rounds(sites)
+    rounds = governing_rounds(sites, known)
     return {site.pk: _study_dates(rounds[site.pk], site.today()) for site in sites}
 
 

@@ -8,7 +8,8 @@ from django.db.models import QuerySet
 
 from mvdds_ops.radio.geometry import geodesic
 from mvdds_ops.radio.point_to_point import Interference, Link, interference
-from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, counted, floored
+from mvdds_ops.words import counted
+from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, floored
 from stations.engine.inputs import SiteSpec
 from stations.engine.scene import Scene
 from stations.models.incumbents import Incumbent

@@ -14,7 +14,8 @@ from licenses.models.licenses import License
 from licenses.queries.standing import standings
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio.lattice import Box
-from stations.engine.checks import ATTENTION, PASS, Check, counted
+from mvdds_ops.words import counted
+from stations.engine.checks import ATTENTION, PASS, Check
 from stations.engine.inputs import SiteSpec
 from stations.models.coordination import CoordinationAgreement, SiteView
 from stations.models.sites import Site

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
 from licenses.models.licenses import License
+from mvdds_ops import geojson
 from mvdds_ops.rules.dates import today_in
 from mvdds_ops.rules.notices import register_horizon
 from stations.models.sites import Antenna, Site
@@ -30,8 +31,7 @@ class Entry:
 
     def as_feature(self) -> dict[str, Any]:
         properties = {name: getattr(self, name) for name in COLUMNS if name not in ("latitude", "longitude")}
-        geometry = {"type": "Point", "coordinates": [self.longitude, self.latitude]}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
+        return geojson.feature(geojson.point(latitude=self.latitude, longitude=self.longitude), **properties)
 
 
 COLUMNS = [field.name for field in fields(Entry)]

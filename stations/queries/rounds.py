@@ -1,7 +1,7 @@
 """A site's rounds of notice: the first, and one more for each restart under §101.1440(f)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -34,6 +34,8 @@ class Round:
 
     def moved(self, kind: str, due_on: date, as_of: date = date.max) -> tuple[date, FccOrder | None]:
         """The rule's date after the FCC orders released by `as_of`, with the one that last moved it."""
+        if not self.orders:
+            return due_on, None
         released = [order for order in self.orders if order.released_on <= as_of]
         return OrderBook(as_of, released).moved(kind, due_on, self.site_name)
 
@@ -71,33 +73,45 @@ class NoticeDates:
         return {str(key): day.isoformat() if day else None for key, day in days}
 
 
-def rounds_of(sites: Iterable[Site]) -> dict[int, list[Round]]:
-    """Each site's rounds, oldest first, in four queries. A revision has just its own."""
+def rounds_of(
+    sites: Iterable[Site], needs_deliveries: Callable[[int, Round], bool] | None = None
+) -> dict[int, list[Round]]:
+    """Each site's rounds, oldest first, in four queries. A revision has just its own.
+
+    `needs_deliveries(site_id, round)` spares reading the notices of rounds whose other dates are all that is wanted.
+    """
     sites = list(sites)
-    ids = [site.pk for site in sites]
     orders = defaultdict(list)
     for order in FccOrder.objects.filter(license__in={site.license_id for site in sites}, subject__in=list(SITE_DATES)):
         orders[order.license_id].append(order)
-    operators = list(Operator.objects.filter(active=True))
-    deliveries = defaultdict(list)
-    counting = Delivery.objects.filter(sent_on__isnull=False, void_reason="").select_related("operator")
-    for delivery in counting.filter(Q(site__in=ids) | Q(site__revision_of__in=ids)):
-        deliveries[delivery.site_id].append(delivery)
-    rounds = {
-        site.pk: [Round(site.pk, deliveries[site.pk], operators, site.name, orders[site.license_id])] for site in sites
-    }
+    everyone = Operator.objects.in_bulk()
+    operators = [operator for operator in everyone.values() if operator.active]
+    rounds = {site.pk: [Round(site.pk, [], operators, site.name, orders[site.license_id])] for site in sites}
     kinds = SiteEvent.Kind
-    steps = [kinds.COMMENCED, kinds.RESUMED, kinds.APPLIED, kinds.RETIRED, kinds.WITHDRAWN]
-    events = SiteEvent.objects.filter(Q(kind__in=steps) | Q(restarts=True), site__in=ids)
-    for event in events.values_list("site", "kind", "status", "on", "revision", "imported", named=True):
-        found = rounds[event.site]
-        if event.kind not in (kinds.COMMENCED, kinds.RESUMED):
-            found[-1].ended_on = event.on
-        if event.kind == kinds.MODIFIED:
-            first = found[0]
-            found.append(Round(event.revision, deliveries[event.revision], operators, first.site_name, first.orders))
-        if event.status == Site.Status.OPERATING and not found[-1].operating_from:
-            found[-1].operating_from, found[-1].imported = event.on, event.imported
+    starts, modified, operating = (kinds.COMMENCED, kinds.RESUMED), kinds.MODIFIED, Site.Status.OPERATING
+    steps = [*starts, kinds.APPLIED, kinds.RETIRED, kinds.WITHDRAWN]
+    events = SiteEvent.objects.filter(Q(kind__in=steps) | Q(restarts=True), site__in=list(rounds))
+    for site_id, kind, status, on, revision_id, imported in events.values_list(
+        "site", "kind", "status", "on", "revision", "imported"
+    ):
+        found = rounds[site_id]
+        if kind not in starts:
+            found[-1].ended_on = on
+        if kind == modified:
+            found.append(Round(revision_id, [], operators, found[0].site_name, found[0].orders))
+        if status == operating and not found[-1].operating_from:
+            found[-1].operating_from, found[-1].imported = on, imported
+
+    wanted = defaultdict(list)
+    for site_id, found in rounds.items():
+        for item in found:
+            if needs_deliveries is None or needs_deliveries(site_id, item):
+                wanted[item.owner_id].append(item)
+    for delivery in Delivery.objects.filter(site__in=list(wanted), sent_on__isnull=False, void_reason=""):
+        if delivery.operator_id in everyone:
+            Delivery.operator.field.set_cached_value(delivery, everyone[delivery.operator_id])
+        for item in wanted[delivery.site_id]:
+            item.deliveries.append(delivery)
     return rounds
 
 

@@ -21,11 +21,17 @@ Replies = dict[tuple[int, int | None], list[date]]
 def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterator[Deadline]:
     """Facts dated after a license's `today_of` are left out. Select the sites' licenses with them."""
     sites = list(sites)
-    rounds = rounds_of(sites)
-    owners = [item.owner_id for found in rounds.values() for item in found]
+    todays = {site.pk: today_of(site.license) for site in sites}
+
+    def is_waiting(site_id: int, item: Round) -> bool:
+        return not (item.operating_from and item.operating_from <= todays[site_id])
+
+    rounds = rounds_of(sites, needs_deliveries=is_waiting)
+    waiting = [(pk, item.owner_id) for pk, found in rounds.items() for item in found if is_waiting(pk, item)]
+    owners = list({pk for pair in waiting for pk in pair})
     tests, replies = spacing_tests_of(owners), accepted_replies(owners)
     for site in sites:
-        today, began_on = today_of(site.license), date.min
+        today, began_on = todays[site.pk], date.min
         for item in rounds[site.pk]:
             dates = _Dates(site, item, today)
             if item.operating_from and item.operating_from <= today:

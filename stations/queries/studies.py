@@ -12,6 +12,7 @@ from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import LatestStudy, Study, Verdict
 from stations.queries.clocks import study_dates_of
+from stations.queries.rounds import Round
 
 if TYPE_CHECKING:
     from stations.engine.receiver_results import ReceiverResults
@@ -80,13 +81,13 @@ def is_stale(study: Study) -> bool:
     return bool(what_changed(study))
 
 
-def standings(sites: Iterable[Site]) -> dict[int, Standing]:
+def standings(sites: Iterable[Site], rounds: dict[int, list[Round]] | None = None) -> dict[int, Standing]:
     """For lists, in a fixed number of queries. A study may show as stale for a minute after a harmless change."""
     sites = list(sites)
     rows = LatestStudy.objects.filter(site__in=[site.pk for site in sites])
     columns = "site", "study", "study__verdict", "stale", KeyTransform(NOTICE_DATES, "study__inputs")
     latest = {row[0]: row[1:] for row in rows.values_list(*columns)}
-    dates = study_dates_of([site for site in sites if site.pk in latest and site.status not in CLOSED])
+    dates = study_dates_of([site for site in sites if site.pk in latest and site.status not in CLOSED], rounds)
     found = {}
     for pk, (study_id, verdict, marked, then) in latest.items():
         dates_hold = pk not in dates or _dates_hold(then, dates[pk].as_json(), verdict == Verdict.PASS)

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from mvdds_ops import geojson
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.tables.writers import csv_bytes
 from stations.queries.register import COLUMNS, Entry, listed_sites, register_entries
@@ -32,7 +33,7 @@ def _on_map(entry: Entry) -> dict[str, Any]:
 def register_page(request: HttpRequest) -> HttpResponse:
     page: Any = Paginator(listed_sites(), PAGE_SIZE).get_page(request.GET.get("page"))
     entries = register_entries(page.object_list)
-    layers = {"type": "FeatureCollection", "features": [_on_map(entry) for entry in entries]}
+    layers = geojson.collection(map(_on_map, entries))
     context = {"title": "MVDDS transmitting sites", "entries": entries, "layers": layers, "page": page}
     return render(request, "stations/life/register.html", context)
 
@@ -46,4 +47,4 @@ def register_csv(request: HttpRequest) -> HttpResponse:
 @require_safe
 def register_geojson(request: HttpRequest) -> HttpResponse:
     features = [entry.as_feature() for entry in register_entries()]
-    return JsonResponse({"type": "FeatureCollection", "features": features}, content_type="application/geo+json")
+    return JsonResponse(geojson.collection(features), content_type=geojson.CONTENT_TYPE)

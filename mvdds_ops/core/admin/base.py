@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.options import BaseModelAdmin
+from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.db import models
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import redirect
@@ -38,6 +39,13 @@ class LimitedByLicensee(BaseModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> models.QuerySet:
         return visible(super().get_queryset(request), request.user)
+
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        """Beside a choice, the stock red X reads as "clear", and deletes the record that is chosen."""
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if field and isinstance(field.widget, RelatedFieldWidgetWrapper):
+            field.widget.can_delete_related = False
+        return field
 
     def get_field_queryset(self, db: Any, db_field: Any, request: Any) -> models.QuerySet:
         rows = super().get_field_queryset(db, db_field, request)

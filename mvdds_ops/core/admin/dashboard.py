@@ -14,6 +14,7 @@ from mvdds_ops.core.agenda import Deadline, Scope, open_alerts, open_deadlines
 from mvdds_ops.core.site import render_page, staff_page
 
 ROWS = 12
+PAGE_SIZE = 50
 SOON_DAYS = 30
 
 Context = Callable[[HttpRequest], dict[str, Any] | None]
@@ -75,11 +76,11 @@ class CalendarForm(forms.Form):
 def calendar(request: HttpRequest) -> HttpResponse:
     form = CalendarForm(request.GET)
     deadlines = form.deadlines(request.user) if form.is_valid() else []
-    page = Paginator(deadlines, 100).get_page(request.GET.get("page"))
+    page = Paginator(deadlines, PAGE_SIZE).get_page(request.GET.get("page"))
     return render_page(request, "core/calendar.html", "Calendar", form=form, page=page)
 
 
 @staff_page("attention/", "alerts", permission="")
 def alerts(request: HttpRequest) -> HttpResponse:
-    page = Paginator(open_alerts(Scope(request.user)), 100).get_page(request.GET.get("page"))
+    page = Paginator(open_alerts(Scope(request.user)), PAGE_SIZE).get_page(request.GET.get("page"))
     return render_page(request, "core/alerts.html", "Blocked or needing attention", page=page)

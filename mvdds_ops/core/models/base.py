@@ -38,6 +38,15 @@ class Record(Row):
     class Meta:
         abstract = True
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        vars(self).pop("_change_reason", None)
+
+    def credit(self, user: Any, reason: str = "") -> Self:
+        """Name who changes this record and why, for its history. Save or delete it next."""
+        vars(self).update(_history_user=user, _change_reason=reason[:100] or None)
+        return self
+
 
 def product_version() -> str:
     return __version__
