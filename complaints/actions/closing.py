@@ -16,7 +16,7 @@ from complaints.queries.classes import SiteClass, classes_of
 from complaints.queries.interference import standing_visits, uncorrected_visits, unverified_visits
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.complaints import DUTIES
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 from stations.models.sites import Site
 
 OFF_THE_AIR = (Site.Status.SUSPENDED, Site.Status.RETIRED)
