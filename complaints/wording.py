@@ -7,7 +7,16 @@ from django.utils.translation import gettext as _
 
 from complaints.models.choices import Outcome
 from complaints.models.complaints import Complaint
+from mvdds_ops.core.mail import absolute_url
 from mvdds_ops.rules.dates import local_date
+
+
+def subject(complaint: Complaint) -> str:
+    return _("Your satellite TV report %(reference)s") % {"reference": complaint.reference}
+
+
+def link_lines(complaint: Complaint) -> str:
+    return _("See its progress, or write to us, on this private page:") + "\n" + absolute_url(complaint.customer_path)
 
 
 def acknowledgment(complaint: Complaint) -> str:

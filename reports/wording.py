@@ -11,10 +11,10 @@ def hours_text(hours: float) -> str:
     return f"{hours:,.2f}"
 
 
-def time_text(moment: str | datetime | float | None, time_zone: str, otherwise: str = "Not ended") -> str:
+def time_text(moment: str | datetime | float | None, time_zone: str) -> str:
     """A time, given in ISO form or in seconds, on the license's clock."""
     if moment is None:
-        return otherwise
+        return "Not ended"
     if isinstance(moment, str):
         moment = datetime.fromisoformat(moment)
     seconds = moment.timestamp() if isinstance(moment, datetime) else moment
@@ -29,10 +29,6 @@ def share_text(part: float, whole: float) -> str:
     if 0 < percent < 0.05:
         return "<0.1%"
     return ">99.9%" if 99.95 <= percent < 100 else f"{percent:.1f}%"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from complaints import wording
 from complaints.models.choices import Channel, Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Message, Note
-from mvdds_ops.core.mail import absolute_url, queue_mail
+from mvdds_ops.core.mail import queue_mail
 from mvdds_ops.errors import Refused
 
 
@@ -24,12 +24,8 @@ def mail_customer(complaint: Complaint, name: str, first_line: Callable[[], str]
     if not complaint.email:
         return
     with translation.override(complaint.language):
-        lines = [
-            first_line(),
-            _("See its progress, or write to us, on this private page:") + "\n" + absolute_url(complaint.customer_path),
-            wording.phone_line(),
-        ]
-        subject = _("Your satellite TV report %(reference)s") % {"reference": complaint.reference}
+        lines = [first_line(), wording.link_lines(complaint), wording.phone_line()]
+        subject = wording.subject(complaint)
     body = "\n\n".join(filter(None, lines))
     queue_mail(
         to=[complaint.email],

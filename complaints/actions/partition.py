@@ -14,6 +14,7 @@ from complaints.queries.queue import UNCLOSED
 from licenses.models.licenses import License
 from licenses.partition_parts import Division
 from mvdds_ops.core.access import readable
+from stations.engine.checks import counted
 
 
 def _with_counties(
@@ -54,4 +55,4 @@ def move_open_complaints(division: Division, new_license: License, user: Any) ->
             complaint.owner = None
             save_by(complaint, user)
         log_step(complaint, f"Moved from {division.license.call_sign} to {new_license.call_sign} by partition.", user)
-    return [f"{len(leaving):,} open complaint{'' if len(leaving) == 1 else 's'}"]
+    return [counted(len(leaving), "open complaint")] if leaving else []

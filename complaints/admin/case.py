@@ -11,7 +11,6 @@ from complaints.models.complaints import Complaint
 from complaints.pdfs.case_file import case_file
 from complaints.pdfs.letters import acknowledgment_letter, resolution_letter
 from complaints.queries.case import Case
-from mvdds_ops.core.mail import absolute_url
 from mvdds_ops.core.offers import Action, Export, Panel, offer
 
 # A letter holds the private link, with which its reader could write as the customer.
@@ -36,7 +35,7 @@ def _panel(request: HttpRequest, complaint: Complaint) -> dict[str, Any]:
         "case": Case(complaint, request.user),
         "tone": CLASSIFICATION_TONES.get(complaint.classification, "neutral"),
         "may_work": may_change and _is_open(complaint),
-        "link": absolute_url(complaint.customer_path) if may_change and not complaint.anonymized_on else "",
+        "shows_link": may_change and not complaint.anonymized_on,
     }
 
 

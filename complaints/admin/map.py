@@ -9,6 +9,7 @@ from django.urls import reverse
 from complaints.models.choices import Classification
 from complaints.models.complaints import Complaint
 from mvdds_ops.core.access import readable
+from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.site import render_page, staff_page
 from stations.models.sites import Site
 
@@ -50,7 +51,6 @@ def complaint_map(request: HttpRequest) -> HttpResponse:
     rows = list(
         shown.queryset.prefetch_related(None).exclude(location_source="").values_list(*columns, named=True)[:MAX_POINTS]
     )
-    page_url = Complaint(pk=0).get_absolute_url()
     features = [
         _feature(
             row.located_latitude,
@@ -58,7 +58,7 @@ def complaint_map(request: HttpRequest) -> HttpResponse:
             name=row.reference,
             text=f"{Classification(row.classification).label}. Received {row.received_on}. "
             f"Located to about {row.accuracy_m:,.0f} m.",
-            url=page_url.replace("/0/", f"/{row.pk}/"),
+            url=admin_url(Complaint, row.pk),
             legend=Classification(row.classification).label,
             **STYLES[row.classification],
         )

@@ -19,6 +19,7 @@ from complaints.queries.queue import UNCLOSED, past_target, without_site
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.errors import Refused
+from stations.engine.checks import counted
 
 VIEWS = {
     "open": ("Open", lambda rows, user: rows.filter(status=Status.OPEN)),
@@ -75,6 +76,7 @@ class ComplaintAdmin(RecordAdmin):
     search_help_text = "Reference, name, address, email or phone"
     ordering = ["received_on", "pk"]
     show_full_result_count = False
+    empty_value_display = "None"
     actions: Any = ["release_selected", "close_selected_as_spam"]
     fieldsets = [
         ("Receipt", {"fields": ["license", "channel", "received_on"]}),
@@ -177,7 +179,7 @@ class ComplaintAdmin(RecordAdmin):
 
     @admin.display(description="received", ordering="received_on")
     def received(self, complaint: Complaint) -> str:
-        lines = [f"{complaint.received_on}, {complaint.age_days:,} day{'' if complaint.age_days == 1 else 's'}"]
+        lines = [f"{complaint.received_on}, {counted(complaint.age_days, 'day')}"]
         if not complaint.is_closed:
             lines.append(f"{'Resolve' if complaint.responded_on else 'Respond'} by {complaint.target_on}")
         return format_html_join("", '<div class="nowrap">{}</div>', [(line,) for line in lines])

@@ -129,7 +129,9 @@ class VisitForm(FieldworkForm):
 
     def prepare(self) -> None:
         super().prepare()
-        self.fields["replaces"].queryset = standing_visits().filter(complaint=self.record)  # type: ignore[attr-defined]
+        self.fields["replaces"].queryset = earlier = standing_visits().filter(complaint=self.record)  # type: ignore[attr-defined]
+        if not earlier.exists():
+            self.fields["replaces"].widget = forms.HiddenInput()
 
     def clean_document(self) -> Any:
         if (file := self.cleaned_data["document"]) and file.size > settings.MVDDS_MAX_DOCUMENT_MB * 2**20:

@@ -4,6 +4,7 @@ from typing import Any
 
 from complaints.models.choices import CLASSIFICATION_TONES
 from complaints.models.complaints import Complaint
+from complaints.models.fieldwork import Visit
 from complaints.pdfs.letters import filename
 from complaints.queries.case import Case
 from mvdds_ops.core.offers import Download
@@ -33,6 +34,11 @@ def _triage(pdf: Pdf, case: Case) -> None:
         )
 
 
+def _findings(visit: Visit) -> str:
+    report = f"Report on file: {visit.document}" if visit.document else ""
+    return "\n".join(filter(None, [visit.get_on_off_test_display(), visit.notes, report]))
+
+
 def _fieldwork(pdf: Pdf, case: Case) -> None:
     pdf.heading("Visits")
     pdf.table(
@@ -42,16 +48,7 @@ def _fieldwork(pdf: Pdf, case: Case) -> None:
                 visit.done_on,
                 f"{visit.site.name}\n{visit.technician}",
                 visit.measurement,
-                "\n".join(
-                    filter(
-                        None,
-                        [
-                            visit.get_on_off_test_display(),
-                            visit.notes,
-                            visit.document and f"Report on file: {visit.document}",
-                        ],
-                    )
-                ),
+                _findings(visit),
                 visit.result[1],
             ]
             for visit in case.visits

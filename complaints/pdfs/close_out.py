@@ -115,9 +115,8 @@ def close_out_report(site: Site, *, user: Any = None, year: int | None = None) -
         right=[5],
         empty="None is on record for this year.",
     )
-    pdf.note(
-        "* No site has been chosen, so the complaint is listed under each candidate site. Spam is left out. "
-        "A complaint received inside the year remains a duty after the year ends."
-    )
+    if not all(row.site_id for row in complaints):
+        pdf.note("* No site has been chosen, so the complaint is listed under each candidate site.")
+    pdf.note("Spam is left out. A complaint received inside the year remains a duty after the year ends.")
     pdf.signature()
     return Download(f"{slugify(site.name)}-complaint-year-{period.number}.pdf", pdf.render())

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from complaints import wording
 from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
-from mvdds_ops.core.mail import absolute_url
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.errors import Refused
@@ -29,8 +28,9 @@ def _letter(complaint: Complaint, name: str, paragraphs: list[str]) -> Download:
     if complaint.anonymized_on:
         raise Refused("This complaint has been anonymized, so there is no one to write to.")
     licensee = complaint.license.licensee if complaint.license else None
-    subject = _("Your satellite TV report %(reference)s") % {"reference": complaint.reference}
-    pdf = Pdf(licensee.name if licensee else subject, licensee.address if licensee else "", footer=subject)
+    subject = wording.subject(complaint)
+    letterhead = (licensee.name, licensee.address) if licensee else (subject, "")
+    pdf = Pdf(*letterhead, footer=subject, language=complaint.language)
     center = zip_center(complaint.zip_code)
     address = (
         f"{complaint.address}, {center.state} {complaint.zip_code}"
@@ -40,9 +40,9 @@ def _letter(complaint: Complaint, name: str, paragraphs: list[str]) -> Download:
     pdf.text(_long_date(complaint.resolved_on if name == "resolution" and complaint.resolved_on else complaint.today()))
     pdf.text("\n".join(filter(None, [complaint.name, address.strip(", ").replace(", ", "\n", 1)])))
     pdf.heading(subject, 2)
-    link = _("See its progress, or write to us, on this private page:") + "\n" + absolute_url(complaint.customer_path)
     received = _("Date received: %(date)s") % {"date": _long_date(complaint.received_on)}
-    for text in filter(None, [received, *paragraphs, link, wording.phone_line()]):
+    greeting = complaint.name and _("Dear %(name)s,") % {"name": complaint.name}
+    for text in filter(None, [received, greeting, *paragraphs, wording.link_lines(complaint), wording.phone_line()]):
         pdf.text(text)
     pdf.signature(_("Sincerely,"), [_("Signature"), _("Name and title")])
     return Download(filename(complaint, name), pdf.render())

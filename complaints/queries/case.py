@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from complaints.models.choices import Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Message, Note, Photo
 from complaints.models.fieldwork import Remedy, Visit
 from complaints.queries.classes import SiteClass, classes_of
-from complaints.queries.interference import uncorrected_visits
+from complaints.queries.interference import uncorrected_visits, unverified_visits
 from complaints.queries.locations import likely_duplicates, suggested_dishes
 from mvdds_ops.core.access import may_view, readable, visible
 from stations.models.consents import Waiver
@@ -22,6 +23,12 @@ class Entry:
     when: str
     who: str
     text: str
+
+
+def _author(row: Note | Message) -> str:
+    if isinstance(row, Message):
+        return "Customer" if row.from_customer else str(row.created_by or "Staff")
+    return str(row.created_by or ("Automatic" if row.automatic else "Staff"))
 
 
 @dataclass
@@ -72,6 +79,22 @@ class Case:
         ]
         return [(label, value) for label, value in facts if value]
 
+    @property
+    def next_step(self) -> str:
+        """For an open case with no uncorrected interference, which has a warning of its own."""
+        complaint = self.complaint
+        if complaint.status != Status.OPEN or self.uncorrected or not complaint.triaged_at:
+            return ""
+        if unverified_visits().filter(complaint=complaint).exists():
+            return "Record a visit that measures the level after the remedy."
+        if self.remedies or any(visit.is_test for visit in self.visits) or not complaint.is_duty:
+            return "Close the complaint, once nothing more is to be done."
+        if not self._all_sites:
+            return "Check the location. If it is right, close the complaint: no site is near."
+        if not complaint.responded_on:
+            return "Message or call the customer to arrange a visit."
+        return "Record a visit, with a measurement or an on/off test."
+
     @cached_property
     def _all_sites(self) -> list[SiteClass]:
         return classes_of(self.complaint)
@@ -121,16 +144,7 @@ class Case:
 
     def _entries(self, model: type[Note] | type[Message]) -> list[Entry]:
         rows: Any = readable(model.objects.filter(complaint=self.complaint), self.user).select_related("created_by")
-        return [
-            Entry(
-                self.local_time(row.created_at),
-                "Customer"
-                if getattr(row, "from_customer", False)
-                else str(row.created_by or ("Automatic" if getattr(row, "automatic", False) else "Staff")),
-                row.text,
-            )
-            for row in rows
-        ]
+        return [Entry(self.local_time(row.created_at), _author(row), row.text) for row in rows]
 
     @cached_property
     def notes(self) -> list[Entry]:

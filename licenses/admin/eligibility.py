@@ -6,14 +6,13 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.core.serializers.json import DjangoJSONEncoder
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from licenses.actions.ownership import confirm_ownership
+from licenses.forms.licenses import AsOfForm
 from licenses.models.cable import CableOverlap, CableWaiver, Divestiture
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
@@ -22,16 +21,10 @@ from licenses.queries.designated_entity import designated_entity
 from licenses.queries.eligibility import Eligibility, cable_eligibility
 from licenses.queries.ownership import ownership_table
 from mvdds_ops.core.access import may_view, readable, visible
-from mvdds_ops.core.offers import Action, ActionForm, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
 from mvdds_ops.core.site import render_page, staff_page
 
 PERMISSION = "licenses.view_interest"
-
-
-class AsOfForm(ActionForm):
-    as_of = forms.DateField(
-        required=False, validators=[MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2200, 12, 31))]
-    )
 
 
 def _results(licensee: Licensee, as_of: date | None) -> list[Eligibility]:
@@ -57,6 +50,8 @@ def eligibility_of(request: HttpRequest, pk: int) -> HttpResponse:
     as_of = form.cleaned_data["as_of"] if form.is_valid() else None
     table, day = ownership_table(licensee), as_of or timezone.localdate()
     results = _results(licensee, as_of)
+    if not form.errors:
+        form = AsOfForm(initial={"as_of": day}, record=licensee, user=user)
 
     def cable_rows(model: Any) -> Any:
         return readable(model.objects.filter(license__licensee=licensee), user).select_related("license", "operator")
@@ -78,7 +73,7 @@ def eligibility_of(request: HttpRequest, pk: int) -> HttpResponse:
         counts=cable_rows(CableOverlap),
         waivers=cable_rows(CableWaiver),
         divestitures=cable_rows(Divestiture),
-        standing=designated_entity(licensee, day) if may_view(user, GrossRevenue) else None,
+        entity=designated_entity(licensee, day) if may_view(user, GrossRevenue) else None,
     )
 
 

@@ -20,7 +20,8 @@ class LicenseeAdmin(RecordAdmin):
 
 def _licenses_panel(request: HttpRequest, licensee: Licensee) -> dict[str, Any] | None:
     licenses = list(readable(licensee.licenses.all(), request.user))
-    return {"licenses": licenses} if licenses else None
+    may_add = request.user.has_perm("licenses.add_license")
+    return {"licenses": licenses, "may_add": may_add} if licenses or may_add else None
 
 
 offer(Licensee, Panel("licenses/licenses_panel.html", _licenses_panel, order=10))

@@ -3,6 +3,11 @@ from django.contrib import admin
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.admin.base import RecordAdmin
 
+LIMIT_TERMS = (
+    "EIRP is the transmitter's radiated power. EPFD is its equivalent power flux density at a satellite television "
+    "(DBS) dish. PFD is its power flux density on the ground, which protects non-geostationary (NGSO) receivers."
+)
+
 
 @admin.register(FccOrder)
 class FccOrderAdmin(RecordAdmin):
@@ -15,6 +20,6 @@ class FccOrderAdmin(RecordAdmin):
     search_fields = ["number", "license__call_sign", "site_name"]
     fieldsets = [
         (None, {"fields": ["license", "number", "released_on", "document", "subject", "site_name", "conditions"]}),
-        ("If it sets a limit", {"fields": ["value", "ends_on"]}),
+        ("If it sets a limit", {"fields": ["value", "ends_on"], "description": LIMIT_TERMS}),
         ("If it moves a date", {"fields": ["original_due_on", "new_due_on"]}),
     ]

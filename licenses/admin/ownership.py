@@ -11,6 +11,7 @@ from licenses.models.cable import CableOverlap, CableWaiver, Divestiture
 from licenses.models.licenses import License
 from licenses.models.ownership import GrossRevenue, Interest, OwnershipReview, Party
 from mvdds_ops.core.admin.base import ReadOnlyAdmin, RecordAdmin
+from mvdds_ops.core.links import record_id
 
 EMPTY_LABELS = {
     "holder": "The licensee itself",
@@ -32,8 +33,7 @@ class EligibilityRecordAdmin(RecordAdmin):
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         """Offer only the parties and licenses of the licensee whose page this was reached from."""
         form = super().get_form(request, obj, change, **kwargs)
-        asked = request.GET.get("licensee", "")
-        licensee_id = _licensee_id(obj) if obj else int(asked) if asked.isdecimal() and len(asked) < 18 else None
+        licensee_id = _licensee_id(obj) if obj else record_id(request.GET.get("licensee", ""))
         for name, field in form.base_fields.items():
             if isinstance(field, ModelChoiceField) and field.queryset is not None:
                 field.empty_label = EMPTY_LABELS.get(name) or EMPTY_LABELS.get((self.model, name), field.empty_label)

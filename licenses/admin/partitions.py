@@ -69,6 +69,9 @@ def _panel(request: HttpRequest, partition: Partition) -> dict[str, Any]:
         context["close_by"], context["rule"] = closing_date(partition, partition.approved_on)
     if partition.consummated_on:
         context["notify_by"] = notify_by(partition.consummated_on, context["close_by"])
+        planned = preview_of(partition, partition.planned_on).repayment
+        if planned.principal_usd != preview.repayment.principal_usd:
+            context["planned_year"] = planned.year
         sold = preview.population_partitioned
         sides = [
             Side("Counties", len(preview.kept), len(preview.sold)),
@@ -146,7 +149,8 @@ offer(
         "Partition this license",
         actions.draft_partition,
         forms.PartitionForm,
-        help="This saves a draft. The license does not change until the partition is consummated.",
+        help="This saves a draft. The license does not change until the partition is consummated. The buyer takes the "
+        "whole block in its counties: disaggregation is not allowed (§101.1405).",
         permission="licenses.add_partition",
     ),
 )

@@ -4,22 +4,8 @@ from django import forms
 
 from licenses.forms.counties import AreaFields
 from licenses.models.filings import LicenseFiling
-from licenses.models.licenses import PLAUSIBLE_DATE
+from licenses.models.licenses import PLAUSIBLE_DATE, TIME_ZONES
 from mvdds_ops.core.offers import ActionForm
-
-TIME_ZONES = {
-    "America/New_York": "Eastern",
-    "America/Chicago": "Central",
-    "America/Denver": "Mountain",
-    "America/Phoenix": "Arizona",
-    "America/Los_Angeles": "Pacific",
-    "America/Anchorage": "Alaska",
-    "America/Adak": "Aleutian",
-    "Pacific/Honolulu": "Hawaii",
-    "America/Puerto_Rico": "Atlantic",
-    "Pacific/Guam": "Chamorro",
-    "Pacific/Pago_Pago": "Samoa",
-}
 
 
 class LicenseForm(forms.ModelForm):
@@ -38,6 +24,10 @@ class NewLicenseForm(AreaFields, LicenseForm):
 
 class DayField(forms.DateField):
     default_validators = [*PLAUSIBLE_DATE]
+
+
+class AsOfForm(ActionForm):
+    as_of = DayField(required=False)
 
 
 class DatedForm(ActionForm):

@@ -51,9 +51,14 @@ class PartitionForm(DatedForm):
 
     counties = PartitionCounties(label="Counties that go to the buyer")
     assignee = forms.ModelChoiceField(
-        Licensee.objects.all(), label="Buyer", required=False, empty_label="Another, named below"
+        Licensee.objects.all(), label="Buyer", required=False, empty_label="A new buyer, named below"
     )
-    buyer_name = forms.CharField(label="Other buyer's name", max_length=200, required=False)
+    buyer_name = forms.CharField(
+        label="New buyer's name",
+        max_length=200,
+        required=False,
+        help_text="The exhibit needs its number and address too.",
+    )
     buyer_frn = forms.CharField(label="Its FCC registration number (FRN)", max_length=14, required=False)
     buyer_address = forms.CharField(
         label="Its address", max_length=500, required=False, widget=forms.Textarea({"rows": 2})
@@ -75,6 +80,7 @@ class PartitionForm(DatedForm):
     spectrum_mhz = forms.FloatField(
         label="Spectrum that goes to the buyer (MHz)",
         initial=BLOCK_MHZ.value,
+        widget=forms.HiddenInput,
         required=False,
         help_text=f"Always the whole block: disaggregation is not allowed ({BLOCK_MHZ.citation}).",
     )
@@ -90,7 +96,7 @@ class PartitionForm(DatedForm):
         picker.license, picker.claimed, picker.user = license, claimed_counties(license, draft), self.user
         if draft:
             fields["counties"].initial = draft.county_codes
-            fields["assignee"].empty_label = f"{draft.assignee} as before, or another named below"
+            fields["assignee"].empty_label = f"{draft.assignee} as before, or a new one named below"
             for name in ("assignee", "planned_on", "assignee_credit_percent", "construction"):
                 fields[name].initial = getattr(draft, name)
 

@@ -17,6 +17,19 @@ from mvdds_ops.rules.terms import term_end
 MARKET_COUNT = 214
 PLAUSIBLE_DATE = [MinValueValidator(date(1990, 1, 1)), MaxValueValidator(date(2200, 1, 1))]
 
+TIME_ZONES = {
+    "America/New_York": "Eastern",
+    "America/Chicago": "Central",
+    "America/Denver": "Mountain",
+    "America/Phoenix": "Arizona",
+    "America/Los_Angeles": "Pacific",
+    "America/Anchorage": "Alaska",
+    "America/Adak": "Aleutian",
+    "Pacific/Honolulu": "Hawaii",
+    "America/Puerto_Rico": "Atlantic",
+    "Pacific/Guam": "Chamorro",
+    "Pacific/Pago_Pago": "Samoa",
+}
 _time_zones = cache(available_timezones)
 
 

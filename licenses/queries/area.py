@@ -51,14 +51,10 @@ def area_of(license: License, on: date | None = None) -> "shapely.MultiPolygon":
     return outlines_of(license.county_codes(on)).joined
 
 
-def counties_at(latitude: float, longitude: float) -> QuerySet[County]:
+def licenses_at(latitude: float, longitude: float, on: date | None = None) -> QuerySet[License]:
     from mvdds_ops.atlas.counties import county_at
 
-    return County.objects.filter(fips=str(county_at(latitude, longitude)[0]))
-
-
-def licenses_at(latitude: float, longitude: float, on: date | None = None) -> QuerySet[License]:
-    holdings = CountyHolding.objects.on(on).filter(county__in=counties_at(latitude, longitude))
+    holdings = CountyHolding.objects.on(on).filter(county=str(county_at(latitude, longitude)[0]))
     return License.objects.filter(holdings__in=holdings)
 
 

@@ -11,7 +11,7 @@ from mvdds_ops.rules.eligibility import Tier, revenue_years, tier_for
 
 
 @dataclass(frozen=True)
-class Standing:
+class DesignatedEntity:
     """`revenues` has each counted party's key, name and row for each of `years`. `gaps` says what is unknown."""
 
     years: range
@@ -38,7 +38,7 @@ class Standing:
         return Decimal(self.tier.credit.value) if self.tier else None
 
 
-def designated_entity(licensee: Licensee, on: date) -> Standing:
+def designated_entity(licensee: Licensee, on: date) -> DesignatedEntity:
     table, years = ownership_table(licensee), revenue_years(on)
     named = {party.pk for party in table.parties if party.is_affiliate}
     counted, possible = (table.on(on).affiliates(None, certain=certain) | named for certain in (True, False))
@@ -52,7 +52,7 @@ def designated_entity(licensee: Licensee, on: date) -> Standing:
                 gaps.append(f"The gross revenue of {name} is missing for {', '.join(missing)}.")
         elif key in possible:
             gaps.append(f"An unknown share decides whether {name} is an affiliate.")
-    return Standing(years, revenues, gaps)
+    return DesignatedEntity(years, revenues, gaps)
 
 
 def credit_percent(licensee: Licensee, on: date) -> Decimal | None:

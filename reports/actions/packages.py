@@ -6,20 +6,12 @@ from django.db import transaction
 from licenses.actions.changes import credit
 from licenses.actions.terms import grant_renewal
 from licenses.models.licenses import License
-from licenses.queries.standing import standing
 from mvdds_ops.errors import Refused
-from reports.models.packages import FACTORS, SHOWING, Package, date_fault
+from reports.models.packages import FACTORS, SHOWING, Package
+from reports.queries.packages import latest_package
 
 # Words can start from the last package. Certifications are made afresh.
 CARRIED_OVER = ("signer_name", "signer_title", "service_description", *FACTORS, *SHOWING)
-
-
-def latest_package(license: License, kind: str, as_of: date) -> Package:
-    """The last version for the term that holds the day, or an unsaved draft."""
-    if fault := date_fault(license, as_of):
-        raise Refused(fault)
-    new = Package(license=license, kind=kind, as_of=as_of, term_starts_on=standing(license, as_of).term.starts_on)
-    return new.versions().last() or new
 
 
 @transaction.atomic

@@ -12,7 +12,7 @@ from mvdds_ops.core.access import readable
 from mvdds_ops.rules.dates import add_days
 from reports.models.service import Subscription, Transmission
 from reports.queries.subscribers import count_total, subscriptions_between
-from reports.wording import counted
+from stations.engine.checks import counted
 
 CONSENT = ("consent_starts_on", "consent_expires_on", "consent_document", "consent_exception")
 

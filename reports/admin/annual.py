@@ -37,7 +37,11 @@ def _page(request: HttpRequest, report: AnnualReport) -> dict[str, Any] | None:
         return None
     station = read_station(report.license)
     found = review_report(report, station)
-    return {**status_context(report, found), "license": report.license, "timeline": timeline(station, found.figures)}
+    return {
+        **status_context(report, found, report.due_on),
+        "license": report.license,
+        "timeline": timeline(station, found.figures),
+    }
 
 
 def _entry(report: AnnualReport) -> tuple[AnnualReport, Figures]:

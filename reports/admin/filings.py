@@ -1,15 +1,17 @@
 """The page and the buttons that both kinds of filing have."""
 
 import json
+from datetime import date
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponseRedirect
+from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export
 from mvdds_ops.core.templatetags.ui import badge
+from mvdds_ops.rules.dates import filing_date
 from reports.actions.filings import amend_filing, approve_filing, dismiss_changes, file_filing, file_name
 from reports.forms.filings import AmendForm, ApproveFilingForm, DismissForm, FileForm
 from reports.models.filings import Filing
@@ -24,10 +26,6 @@ class FilingAdmin(RecordAdmin):
 
     class Media:
         css = {"all": ["reports/filings.css"]}
-
-    def response_post_save_change(self, request: HttpRequest, obj: Filing) -> HttpResponseRedirect:
-        """The next step is on the same page."""
-        return HttpResponseRedirect(obj.get_absolute_url())
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).defer("figures")
@@ -52,12 +50,14 @@ class FilingAdmin(RecordAdmin):
         return badge(filing.tone, filing.get_status_display())
 
 
-def status_context(filing: Filing, found: Review) -> dict[str, Any]:
+def status_context(filing: Filing, found: Review, due_on: date | None) -> dict[str, Any]:
     """For reports/filing_status.html. `figures` are the frozen ones once there are any."""
     lines, later = PROCEDURES[type(filing)].lines, filing.later_version()
     figures = filing.figures or found.figures
     return {
         "figures": figures,
+        "due_on": due_on,
+        "file_by": due_on and filing_date(due_on),
         "blockers": found.blockers if filing.is_draft else [],
         "warnings": figures.get("warnings", found.warnings),
         "later": later,
@@ -88,7 +88,7 @@ FILING_OFFERS: list[Action | Export] = [
         approve_filing,
         ApproveFilingForm,
         help="Approval freezes the figures and the PDF. A later change needs an amendment.",
-        done="Approved. Download the PDF, sign it and send it to the FCC.",
+        done="Approved. Download the PDF, sign it, file it with the FCC, and then mark it as filed here.",
         offered=lambda filing: filing.is_draft,
         primary=True,
     ),

@@ -3,13 +3,14 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
+from licenses.forms.licenses import RenewalGrantForm
 from licenses.models.licenses import License
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin, TabularInline
 from mvdds_ops.core.offers import Action, Panel, offer
 from reports.actions.packages import draft_package, record_grant
 from reports.admin.filings import FILING_OFFERS, FilingAdmin, status_context
-from reports.forms.filings import DraftPackageForm, GrantForm
+from reports.forms.filings import DraftPackageForm
 from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package, date_fault
 from reports.models.proceedings import Proceeding
 from reports.procedures import review_package
@@ -32,10 +33,18 @@ class PackageAdmin(FilingAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Package | None = None) -> Any:
         if obj is None:
             return [(None, {"fields": ["license", "kind", "as_of"]})]
+        bases = {
+            Package.Basis.SAFE_HARBOR: ("For the safe harbor, the licensee certifies that", SAFE_HARBOR),
+            Package.Basis.SHOWING: ("For a renewal showing", SHOWING),
+        }
+        # filings.css shows a draft only the fields of the basis that is chosen.
         renewal = [
-            ("Renewal (§1.949)", {"fields": ["basis", "certifies_compliance", "compliance_exceptions"]}),
-            ("For the safe harbor, the licensee certifies that", {"fields": SAFE_HARBOR}),
-            ("For a renewal showing", {"fields": SHOWING}),
+            ("Renewal (§1.949)", {"fields": ["certifies_compliance", "compliance_exceptions", "basis"]}),
+            *(
+                (title, {"fields": fields, "classes": [f"basis-{basis}"]})
+                for basis, (title, fields) in bases.items()
+                if basis == obj.basis or self.has_change_permission(request, obj)
+            ),
         ]
         return [
             (
@@ -59,7 +68,9 @@ class ProceedingAdmin(RecordAdmin):
 
 
 def _page(request: HttpRequest, package: Package) -> dict[str, Any] | None:
-    return None if date_fault(package.license, package.as_of) else status_context(package, review_package(package))
+    if date_fault(package.license, package.as_of):
+        return None
+    return status_context(package, review_package(package), package.due_on)
 
 
 def _copy_fault(request: HttpRequest, proceeding: Proceeding) -> dict[str, Any] | None:
@@ -83,7 +94,7 @@ offer(
         "grant",
         "Record the grant",
         record_grant,
-        GrantForm,
+        RenewalGrantForm,
         help="The license's next term starts where the last one ends, with new five-year and ten-year dates.",
         done="The license is renewed.",
         offered=lambda package: package.awaits_grant,
@@ -103,5 +114,5 @@ offer(
         offered=lambda license: False,  # the license's Filings panel has the link
         permission="reports.add_package",
     ),
-    Panel("reports/license_filings.html", _license_filings, order=30, permission="reports.view_annualreport"),
+    Panel("reports/license_filings.html", _license_filings, order=7, permission="reports.view_annualreport"),
 )

@@ -7,13 +7,13 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from licenses.forms.licenses import AsOfForm
 from licenses.models.licenses import License
 from licenses.queries.standing import standing
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.offers import Download, Export, offer
 from mvdds_ops.core.site import render_page, staff_page
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION
-from reports.forms.filings import DayForm
 from reports.models.packages import date_fault
 from reports.queries.readiness import PLANNED, Service, service_of, service_on, sites_by_status
 
@@ -57,7 +57,7 @@ def _layers(service: Service, planned: list[Any], with_planned: Service | None) 
 def readiness(request: HttpRequest, pk: int) -> HttpResponse:
     license = get_object_or_404(readable(License.objects.all(), request.user), pk=pk)
     as_of = request.GET.get("as_of") or max(license.today(), license.held_since).isoformat()
-    form = DayForm({"as_of": as_of}, record=license, user=request.user)
+    form = AsOfForm({"as_of": as_of}, record=license, user=request.user)
     if form.is_valid() and (fault := date_fault(license, form.cleaned_data["as_of"])):
         form.add_error("as_of", fault)
     context: dict[str, Any] = {"record": license, "form": form}
@@ -82,4 +82,4 @@ def _figures(license: License, *, user: Any = None, as_of: date | None = None) -
     return Download(f"{license.call_sign}-service.json", json.dumps(figures).encode(), "application/json", inline=True)
 
 
-offer(License, Export("substantial-service", "", _figures, DayForm, permission="reports.view_package"))
+offer(License, Export("substantial-service", "", _figures, AsOfForm, permission="reports.view_package"))

@@ -4,16 +4,12 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from licenses.partition_parts import Move, Share, take_part
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.templatetags.ui import badge
-from reports.actions.partition import move_service_records, subscribers_by_county
 from reports.forms.service import SitePeriodForm
 from reports.models.channels import Channel
 from reports.models.service import Outage, SitePeriod, Subscription, Transmission
 from reports.wording import time_text
-
-take_part(Share("Subscribers", subscribers_by_county, order=20), Move(move_service_records, order=40))
 
 
 @admin.register(Channel)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.utils.html import format_html, format_html_join
 
 from licenses.models.licenses import License
@@ -37,11 +38,12 @@ class ApproveForm(ActionForm):
 
 class ApproveFilingForm(ApproveForm):
     def prepare(self) -> None:
-        """Show what is being accepted. The action checks again, so a posted form need not."""
+        """Show what stands in the way, and what is being accepted. The action checks a posted form."""
         if self.is_bound or not isinstance(self.record, Filing) or not self.record.is_draft:
             return
-        field = self.fields["accept_warnings"]
-        if warnings := review(self.record).warnings:
+        field, found = self.fields["accept_warnings"], review(self.record)
+        self.errors[NON_FIELD_ERRORS] = self.error_class(found.blockers)
+        if warnings := found.warnings:
             field.label = "I accept these warnings, which are kept with the approval"
             field.help_text = format_html("<ul>{}</ul>", format_html_join("", "<li>{}</li>", zip(warnings)))
         else:
@@ -79,10 +81,6 @@ class DismissForm(ActionForm):
     reason = forms.CharField(max_length=75, help_text="Kept in the history.")
 
 
-class DayForm(ActionForm):
-    as_of = forms.DateField(label="As of", required=False)
-
-
 class DraftPackageForm(ActionForm):
     kind = forms.ChoiceField(choices=Package.Kind.choices)
     as_of = forms.DateField(label="Figures as of")
@@ -95,13 +93,3 @@ class DraftPackageForm(ActionForm):
         else:
             self.fields["kind"].initial = Package.Kind.RENEWAL
         self.fields["as_of"].initial = now.on
-
-
-class GrantForm(ActionForm):
-    granted_on = forms.DateField()
-    expires_on = forms.DateField(
-        label="New expiry", required=False, help_text="Leave empty for ten years from the end of the last term."
-    )
-
-    def prepare(self) -> None:
-        self.fields["granted_on"].initial = _today(self.record)

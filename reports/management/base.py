@@ -3,9 +3,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from licenses.models.licenses import License
 from mvdds_ops.core.commands import Command
-from mvdds_ops.errors import InputError
 from mvdds_ops.files import write_file
 from reports.procedures import Review
 from reports.queries.differences import NOTHING, Lines
@@ -16,11 +14,6 @@ class FilingCommand(Command):
         parser.add_argument("call_sign")
         parser.add_argument("--json", action="store_true", help="Print the figures as JSON.")
         parser.add_argument("--pdf", metavar="FILE", help="Write the draft as a PDF.")
-
-    def find_license(self, call_sign: str) -> License:
-        if license := License.objects.filter(call_sign__iexact=call_sign.strip()).first():
-            return license
-        raise InputError(f"There is no license {call_sign}. Add or import it first.")
 
     def show(self, title: str, found: Review, lines: Lines, options: dict[str, Any]) -> None:
         if options["pdf"]:

@@ -120,6 +120,11 @@ class Package(Filing):
         return then if self.term_starts_on in (None, then.term.starts_on) else replace(then, before_grant=True)
 
     @property
+    def due_on(self) -> date | None:
+        term = self.standing().term
+        return {"five_year": term.five_year_on, "ten_year": term.ten_year_on, "renewal": term.expires_on}[self.kind]
+
+    @property
     def granted_on(self) -> date | None:
         """The license keeps the grant, since it may also be recorded there."""
         if self.kind != self.Kind.RENEWAL:

@@ -3,8 +3,8 @@
 from io import BytesIO
 
 from pypdf import PdfWriter
-from reportlab.platypus import CondPageBreak
 
+from licenses.models.licenses import TIME_ZONES
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.service import ANNUAL_REPORT_COPIES, REPORTABLE_OUTAGE_HOURS
 from reports.models.annual import AnnualReport
@@ -15,7 +15,6 @@ from reports.wording import hours_text, time_text
 
 Entry = tuple[AnnualReport, Figures]
 
-SIGNATURE_HEIGHT = 160
 LONG = f"longer than {REPORTABLE_OUTAGE_HOURS.value} hours"
 FIGURES_HEADER = [*HEADLINES.values(), f"Periods without service {LONG}"]
 METHOD = (
@@ -48,7 +47,10 @@ def _add_station(pdf: Pdf, report: AnnualReport, figures: Figures) -> None:
             ("Primary service area", figures["market"]),
             *([("Counties", "; ".join(figures["counties"]))] if figures["counties"] else []),
             ("Regulatory status", figures["regulatory_status"]),
-            ("Period", f"{figures['covers_from']} through {figures['covers_through']}, {zone} time"),
+            (
+                "Period",
+                f"{figures['covers_from']} through {figures['covers_through']}, {TIME_ZONES.get(zone, zone)} time",
+            ),
             *([("In the year", "\n".join(figures["events"]))] if figures["events"] else []),
         ]
     )
@@ -103,10 +105,8 @@ def _copy(entries: list[Entry], stamp: str) -> bytes:
             pdf.page_break()
         _add_station(pdf, report, figures)
     pdf.note(METHOD)
-    pdf.story.append(CondPageBreak(SIGNATURE_HEIGHT))
-    pdf.heading("Signature")
     signed = next((report for report, _ in entries if report.signer_name), entries[0][0])
-    add_signature(pdf, signed, f"Submitted for {name}. This report is true and complete to the best of my knowledge.")
+    add_signature(pdf, signed, f"This report of {name} for {year} is true and complete to the best of my knowledge.")
     return pdf.render()
 
 

@@ -10,7 +10,8 @@ from reports.pdfs.attachments import PdfWithAttachments
 from reports.queries.identity import Figures
 from reports.queries.packages import disclosures
 from reports.queries.readiness import Service
-from reports.wording import counted, dms_text, hours_text, share_text, time_text
+from reports.wording import dms_text, hours_text, share_text, time_text
+from stations.engine.checks import counted
 
 UNWRITTEN = "[The licensee's statement is not yet written.]"
 NAMED_SITES = 12
@@ -128,7 +129,7 @@ def add_transmitters(pdf: Pdf, package: Package, figures: Figures) -> None:
             for number, site in enumerate(figures["sites"], 1)
         ),
         widths=[1.3, 5.4, 3.9, 4.2, 4, 2.5, 2.9, 3.3],
-        right=(0, 5, 6),
+        right=(0, 5, 6, 7),
         empty=f"No site was operating on {figures['as_of']}.",
     )
 
@@ -195,12 +196,24 @@ def _period(period: Figures, zone: str) -> list[str]:
     return [time_text(period["started_at"], zone), time_text(period["ended_at"], zone), hours_text(period["hours"])]
 
 
+def _year(year: int, figures: Figures) -> str:
+    """A term's first and last years are partial."""
+    first, last = figures["history"]["covers_from"], figures["as_of"]
+    since = f" from {first}" if f"{year}-01-01" < first else ""
+    through = f" through {last}" if last < f"{year}-12-31" else ""
+    return f"{year}{since}{through}"
+
+
 def add_history(pdf: Pdf, package: Package, figures: Figures) -> None:
     history, zone = figures["history"], figures["time_zone"]
     pdf.facts([("Initial grant", figures["granted_on"]), ("Service began", history["service_began_on"] or "Not yet")])
     pdf.table(
-        ["Year of the term", "Separate subscribers", "Hours of service"],
-        ([row["year"], f"{row['subscribers']:,}", hours_text(row["hours"])] for row in history["years"]),
+        ["Year", "Separate subscribers", "Hours of service"],
+        (
+            [_year(row["year"], figures), f"{row['subscribers']:,}", hours_text(row["hours"])]
+            for row in history["years"]
+        ),
+        widths=[2, 1, 1],
         right=(1, 2),
     )
     if history["hours_without_records"] >= 1:

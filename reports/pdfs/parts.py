@@ -35,6 +35,6 @@ def add_amendment(pdf: Pdf, filing: Filing, figures: Figures, lines: Lines) -> N
 def add_signature(pdf: Pdf, filing: Filing, statement: str) -> None:
     signer = ", ".join(filter(None, [filing.signer_name, filing.signer_title]))
     if signer:
-        pdf.signature(f"{statement}\n\n{signer}", ("Signature", "Date"))
+        pdf.signature(f"{statement}\n{signer}", ("Signature", "Date"))
     else:
         pdf.signature(statement)

@@ -53,14 +53,13 @@ def hours_within(spans: list[Span], window: Span) -> float:
     return round(hours(clip(spans, window)), 4)
 
 
-def outage_figures(station: Station, gap: Span, window: Span) -> Figures:
+def period_figures(station: Station, gap: Span) -> Figures:
     """`hours` is the whole length, so far if it has not ended."""
     zone = station.license.time_zone
     return {
         "started_at": local_time(gap[0], zone).isoformat(),
         "ended_at": local_time(gap[1], zone).isoformat() if gap[1] < station.now else None,
         "hours": round(hours([gap]), 4),
-        "hours_in_year": hours_within([gap], window),
     }
 
 
@@ -69,7 +68,10 @@ def _four_figures(station: Station, airtime: Airtime, subscribers: int, window: 
         "subscribers": subscribers,
         "transmission_hours": hours_within(airtime.on_air, window),
         "local_broadcast_hours": hours_within(airtime.local, window),
-        "outages": [outage_figures(station, gap, window) for gap in airtime.long_outages(window)],
+        "outages": [
+            {**period_figures(station, gap), "hours_in_year": hours_within([gap], window)}
+            for gap in airtime.long_outages(window)
+        ],
     }
 
 

@@ -10,7 +10,8 @@ from reports.queries.airtime import Station, operating_spans, rows_during
 from reports.queries.annual import HEADLINES, headline_text, hours_within, subscriptions_in
 from reports.queries.identity import Figures
 from reports.queries.subscribers import count_total
-from reports.wording import counted, listed, time_text
+from reports.wording import listed, time_text
+from stations.engine.checks import counted
 
 LARGE_CHANGE = 0.25
 
@@ -61,12 +62,9 @@ def _outages(station: Station, window: Span) -> Iterator[str]:
 def _service(station: Station, figures: Figures) -> Iterator[str]:
     if figures["subscribers"] and not figures["transmission_hours"]:
         yield f"There is no service in the year, but {counted(figures['subscribers'], 'subscriber')} on record."
-    elif dark := [
-        f"channel {row['channel']}"
-        for row in figures["channels"]
-        if row["subscribers"] and not row["transmission_hours"]
-    ]:
-        yield f"There are subscribers but no service in the year: {listed(dark)}."
+    elif dark := [row for row in figures["channels"] if row["subscribers"] and not row["transmission_hours"]]:
+        names = (f"channel {row['channel']}" for row in dark)
+        yield f"There are subscribers but no service in the year: {listed(names)}."
     if figures["transmission_hours"] and not figures["subscribers"]:
         yield "There is service in the year, but no subscriber on record."
     if not figures["counties"]:

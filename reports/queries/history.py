@@ -6,10 +6,10 @@ from math import inf
 from licenses.queries.standing import Standing
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS
-from reports.airtime.spans import Span, calendar_year, clip, hours, join, local_time, overlaps
+from reports.airtime.spans import Span, calendar_year, clip, join, local_time, overlaps
 from reports.airtime.station import Airtime
 from reports.queries.airtime import Station, operating_spans, read_station, start_of, stopped_spans
-from reports.queries.annual import hours_within
+from reports.queries.annual import hours_within, period_figures
 from reports.queries.identity import Figures
 from reports.queries.subscribers import count_total, subscriptions_between
 
@@ -29,15 +29,6 @@ def _before_records(station: Station, operating: dict[int, list[Span]]) -> list[
         for site, log in station.logs.items()
         for span in log.less_outages(clip(clip(operating[site.pk], log.held), (-inf, until)))
     ]
-
-
-def _period(station: Station, span: Span) -> Figures:
-    zone = station.license.time_zone
-    return {
-        "started_at": local_time(span[0], zone).isoformat(),
-        "ended_at": local_time(span[1], zone).isoformat() if span[1] < station.now else None,
-        "hours": round(hours([span]), 4),
-    }
 
 
 def _is_discontinuance(standing: Standing, gap: Span) -> bool:
@@ -71,6 +62,7 @@ def term_history(standing: Standing) -> Figures:
     interruptions = [gap for gap in airtime.off_air() if overlaps(gap, window)]
     return {
         "service_began_on": local_time(began, license.time_zone).date().isoformat() if began < station.now else None,
+        "covers_from": first.isoformat(),
         "subscribers": count_total(subscriptions_between(license, day, day)),
         "years": [
             {
@@ -83,10 +75,11 @@ def term_history(standing: Standing) -> Figures:
             for year in range(first.year, min(day, license.today()).year + 1)
         ],
         "interruptions": [
-            {**_period(station, gap), "discontinuance": _is_discontinuance(standing, gap)} for gap in interruptions
+            {**period_figures(station, gap), "discontinuance": _is_discontinuance(standing, gap)}
+            for gap in interruptions
         ],
         "site_stops": [
-            {"site": site.name, **_period(station, stop)}
+            {"site": site.name, **period_figures(station, stop)}
             for site, log in station.logs.items()
             for stop in clip(clip(stopped_spans(operating[site.pk]), log.held), (-inf, station.now))
             if overlaps(stop, window)

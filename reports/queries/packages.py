@@ -5,14 +5,26 @@ from datetime import date
 
 from django.db.models import Q
 
+from licenses.models.licenses import License
+from licenses.queries.standing import standing
+from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_years
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION, DISCONTINUANCE_DAYS
-from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package
+from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package, date_fault
 from reports.models.proceedings import Proceeding
 from reports.queries.history import term_history
 from reports.queries.identity import Figures, identity_of
 from reports.queries.readiness import Service
-from reports.wording import counted, hours_text, listed, time_text
+from reports.wording import hours_text, listed, time_text
+from stations.engine.checks import counted
+
+
+def latest_package(license: License, kind: str, as_of: date) -> Package:
+    """The last version for the term that holds the day, or an unsaved draft."""
+    if fault := date_fault(license, as_of):
+        raise Refused(fault)
+    new = Package(license=license, kind=kind, as_of=as_of, term_starts_on=standing(license, as_of).term.starts_on)
+    return new.versions().last() or new
 
 
 def disclosures(package: Package, kind: str) -> list[Proceeding]:
@@ -27,8 +39,7 @@ def further_exhibits(package: Package) -> list[Attachment]:
 
 def package_figures(package: Package, service: Service) -> Figures:
     then = package.standing()
-    term = then.term
-    due_on = {"five_year": term.five_year_on, "ten_year": term.ten_year_on, "renewal": term.expires_on}[package.kind]
+    term, due_on = then.term, package.due_on
     return {
         **service.figures,
         **identity_of(package.license),

@@ -272,3 +272,18 @@ def test_a_complaint_that_was_turned_down_reopens_when_the_dates_make_it_a_duty(
     )
     refresh_classes()
     assert complaint.lock().status == status
+
+
+def test_the_page_names_the_next_step(admin_client, complaint):
+    def next_step():
+        return admin_client.get(complaint.get_absolute_url()).text.partition("Next:</b> ")[2].partition("<")[0]
+
+    assert "arrange a visit" in next_step()
+    message_customer(complaint, text="We will come on Monday.")
+    assert "on/off test" in next_step()
+    visit(complaint, -160)
+    assert next_step() == ""
+    remedy(complaint)
+    assert "after the remedy" in next_step()
+    visit(complaint, -172)
+    assert next_step().startswith("Close")

@@ -47,3 +47,4 @@ def test_a_spanish_complaint_gets_its_errors_page_mail_and_letter_in_spanish(cli
         html = client.post("/complaints/new/?lang=es", form_answers(), follow=True).text
     letter = pdf_text(acknowledgment_letter(Complaint.objects.get()).content)
     assert all("Recibimos su reporte" in text for text in (html, mailoutbox[0].body, letter))
+    assert "Página 1 de" in letter and "Page" not in letter

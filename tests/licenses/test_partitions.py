@@ -201,3 +201,10 @@ def test_partitions_conserve_counties_population_and_area(division):
             assert sorted(code for part in parts for code in part.county_codes(on)) == sorted(held)
         assert sum(area_of(part).area for part in parts) == pytest.approx(whole.area, rel=1e-9)
         transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize(("closed_on", "warned"), [("2026-01-14", True), ("2026-01-15", False)])
+def test_closing_in_another_license_year_than_the_exhibit_is_pointed_out(admin_client, license, closed_on, warned):
+    partition = approved(license, [CAMPBELL], approved_on=day("2026-01-05"), planned_on=day("2026-02-02"))
+    consummate_partition(partition, consummated_on=day(closed_on), call_sign="WNEW001")
+    assert ("not the one in the exhibit" in admin_client.get(partition.get_absolute_url()).text) is warned

@@ -31,6 +31,7 @@ def test_a_report_goes_from_draft_to_filed_and_then_shows_changed_records(admin_
     admin_client.post(action_url(license, "draft-annual-report"), {"year": 2025})
     report = AnnualReport.objects.get()
     assert "Nothing in the records looks wrong" in text_of(admin_client.get(report.get_absolute_url()))
+    assert "file by 2026-03-02" in text_of(admin_client.get(report.get_absolute_url()))  # March 1 is a Sunday
     admin_client.post(report.get_absolute_url(), {"remarks": "A quiet year"})
     admin_client.post(action_url(report, "approve"))
     assert admin_client.post(report.get_absolute_url(), {"remarks": "Changed"}).status_code == 403
@@ -158,3 +159,9 @@ def test_amending_a_filed_report_asks_for_the_reason_at_once(admin_client):
     url = action_url(filed_report(serving_station()), "amend")
     assert "This field is required" in admin_client.post(url).text
     assert admin_client.post(url, {"reason": "A late outage record"}).status_code == 302
+
+
+def test_the_approval_page_says_at_once_what_stands_in_the_way(admin_client):
+    license = serving_station()
+    report = draft_annual_report(license, year=license.today().year)
+    assert "can be approved once" in text_of(admin_client.get(action_url(report, "approve")))

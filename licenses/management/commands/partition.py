@@ -4,13 +4,13 @@ from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from licenses.models.licenses import License
 from licenses.partition_parts import Division
 from licenses.queries.division import Preview, claim_faults, county_names, division_faults
+from licenses.queries.licenses import find_license
 from licenses.queries.repayment import repayment_lines
 from mvdds_ops.arguments import iso_date
 from mvdds_ops.core.commands import Command as BaseCommand
-from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.errors import Refused
 from mvdds_ops.files import write_file
 from mvdds_ops.rules.partitions import BLOCK_MHZ
 
@@ -78,9 +78,7 @@ class Command(BaseCommand):
     ) -> None:
         from mvdds_ops.atlas.county_names import find_counties
 
-        license = License.objects.filter(call_sign__iexact=call_sign.strip()).first()
-        if license is None:
-            raise InputError(f"There is no license {call_sign}.")
+        license = find_license(call_sign)
         found = find_counties(counties)
         division = Division(license, on, frozenset(found.codes), frozenset(license.county_codes(on)))
         if faults := division_faults(division, options["spectrum_mhz"], assignee_credit):

@@ -24,6 +24,7 @@ MARGIN = 54
 WIDTH, HEIGHT = LETTER[0] - 2 * MARGIN, LETTER[1] - 2 * MARGIN
 # reportlab lays out the rest of a table again at each page break, so long tables go in pieces.
 ROWS_PER_PIECE = 400
+PAGE_OF = {"en": "Page {} of", "es": "Página {} de"}
 
 
 class _Template(platypus.BaseDocTemplate):
@@ -35,7 +36,7 @@ class _Template(platypus.BaseDocTemplate):
             self.notify("TOCEntry", (level, escape(text), self.page, key))
 
 
-def _canvas_with_footer(footer: str, stamp: str) -> type[Canvas]:
+def _canvas_with_footer(footer: str, stamp: str, language: str) -> type[Canvas]:
     while stringWidth(footer, style.REGULAR, 7) > WIDTH - 150:
         footer = footer[:-2] + "…"
 
@@ -46,7 +47,8 @@ def _canvas_with_footer(footer: str, stamp: str) -> type[Canvas]:
             self.setFont(style.REGULAR, 7)
             self.setFillColor(style.MUTED)
             self.drawString(MARGIN, 32, footer)
-            self.drawRightString(MARGIN + WIDTH - 16, 32, f"MVDDS Ops {__version__} · Page {self.getPageNumber()} of")
+            page_of = PAGE_OF[language].format(self.getPageNumber())
+            self.drawRightString(MARGIN + WIDTH - 16, 32, f"MVDDS Ops {__version__} · {page_of}")
             self.doForm("page-count")
             self.setFont(style.BOLD, 8)
             self.drawRightString(MARGIN + WIDTH, LETTER[1] - 36, stamp)
@@ -67,8 +69,17 @@ def _canvas_with_footer(footer: str, stamp: str) -> type[Canvas]:
 class Pdf:
     """`footer` and `stamp` (such as "DRAFT") repeat on every page. The same content gives the same bytes."""
 
-    def __init__(self, title: str, subtitle: str = "", *, footer: str = "", stamp: str = "", author: str = "") -> None:
-        self.title, self.author = title, author
+    def __init__(
+        self,
+        title: str,
+        subtitle: str = "",
+        *,
+        footer: str = "",
+        stamp: str = "",
+        author: str = "",
+        language: str = "en",
+    ) -> None:
+        self.title, self.author, self.language = title, author, language
         self.footer, self.stamp = " ".join(printable(footer or title).split()), printable(stamp)
         self.story: list[Any] = [paragraph(title, style.TITLE), paragraph(subtitle, style.SUBTITLE)]
         self._has_top_heading = False
@@ -186,9 +197,9 @@ class Pdf:
             title=self.title,
             author=self.author,
             creator=f"MVDDS Ops {__version__}",
-            lang="en-US",
+            lang=f"{self.language}-US",
             invariant=True,
             initialFontName=style.REGULAR,
         )
-        template.multiBuild(list(self.story), canvasmaker=_canvas_with_footer(self.footer, self.stamp))
+        template.multiBuild(list(self.story), canvasmaker=_canvas_with_footer(self.footer, self.stamp, self.language))
         return output.getvalue()

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from licenses.queries.licenses import find_license
 from mvdds_ops.files import write_file
 from reports.management.base import FilingCommand
 from reports.models.annual import AnnualReport
@@ -18,7 +19,7 @@ class Command(FilingCommand):
         parser.add_argument("--xlsx", metavar="FILE", help="Write the figures as a workbook.")
 
     def handle(self, *, call_sign: str, year: int, xlsx: str | None, **options: Any) -> None:
-        license = self.find_license(call_sign)
+        license = find_license(call_sign)
         report = latest_report(license, year)
         if not report.is_draft:
             report = AnnualReport(license=license, year=year)

@@ -2,12 +2,12 @@ from argparse import ArgumentParser
 from datetime import date
 from typing import Any
 
+from licenses.queries.licenses import find_license
 from mvdds_ops.arguments import iso_date
-from reports.actions.packages import latest_package
 from reports.management.base import FilingCommand
 from reports.models.packages import Package
 from reports.procedures import review_package
-from reports.queries.packages import package_lines
+from reports.queries.packages import latest_package, package_lines
 
 
 class Command(FilingCommand):
@@ -22,7 +22,7 @@ class Command(FilingCommand):
     def handle(self, *, call_sign: str, as_of: date | None, terrain: str | None, kind: str, **options: Any) -> None:
         from mvdds_ops.radio.terrain import Terrain
 
-        license = self.find_license(call_sign)
+        license = find_license(call_sign)
         as_of = as_of or license.today()
         package = latest_package(license, kind, as_of)
         package.as_of = as_of
