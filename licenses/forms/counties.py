@@ -19,7 +19,7 @@ class CountiesField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
         kwargs.setdefault(
             "help_text",
-            "Click counties on the map, or type or paste their names or five-digit federal (FIPS) codes, one to a line.",
+            "Click counties on the map, or type or paste names or five-digit federal (FIPS) codes, one to a line.",
         )
         super().__init__(**{"max_length": 100_000, **kwargs})
 
