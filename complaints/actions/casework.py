@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.db import transaction
 
-from complaints.actions.correspondence import acknowledge, log_step, require_open, save_by
+from complaints.actions.correspondence import acknowledge, log_step, require_open
 from complaints.actions.triage import triage_complaint
 from complaints.models.choices import Classification, Status
 from complaints.models.complaints import Complaint
@@ -28,7 +28,7 @@ def release_complaint(complaint: Complaint, *, user: Any = None) -> None:
     if complaint.lock().status != Status.HELD:
         raise Refused("This complaint is not held.")
     complaint.status = Status.OPEN
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, "Released from review.", user)
     acknowledge(complaint)
     start_job(
@@ -45,7 +45,7 @@ def assign_complaint(complaint: Complaint, *, user: Any = None, owner: Any) -> N
     if owner and not may_open(owner, complaint.lock()):
         raise Refused(f"{owner} is not allowed to see this complaint.")
     complaint.lock().owner = owner
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, f"Assigned to {owner or 'no one'}.", user)
 
 
@@ -57,7 +57,7 @@ def choose_site(complaint: Complaint, *, user: Any = None, site: Site) -> None:
         raise Refused("Choose the site itself, not a revision of it.")
     if site.pk != complaint.site_id:
         complaint.site, complaint.decision = site, ""
-        save_by(complaint, user)
+        complaint.credit(user).save()
         log_step(complaint, f"Site chosen: {site.name}.", user)
     triage_complaint(complaint, user=user)
 
@@ -67,7 +67,7 @@ def link_dish(complaint: Complaint, *, user: Any = None, receiver: DbsReceiver |
     """None says that no surveyed dish is the customer's."""
     require_open(complaint.lock())
     complaint.receiver, complaint.receiver_confirmed = receiver, True
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, f"Surveyed dish: {receiver.label if receiver else 'none'}.", user)
     triage_complaint(complaint, user=user)
 
@@ -86,7 +86,7 @@ def decide_class(complaint: Complaint, *, user: Any = None, classification: str,
     if classification == Classification.OUTSIDE_WINDOW and any(finding.year for finding in chosen.findings):
         raise Refused("The complaint was received inside a complaint year of this site.")
     complaint.decision = classification
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, f"Decided for {chosen.site.name}: {Classification(classification).label}. {reason}", user)
     triage_complaint(complaint, user=user)
 
@@ -115,6 +115,6 @@ def mail_escalation(complaints: Iterable[Complaint]) -> None:
 def escalate_complaint(complaint: Complaint, *, user: Any = None, reason: str) -> None:
     require_open(complaint.lock())
     complaint.escalated_on = complaint.today()
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, f"Escalated. {reason}", user)
     mail_escalation([complaint])

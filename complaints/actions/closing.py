@@ -6,7 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from complaints import wording
-from complaints.actions.correspondence import log_step, mail_customer, require_identified, save_by
+from complaints.actions.correspondence import log_step, mail_customer, require_identified
 from complaints.actions.triage import triage_complaint
 from complaints.models.choices import TURNED_DOWN, Classification, Outcome, Status
 from complaints.models.complaints import Complaint
@@ -117,7 +117,7 @@ def close_complaint(
     complaint.status, complaint.outcome, complaint.resolved_on = Status.CLOSED, outcome, complaint.today()
     complaint.duplicate_of = duplicate_of if outcome == Outcome.DUPLICATE else None
     complaint.responded_on, complaint.customer_waiting = complaint.responded_on or complaint.resolved_on, False
-    save_by(complaint, user)
+    complaint.credit(user).save()
     ruled_out = " The other sites were ruled out." if other_sites_ruled_out else ""
     note = log_step(complaint, f"Closed: {complaint.get_outcome_display()}.{ruled_out} {reason}", user)
     if complaint.duplicate_of:
@@ -134,6 +134,6 @@ def reopen_complaint(complaint: Complaint, *, user: Any = None, reason: str) -> 
     if not complaint.is_closed:
         raise Refused("This complaint is not closed.")
     complaint.reopen()
-    save_by(complaint, user)
+    complaint.credit(user).save()
     log_step(complaint, f"Reopened. {reason}", user)
     triage_complaint(complaint, user=user)

@@ -46,12 +46,6 @@ def log_step(complaint: Complaint, text: str, user: Any = None) -> Note:
     return Note.objects.create(complaint=complaint, text=text.strip(), automatic=True, created_by=user)
 
 
-def save_by(complaint: Complaint, user: Any) -> None:
-    """Save, naming the user in the history even outside a request."""
-    complaint._history_user = user  # type: ignore[attr-defined]
-    complaint.save()
-
-
 def require_open(complaint: Complaint) -> None:
     if complaint.status == Status.HELD:
         raise Refused("This complaint is held for review. Release it first.")
@@ -67,7 +61,7 @@ def require_identified(complaint: Complaint) -> None:
 def _mark_answered(complaint: Complaint, user: Any) -> None:
     complaint.responded_on = complaint.responded_on or complaint.today()
     complaint.customer_waiting = False
-    save_by(complaint, user)
+    complaint.credit(user).save()
 
 
 @transaction.atomic

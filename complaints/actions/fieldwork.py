@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from complaints.actions.correspondence import log_step, require_identified, require_open, save_by
+from complaints.actions.correspondence import log_step, require_identified, require_open
 from complaints.actions.triage import triage_complaint
 from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import Remedy, Visit
@@ -72,7 +72,7 @@ def record_visit(
     if visit.demonstrates:
         complaint.site, complaint.confirmed_at = complaint.site or site, None
         log_step(complaint, f"Interference from {site.name} was demonstrated on {done_on}.", user)
-    save_by(complaint, user)
+    complaint.credit(user).save()
     triage_complaint(complaint, user=user)
 
 
@@ -100,7 +100,7 @@ def record_remedy(
     if complaint.is_closed and not facts["exceeds"] and unverified_visits().filter(complaint=complaint).exists():
         complaint.reopen()
         log_step(complaint, "Reopened: measure the level at the dish once the site is back on the air.", user)
-    save_by(complaint, user)
+    complaint.credit(user).save()
     if facts["exceeds"] and not shown:
         # A level over the limit demonstrates interference, whoever measured it.
         record_visit(

@@ -81,8 +81,7 @@ def file_complaint(
         with transaction.atomic():
             complaint.held_reason = _held_reason(complaint, honeypot)
             complaint.status = Status.HELD if complaint.held_reason else Status.OPEN
-            complaint._history_user = None  # type: ignore[attr-defined]
-            complaint.save()
+            complaint.credit(None).save()
             _attach(complaint, stored, len(photos) + photos_skipped)
     except IntegrityError:
         if submission_key and (first := Complaint.objects.filter(submission_key=submission_key).first()):

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from complaints.actions.casework import may_open
-from complaints.actions.correspondence import log_step, save_by
+from complaints.actions.correspondence import log_step
 from complaints.models.complaints import Complaint
 from complaints.queries.classes import responsible_site, site_classes
 from complaints.queries.interference import uncorrected_visits
@@ -14,7 +14,7 @@ from complaints.queries.queue import UNCLOSED
 from licenses.models.licenses import License
 from licenses.partition_parts import Division
 from mvdds_ops.core.access import readable
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 
 
 def _with_counties(
@@ -50,9 +50,9 @@ def move_open_complaints(division: Division, new_license: License, user: Any) ->
     ]
     for complaint in leaving:
         complaint.lock().license = new_license
-        save_by(complaint, user)
+        complaint.credit(user).save()
         if complaint.owner and not may_open(complaint.owner, complaint):
             complaint.owner = None
-            save_by(complaint, user)
+            complaint.credit(user).save()
         log_step(complaint, f"Moved from {division.license.call_sign} to {new_license.call_sign} by partition.", user)
     return [counted(len(leaving), "open complaint")] if leaving else []

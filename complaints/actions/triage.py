@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from complaints.actions.correspondence import acknowledge, log_step, require_identified, save_by
+from complaints.actions.correspondence import acknowledge, log_step, require_identified
 from complaints.models.choices import TURNED_DOWN, Status
 from complaints.models.complaints import TRIAGE_FIELDS, Candidate, Complaint
 from complaints.queries.classes import classes_of, overall_class, responsible_site, site_classes
@@ -90,7 +90,7 @@ def _store(complaint: Complaint, triage: Triage, user: Any) -> None:
         # Written directly, because save() would take it for a change of facts and queue triage again.
         Complaint.objects.filter(pk=complaint.pk).update(received_on=day)
         complaint.received_on = day
-    save_by(complaint, user)
+    complaint.credit(user).save()
     for remark in triage.remarks:
         if not complaint.notes.filter(text=remark).exists():
             log_step(complaint, remark)
@@ -125,7 +125,7 @@ def _note_new_class(complaint: Complaint) -> None:
     log_step(complaint, f"Classified as: {complaint.get_classification_display()}. The dates on record changed.")
     if complaint.is_duty and complaint.outcome in TURNED_DOWN:
         complaint.reopen()
-        save_by(complaint, None)
+        complaint.credit(None).save()
         log_step(complaint, "Reopened: the dates no longer support turning it down.")
 
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from complaints.models.choices import Classification
 from complaints.models.complaints import Complaint
+from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.site import render_page, staff_page
@@ -21,14 +22,6 @@ STYLES: dict[str, dict[str, object]] = {
     Classification.NOT_OF_RECORD: {"color": "#556170", "radius": 4},
     Classification.OUTSIDE_WINDOW: {"color": "#1a5a96", "radius": 7},
 }
-
-
-def _feature(latitude: float, longitude: float, **properties: object) -> dict:
-    return {
-        "type": "Feature",
-        "geometry": {"type": "Point", "coordinates": [longitude, latitude]},
-        "properties": properties,
-    }
 
 
 @staff_page("complaint-map/", "complaint_map", permission=PERMISSION)
@@ -52,9 +45,8 @@ def complaint_map(request: HttpRequest) -> HttpResponse:
         shown.queryset.prefetch_related(None).exclude(location_source="").values_list(*columns, named=True)[:MAX_POINTS]
     )
     features = [
-        _feature(
-            row.located_latitude,
-            row.located_longitude,
+        geojson.feature(
+            geojson.point(latitude=row.located_latitude, longitude=row.located_longitude),
             name=row.reference,
             text=f"{Classification(row.classification).label}. Received {row.received_on}. "
             f"Located to about {row.accuracy_m:,.0f} m.",
@@ -69,15 +61,14 @@ def complaint_map(request: HttpRequest) -> HttpResponse:
     )
     style = {"shape": "triangle", "color": "#1c2530", "legend": "Site", "fit": False}
     features += [
-        _feature(site.latitude, site.longitude, name=site.name, **style)
+        geojson.feature(geojson.point(latitude=site.latitude, longitude=site.longitude), name=site.name, **style)
         for site in sites.only("name", "latitude", "longitude")
     ]
-    layers = {"type": "FeatureCollection", "features": features}
     return render_page(
         request,
         "complaints/map.html",
         "Complaint map",
-        layers=layers,
+        layers=geojson.collection(features),
         count=len(rows),
         total=shown.result_count,
         queue_url=queue_url,

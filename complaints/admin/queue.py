@@ -19,7 +19,7 @@ from complaints.queries.queue import UNCLOSED, past_target, without_site
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.errors import Refused
-from stations.engine.checks import counted
+from mvdds_ops.words import counted
 
 VIEWS = {
     "open": ("Open", lambda rows, user: rows.filter(status=Status.OPEN)),

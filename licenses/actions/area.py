@@ -4,7 +4,6 @@ from typing import Any
 from django.db import transaction
 from simple_history.utils import bulk_create_with_history
 
-from licenses.actions.changes import credit
 from licenses.actions.counties import load_counties
 from licenses.models.counties import County, CountyHolding
 from licenses.models.licenses import License
@@ -49,7 +48,7 @@ def set_counties(license: License, *, user: Any = None, counties: Iterable[str])
         raise Refused(*faults)
     load_counties(codes)
     for holding in license.holdings.filter(county__in=held - codes):
-        credit(holding, user, "Removed from the area").delete()
+        holding.credit(user, "Removed from the area").delete()
     added = [CountyHolding(license=license, county_id=code) for code in sorted(codes - held)]
     bulk_create_with_history(added, CountyHolding, default_user=user, default_change_reason="Added to the area")
     changes = [
@@ -58,5 +57,5 @@ def set_counties(license: License, *, user: Any = None, counties: Iterable[str])
         if some
     ]
     license.notes = "\n".join([license.notes, *(note for note in found.notes if note not in license.notes)]).strip()
-    credit(license, user, f"Counties {', '.join(changes)}").save()
+    license.credit(user, f"Counties {', '.join(changes)}").save()
     return True

@@ -8,7 +8,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from licenses.actions.changes import credit
 from licenses.actions.partitions import date_faults, lock_in_status
 from licenses.models.counties import CountyHolding
 from licenses.models.filings import LicenseFiling
@@ -25,7 +24,7 @@ from mvdds_ops.rules.partitions import BLOCK_MHZ, cents
 def copy_to(new_license: License, rows: Iterable[Any], user: Any) -> None:
     for row in rows:
         row.pk, row._state.adding, row.license = None, True, new_license
-        credit(row, user, "Conveyed by a partition").save()
+        row.credit(user, "Conveyed by a partition").save()
 
 
 def _new_license(partition: Partition, preview: Preview, call_sign: str) -> License:
@@ -54,10 +53,9 @@ def _move_counties(partition: Partition, new: License, user: Any) -> None:
     reason = f"Partitioned to {new.call_sign}"
     for holding in partition.license.holdings.filter(county__in=partition.county_codes):
         holding.ends_on = new.partitioned_on
-        credit(holding, user, reason).save()
-        credit(
-            CountyHolding(license=new, county_id=holding.county_id, starts_on=new.partitioned_on), user, reason
-        ).save()
+        holding.credit(user, reason).save()
+        taken = CountyHolding(license=new, county_id=holding.county_id, starts_on=new.partitioned_on)
+        taken.credit(user, reason).save()
 
 
 def _convey_term(partition: Partition, new: License, user: Any) -> list[str]:
@@ -90,11 +88,11 @@ def consummate_partition(partition: Partition, *, user: Any = None, consummated_
         faults += error.messages
     if faults:
         raise Refused(*faults)
-    credit(new, user, f"Partitioned from {license.call_sign}").save()
+    new.credit(user, f"Partitioned from {license.call_sign}").save()
     _move_counties(partition, new, user)
     left_behind = _convey_term(partition, new, user)
     moved = [line for move in parts_of(Move) for line in move.run(preview.division, new, user) or []]
     partition.status, partition.consummated_on = Partition.Status.CONSUMMATED, consummated_on
     partition.new_license, partition.moved = new, "\n".join([*moved, *left_behind])
-    credit(partition, user, "Consummated").save()
+    partition.credit(user, "Consummated").save()
     return partition

@@ -7,7 +7,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from licenses.actions.changes import credit
 from licenses.models.counties import County
 from licenses.models.licensees import Licensee, standard_frn
 from licenses.models.licenses import License
@@ -50,7 +49,7 @@ def _named_buyer(named: Licensee, user: Any) -> Licensee:
         named.full_clean()
     except ValidationError as error:
         raise Refused(*error.messages) from None
-    credit(named, user, "Added as a buyer").save()
+    named.credit(user, "Added as a buyer").save()
     return named
 
 
@@ -93,7 +92,7 @@ def _set_terms(
     partition.assignee, partition.assignee_credit_percent = assignee, assignee_credit_percent
     partition.planned_on, partition.construction = planned_on, construction or Partition.Construction.EACH
     partition.county_list = " ".join(sorted(division.counties))
-    credit(partition, user, "Terms set").save()
+    partition.credit(user, "Terms set").save()
     partition.counties.set(County.objects.filter(fips__in=division.counties))
     return partition
 
@@ -140,7 +139,7 @@ def file_partition(partition: Partition, *, user: Any = None, filed_on: date, fi
         f"{license.call_sign}-partition-exhibit.pdf", partition_pdf(preview, partition, draft=False)
     )
     partition.boundary_file = new_file(boundary.filename, boundary.content)
-    credit(partition, user, "Filed").save()
+    partition.credit(user, "Filed").save()
     return partition
 
 
@@ -150,7 +149,7 @@ def approve_partition(partition: Partition, *, user: Any = None, approved_on: da
     if faults := date_faults(license, "the notice", approved_on, partition.filed_on):
         raise Refused(*faults)
     partition.status, partition.approved_on = Status.APPROVED, approved_on
-    credit(partition, user, "Approved").save()
+    partition.credit(user, "Approved").save()
     return partition
 
 
@@ -158,7 +157,7 @@ def approve_partition(partition: Partition, *, user: Any = None, approved_on: da
 def withdraw_partition(partition: Partition, *, user: Any = None) -> Partition:
     lock_in_status(partition, *Partition.PENDING)
     partition.status = Status.WITHDRAWN
-    credit(partition, user, "Withdrawn").save()
+    partition.credit(user, "Withdrawn").save()
     return partition
 
 
@@ -170,5 +169,5 @@ def record_closing_notice(partition: Partition, *, user: Any = None, notified_on
     if faults := date_faults(license, "the notice", notified_on, partition.consummated_on):
         raise Refused(*faults)
     partition.notified_on = notified_on
-    credit(partition, user, "Consummation notice filed").save()
+    partition.credit(user, "Consummation notice filed").save()
     return partition

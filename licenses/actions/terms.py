@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import transaction
 
-from licenses.actions.changes import credit
 from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
 from licenses.queries.standing import Standing, standing
@@ -28,7 +27,7 @@ def _record(then: Standing, user: Any, kind: str, filed_on: date) -> LicenseFili
     if earlier := then.filing(kind):
         raise Refused(f"This term's {Kind(kind).label.lower()} is already recorded as filed on {earlier.filed_on}.")
     filing = LicenseFiling(license=then.license, kind=kind, renewals_before=then.renewals_before, filed_on=filed_on)
-    credit(filing, user, "Filed").save()
+    filing.credit(user, "Filed").save()
     return filing
 
 
@@ -76,9 +75,9 @@ def grant_renewal(license: License, *, user: Any = None, granted_on: date, expir
     if reasons:
         raise Refused(*reasons)
     filing.granted_on, filing.ended_term_on = granted_on, ended_on
-    credit(filing, user, "Granted").save()
+    filing.credit(user, "Granted").save()
     license.expires_on = expires_on
-    credit(license, user, f"Renewed on {granted_on}").save()
+    license.credit(user, f"Renewed on {granted_on}").save()
     return license
 
 

@@ -14,6 +14,7 @@ from licenses.queries.area import AREA_COLOR, outline_feature
 from licenses.queries.division import Side, preview_of
 from licenses.queries.partition_dates import closing_date
 from licenses.queries.repayment import METHOD, repayment_lines
+from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
@@ -91,7 +92,7 @@ def _panel(request: HttpRequest, partition: Partition) -> dict[str, Any]:
         "sides": sides,
         "lines": repayment_lines(preview.repayment),
         "method": METHOD,
-        "layers": {"type": "FeatureCollection", "features": features},
+        "layers": geojson.collection(features),
         "buyer_visible": readable(Licensee.objects.filter(pk=partition.assignee_id), request.user).exists(),
         "new_license": readable(License.objects.filter(origin=partition), request.user).first(),
     }

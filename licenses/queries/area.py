@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from licenses.models.counties import County, CountyHolding
 from licenses.models.licenses import License
+from mvdds_ops import geojson
 
 if TYPE_CHECKING:
     import shapely
@@ -63,10 +64,10 @@ def outline_feature(codes: Iterable[str], **properties: Any) -> dict[str, Any]:
     from mvdds_ops.atlas.counties import outline_of
     from mvdds_ops.atlas.web_map import rounded_geometry
 
-    return {"type": "Feature", "geometry": rounded_geometry(outline_of(codes), 0.0003), "properties": properties}
+    return geojson.feature(rounded_geometry(outline_of(codes), 0.0003), **properties)
 
 
 def area_geojson(license: License, on: date | None = None) -> dict[str, Any]:
     codes = license.county_codes(on)
     features = [outline_feature(codes, color=AREA_COLOR, fill=0.06, legend="Licensed area")] if codes else []
-    return {"type": "FeatureCollection", "features": features}
+    return geojson.collection(features)

@@ -8,7 +8,6 @@ from typing import Any
 from django.core.files import File
 from django.db import transaction
 
-from licenses.actions.changes import credit
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from mvdds_ops.errors import Refused
@@ -27,7 +26,7 @@ def draft_annual_report(license: License, *, user: Any = None, year: int) -> Ann
         signed = AnnualReport.objects.filter(license__licensee=license.licensee_id).exclude(signer_name="")
         if last := signed.defer("figures").order_by("pk").last():
             report.signer_name, report.signer_title = last.signer_name, last.signer_title
-        credit(report, user, "Drafted").save()
+        report.credit(user, "Drafted").save()
     return report
 
 

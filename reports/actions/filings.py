@@ -8,7 +8,6 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.text import slugify
 
-from licenses.actions.changes import credit
 from mvdds_ops import __version__
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused
@@ -40,10 +39,10 @@ def approve_filing(filing: F, *, user: Any = None, accept_warnings: bool = False
     filing.document = new_file(file_name(filing, "pdf"), found.pdf(False))
     filing.status, filing.product_version = Filing.Status.APPROVED, __version__
     filing.approved_at, filing.approved_by = timezone.now(), user
-    credit(filing, user, "Approved").save()
+    filing.credit(user, "Approved").save()
     if filing.amends and filing.amends.lock().status == Filing.Status.APPROVED:
         filing.amends.status = Filing.Status.REPLACED
-        credit(filing.amends, user, f"Replaced by version {filing.version}").save()
+        filing.amends.credit(user, f"Replaced by version {filing.version}").save()
     return filing
 
 
@@ -62,7 +61,7 @@ def file_filing(filing: F, *, user: Any = None, filed_on: date, proof: File, fil
     filing.proof.field.validate(filing.proof, filing)
     PROCEDURES[type(filing)].on_filing(filing, filed_on, user)
     filing.status, filing.filed_on, filing.file_number = Filing.Status.FILED, filed_on, file_number
-    credit(filing, user, "Filed").save()
+    filing.credit(user, "Filed").save()
     return filing
 
 
@@ -79,7 +78,7 @@ def amend_filing(filing: F, *, user: Any = None, reason: str = "") -> F:
     _require_latest_frozen(filing)
     statements = {name: getattr(filing, name) for name in filing.STATEMENTS} | {"amendment_reason": reason}
     draft = type(filing)(**filing.subject(), **statements, amends=filing, version=filing.version + 1)
-    credit(draft, user, "Drafted").save()
+    draft.credit(user, "Drafted").save()
     draft.copy_details_from(filing)
     return draft
 
@@ -95,7 +94,7 @@ def dismiss_changes(filing: Filing, *, user: Any = None, reason: str) -> None:
     if not (changes := _changes(filing)) and not filing.outdated:
         raise Refused("The records still give what was approved.")
     filing.dismissed_changes, filing.outdated = [*filing.dismissed_changes, *changes], False
-    credit(filing, user, f"No amendment needed: {reason}").save()
+    filing.credit(user, f"No amendment needed: {reason}").save()
 
 
 def recheck_filing(filing: Filing) -> None:

@@ -3,7 +3,6 @@ from typing import Any
 
 from django.db import transaction
 
-from licenses.actions.changes import credit
 from licenses.actions.terms import grant_renewal
 from licenses.models.licenses import License
 from mvdds_ops.errors import Refused
@@ -22,7 +21,7 @@ def draft_package(license: License, *, user: Any = None, kind: str, as_of: date)
             for name in CARRIED_OVER:
                 setattr(package, name, getattr(last, name))
         package.full_clean()
-        credit(package, user, "Drafted").save()
+        package.credit(user, "Drafted").save()
     return package
 
 

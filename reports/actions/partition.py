@@ -10,9 +10,9 @@ from licenses.models.licenses import License
 from licenses.partition_parts import Division
 from mvdds_ops.core.access import readable
 from mvdds_ops.rules.dates import add_days
+from mvdds_ops.words import counted
 from reports.models.service import Subscription, Transmission
 from reports.queries.subscribers import count_total, subscriptions_between
-from stations.engine.checks import counted
 
 CONSENT = ("consent_starts_on", "consent_expires_on", "consent_document", "consent_exception")
 

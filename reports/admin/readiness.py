@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from licenses.forms.licenses import AsOfForm
 from licenses.models.licenses import License
 from licenses.queries.standing import standing
+from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.offers import Download, Export, offer
 from mvdds_ops.core.site import render_page, staff_page
@@ -27,16 +28,18 @@ def _area(shape: Any, name: str, **look: Any) -> list[dict[str, Any]]:
     if shape.is_empty:
         return []
     geometry = mapping(shape.simplify(SIMPLIFY_DEG, preserve_topology=False))
-    return [{"type": "Feature", "geometry": geometry, "properties": {"name": name, "legend": name, **look}}]
+    return [geojson.feature(geometry, name=name, legend=name, **look)]
 
 
 def _sites(sites: list[Any], legend: str, **look: Any) -> list[dict[str, Any]]:
     return [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": [site.longitude, site.latitude]},
-            "properties": {"name": site.name, "url": site.get_absolute_url(), "legend": legend, **look},
-        }
+        geojson.feature(
+            geojson.point(latitude=site.latitude, longitude=site.longitude),
+            name=site.name,
+            url=site.get_absolute_url(),
+            legend=legend,
+            **look,
+        )
         for site in sites
     ]
 
@@ -50,7 +53,7 @@ def _layers(service: Service, planned: list[Any], with_planned: Service | None) 
         *_sites(service.sites, "Operating site", color="#1f3a56", shape="triangle"),
         *_sites(planned, "Proposed site", color=ADDED, shape="square"),
     ]
-    return {"type": "FeatureCollection", "features": features}
+    return geojson.collection(features)
 
 
 @staff_page("readiness/<int:pk>/", "license_readiness", permission="reports.view_package")

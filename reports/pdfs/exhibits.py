@@ -4,6 +4,7 @@ from typing import Any
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION, DISCONTINUANCE_DAYS
+from mvdds_ops.words import counted
 from reports.models.packages import Package
 from reports.models.proceedings import Proceeding
 from reports.pdfs.attachments import PdfWithAttachments
@@ -11,7 +12,6 @@ from reports.queries.identity import Figures
 from reports.queries.packages import disclosures
 from reports.queries.readiness import Service
 from reports.wording import dms_text, hours_text, share_text, time_text
-from stations.engine.checks import counted
 
 UNWRITTEN = "[The licensee's statement is not yet written.]"
 NAMED_SITES = 12

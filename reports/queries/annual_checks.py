@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS, REPORTABLE_OUTAGE_HOURS
+from mvdds_ops.words import counted
 from reports.airtime.spans import Span, calendar_year, clip, gaps, hours, join, local_time, overlaps
 from reports.models.service import Outage
 from reports.queries.airtime import Station, operating_spans, rows_during
@@ -11,7 +12,6 @@ from reports.queries.annual import HEADLINES, headline_text, hours_within, subsc
 from reports.queries.identity import Figures
 from reports.queries.subscribers import count_total
 from reports.wording import listed, time_text
-from stations.engine.checks import counted
 
 LARGE_CHANGE = 0.25
 

@@ -10,13 +10,13 @@ from licenses.queries.standing import standing
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_years
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION, DISCONTINUANCE_DAYS
+from mvdds_ops.words import counted
 from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package, date_fault
 from reports.models.proceedings import Proceeding
 from reports.queries.history import term_history
 from reports.queries.identity import Figures, identity_of
 from reports.queries.readiness import Service
 from reports.wording import hours_text, listed, time_text
-from stations.engine.checks import counted
 
 
 def latest_package(license: License, kind: str, as_of: date) -> Package:
