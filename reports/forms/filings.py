@@ -42,7 +42,9 @@ class ApproveFilingForm(ApproveForm):
         if self.is_bound or not isinstance(self.record, Filing) or not self.record.is_draft:
             return
         field, found = self.fields["accept_warnings"], review(self.record)
-        self.errors[NON_FIELD_ERRORS] = self.error_class(found.blockers)
+        self.errors[NON_FIELD_ERRORS] = self.error_class(
+            ["It cannot be approved yet.", *found.blockers] if found.blockers else []
+        )
         if warnings := found.warnings:
             field.label = "I accept these warnings, which are kept with the approval"
             field.help_text = format_html("<ul>{}</ul>", format_html_join("", "<li>{}</li>", zip(warnings)))
