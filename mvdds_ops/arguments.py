@@ -1,7 +1,15 @@
-"""Argument types for every command, with or without Django."""
+"""Reading what is typed for a command, a setting or the API, with or without Django."""
 
 from argparse import ArgumentTypeError
 from datetime import date
+
+_YES_NO = {**dict.fromkeys(("true", "yes", "on", "1"), True), **dict.fromkeys(("false", "no", "off", "0"), False)}
+
+
+def read_yes_no(text: str) -> bool:
+    if (answer := _YES_NO.get(text.strip().lower())) is None:
+        raise ValueError("Give true or false.")
+    return answer
 
 
 def iso_date(text: str) -> date:

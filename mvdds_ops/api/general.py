@@ -4,8 +4,10 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect, JsonResponse
 from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.renderers import OpenApiJsonRenderer
@@ -18,14 +20,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from mvdds_ops.api.forms import form_parameters, valid_form
+from mvdds_ops.api.forms import as_typed, form_parameters, valid_form
 from mvdds_ops.api.offers import AnyFile
 from mvdds_ops.core.admin.dashboard import CalendarForm
 from mvdds_ops.core.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import serve_document
+from mvdds_ops.core.links import record_id
+from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.records.actions import export_csv, import_file
 from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
+from mvdds_ops.core.records.uploads import confirm_import
+from mvdds_ops.errors import InputError
 
 KIND = OpenApiParameter("kind", location="path", enum=[kind.name for kind in all_kinds()])
 DEADLINE_FIELDS: dict[str, Any] = {
@@ -82,13 +88,27 @@ class Import(APIView):
 
     @extend_schema(parameters=[KIND], request=ImportSerializer, responses=OpenApiTypes.OBJECT)
     def post(self, request: Request, kind: str) -> Response:
-        if not _kind(kind).may_import(request.user):
+        if not (found := _kind(kind)).may_import(request.user):
             raise PermissionDenied
         (upload := ImportSerializer(data=request.data)).is_valid(raise_exception=True)
-        options = {name: value for name, value in request.POST.items() if name not in upload.fields}
+        given = {name: values for name, values in request.POST.lists() if name not in upload.fields}
+        options = as_typed(found.form, given).dict()
         file, dry_run = upload.validated_data["file"], upload.validated_data["dry_run"]
         outcome = import_file(kind, file, user=request.user, name=file.name, options=options, dry_run=dry_run)
         return Response(asdict(outcome))
+
+
+class ConfirmImport(APIView):
+    """Store a file that you sent to an action such as `upload-dbs`, which only checks it."""
+
+    @extend_schema(request=None, responses=inline_serializer("ImportConfirmed", {"status": serializers.CharField()}))
+    def post(self, request: Request, id: str) -> Response:
+        upload = get_object_or_404(RecordImport, pk=record_id(id), created_by=request.user)
+        if upload.status != RecordImport.Status.REFUSED:
+            upload = confirm_import(upload, user=request.user)
+        if upload.status == RecordImport.Status.REFUSED:
+            raise InputError("\n".join(upload.summary["faults"]))
+        return Response({"status": upload.status})
 
 
 class ExportKind(APIView):
@@ -112,6 +132,14 @@ class File(APIView):
     @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: Request, path: str) -> HttpResponseBase:
         return serve_document(request, path)
+
+
+@csrf_exempt
+def no_such_route(request: HttpRequest, path: str) -> HttpResponse:
+    """Django would also redirect a write that lacks its slash, which most clients then repeat as a GET."""
+    if request.method == "GET" and not path.endswith("/"):
+        return HttpResponsePermanentRedirect(request.get_full_path(force_append_slash=True))
+    return JsonResponse({"detail": "There is no such route. Each ends with /, and /api/docs/ lists them."}, status=404)
 
 
 @cache

@@ -3,12 +3,15 @@
 from typing import Any
 
 from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django_filters import rest_framework as filters
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import CursorPagination
 
 from mvdds_ops.api.serializers import is_point, public_fields
+from mvdds_ops.arguments import read_yes_no
+from mvdds_ops.core.links import record_id
 from mvdds_ops.errors import InputError
 
 RANGE = {"": "exact", "__gte": "gte", "__lte": "lte"}
@@ -24,16 +27,31 @@ class Pages(CursorPagination):
 
     def decode_cursor(self, request: Any) -> Any:
         cursor: Any = super().decode_cursor(request)
-        if cursor and cursor.position is not None and not (cursor.position.isdecimal() and len(cursor.position) < 19):
+        if cursor and cursor.position is not None and not record_id(cursor.position):
             raise ValidationError({"cursor": ["Use the next or previous link of an earlier page."]})
         return cursor
 
 
-class IdFilter(filters.NumberFilter):
-    field_class = forms.IntegerField
+class WholeNumberField(forms.IntegerField):
+    default_validators = [MinValueValidator(-(2**63)), MaxValueValidator(2**63 - 1)]
 
-    def get_max_validator(self) -> None:
-        return None
+
+class WholeNumberFilter(filters.NumberFilter):
+    field_class = WholeNumberField
+
+
+class YesNoField(forms.NullBooleanField):
+    def to_python(self, value: Any) -> bool | None:
+        try:
+            return read_yes_no(value) if value else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class YesNoFilter(filters.BooleanFilter):
+    """The stock filter drops a word that it does not know, and lists every row."""
+
+    field_class = YesNoField
 
 
 def _in_box(rows: models.QuerySet, name: str, text: str) -> models.QuerySet:
@@ -47,9 +65,9 @@ def _in_box(rows: models.QuerySet, name: str, text: str) -> models.QuerySet:
 
 def _field_filters(field: Any) -> dict[str, filters.Filter]:
     if field.is_relation or isinstance(field, models.IntegerField):
-        return {field.name: IdFilter(field.name)}
+        return {field.name: WholeNumberFilter(field.name)}
     if isinstance(field, models.BooleanField):
-        return {field.name: filters.BooleanFilter(field.name)}
+        return {field.name: YesNoFilter(field.name, widget=forms.TextInput)}
     if isinstance(field, models.CharField):
         choices = {"choices": field.choices} if field.choices and len(field.choices) < 50 else {}
         return {field.name: (filters.ChoiceFilter if choices else filters.CharFilter)(field.name, **choices)}

@@ -1,5 +1,6 @@
 """Listing, reading and changing one kind of record."""
 
+from collections.abc import Container
 from itertools import zip_longest
 from typing import Any
 
@@ -8,13 +9,14 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404
 from django_filters.rest_framework import DjangoFilterBackend
-from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import viewsets
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from mvdds_ops import geojson
+from mvdds_ops.api.forms import as_lists, valid_form
 from mvdds_ops.api.listing import Pages
 from mvdds_ops.api.resources import Resource
 from mvdds_ops.api.serializers import as_feature, geometry_field, public_fields, withheld_fields
@@ -22,12 +24,13 @@ from mvdds_ops.errors import InputError, Refused
 
 
 class GeoJsonRenderer(JSONRenderer):
-    media_type = "application/geo+json"
+    media_type = geojson.CONTENT_TYPE
     format = "geojson"
 
 
 class ReadView(viewsets.GenericViewSet):
     resource: Resource
+    filterset_class: Any
     pagination_class = Pages
     filter_backends = [DjangoFilterBackend]
     lookup_value_regex = "[0-9]{1,18}"
@@ -55,18 +58,20 @@ class ReadView(viewsets.GenericViewSet):
         data = self.get_serializer(records, many=True).data
         return [as_feature(*pair) for pair in zip(records, data, strict=True)] if self.wants_geojson else list(data)
 
-    @extend_schema(parameters=[OpenApiParameter("search", description="As in the list's search box.")])
     def list(self, request: Request) -> Response:
-        known = {"format", "cursor", "page_size", "search", *self.filterset_class.base_filters}  # type: ignore[attr-defined]
+        known = {"format", "cursor", "page_size", *self.filterset_class.base_filters}
+        known |= {"search"} if self.resource.is_searchable else set()
         if unknown := sorted(set(request.query_params) - known):
             raise InputError(f"There is no filter {unknown[0]!r}. The filters are {', '.join(sorted(known))}.")
+        if repeated := [name for name, values in request.query_params.lists() if len(values) > 1]:
+            raise InputError(f"Give {repeated[0]!r} only once.")
         rows = self.filter_queryset(self.get_queryset())
         if text := request.query_params.get("search", "").replace("\0", "")[:200]:
             rows = self.resource.search(request, rows, text)
         response = self.get_paginated_response(self.represent(self.paginate_queryset(rows)))
         if self.wants_geojson:
             features = response.data.pop("results")
-            response.data = {"type": "FeatureCollection", **response.data, "features": features}
+            response.data = {**response.data, **geojson.collection(features)}
         return response
 
     def retrieve(self, request: Request, pk: str) -> Response:
@@ -107,8 +112,9 @@ class WriteView(ReadView):
         if not self.resource.has_permission(self.request.user, verb):
             raise PermissionDenied
 
-    def _save(self, record: Any, *, partial: bool = False) -> Any:
-        context = {**self.get_serializer_context(), "read_only": self.resource.read_only(self.request, record)}
+    def _save(self, record: Any, *, partial: bool = False, other_inputs: Container[str] = ()) -> Any:
+        read_only = self.resource.read_only(self.request, record)
+        context = {**self.get_serializer_context(), "read_only": read_only, "other_inputs": other_inputs}
         serializer = self.get_serializer(record, data=self.request.data, partial=partial, context=context)
         serializer.is_valid(raise_exception=True)
         values = dict(serializer.validated_data)
@@ -118,7 +124,7 @@ class WriteView(ReadView):
         for name, value in values.items():
             setattr(record, name, value)
         # As on an admin form, what the caller cannot set and is still empty is left for `save` to fill.
-        fixed = [field for field in model._meta.fields if field.name in context["read_only"]]
+        fixed = [field for field in model._meta.fields if field.name in read_only]
         record.full_clean(exclude=[field.name for field in fixed if getattr(record, field.attname) in (None, "")])
         if verb == "add":
             self._require(verb, record)
@@ -142,15 +148,20 @@ class WriteView(ReadView):
 class Creates(WriteView):
     def create(self, request: Request) -> Response:
         self._require_permission("add")
-        request.data  # noqa: B018 - read the body before the transaction, which holds up other writers
+        # The body is read before the transaction, which holds up other writers.
+        sent, first = as_lists(request.data), self.resource.first_offer
+        inputs = {name: values for name, values in sent.items() if first and name in first.form.base_fields}
         with transaction.atomic():
-            return Response(self.represent([self._save(None)])[0], 201)
+            record = self._save(None, other_inputs=inputs)
+            if first and inputs:
+                first.perform(valid_form(first.form, inputs, request.FILES, record=record, user=request.user))
+            return Response(self.represent([record])[0], 201)
 
 
 class Changes(WriteView):
     def update(self, request: Request, pk: str, *, partial: bool = False) -> Response:
         self._require_permission("change")
-        request.data  # noqa: B018
+        request.data  # noqa: B018 - read before the transaction
         with transaction.atomic():
             return Response(self.represent([self._save(self._locked("change"), partial=partial)])[0])
 

@@ -10,6 +10,7 @@ from django.contrib.admin.utils import flatten_fieldsets
 from django.db.models import Model, QuerySet
 
 from mvdds_ops.core.access import may_view, permission_name, visible
+from mvdds_ops.core.offers import Action, offers_of
 from mvdds_ops.errors import Refused
 
 ALL = ("add", "change", "delete")
@@ -18,12 +19,16 @@ NO_ADD = ("change", "delete")
 
 @dataclass(frozen=True)
 class Resource:
-    """`verbs` are the plain writes it takes. `parent` is the field whose admin page edits it as an inline."""
+    """`verbs` are the plain writes it takes. `parent` is the field whose admin page edits it as an inline.
+
+    `first_action` is an action whose inputs may come with a new record, as they do on the admin's page for adding one.
+    """
 
     name: str
     label: str
     verbs: tuple[str, ...] = ()
     parent: str = ""
+    first_action: str = ""
 
     @cached_property
     def model(self) -> Any:
@@ -36,6 +41,14 @@ class Resource:
             return admin.site._registry.get(self.model)
         owner = admin.site.get_model_admin(self.model._meta.get_field(self.parent).related_model)
         return next(inline for inline in owner.inlines if inline.model is self.model)(owner.model, admin.site)
+
+    @cached_property
+    def first_offer(self) -> Action | None:
+        return next((offer for offer in offers_of(self.model, Action) if offer.name == self.first_action), None)
+
+    @property
+    def is_searchable(self) -> bool:
+        return bool(getattr(self.model_admin, "search_fields", None))
 
     def _subject(self, record: Any) -> Any:
         return getattr(record, self.parent, None) if self.parent else record
@@ -56,8 +69,6 @@ class Resource:
         return self.model_admin.get_queryset(request).defer(None)
 
     def search(self, request: Any, rows: QuerySet, text: str) -> QuerySet:
-        if not getattr(self.model_admin, "search_fields", None):
-            return rows.none()
         rows, may_repeat = self.model_admin.get_search_results(request, rows, " ".join(text.split()[:10]))
         return rows.distinct() if may_repeat else rows
 
@@ -86,7 +97,7 @@ class Resource:
 # Programs depend on these names, so they are written out and not derived from labels that may be reworded.
 RESOURCES = [
     Resource("licensees", "licenses.Licensee", ALL),
-    Resource("licenses", "licenses.License", ALL),
+    Resource("licenses", "licenses.License", ALL, first_action="set-counties"),
     Resource("counties", "licenses.County"),
     Resource("county-holdings", "licenses.CountyHolding"),
     Resource("term-filings", "licenses.LicenseFiling", ("delete",)),

@@ -5,13 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib.gis.db.models import GeometryField
-from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db import models
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework_gis.fields import GeometryField as GeoJsonField
 
+from mvdds_ops import geojson
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.documents import DocumentField
 
@@ -35,13 +35,13 @@ def geometry_field(model: type[models.Model]) -> str | None:
 
 
 def as_feature(record: Any, properties: dict[str, Any]) -> dict[str, Any]:
-    shape: GEOSGeometry | None
+    geometry = None
     if name := geometry_field(type(record)):
-        shape = getattr(record, name)
-    else:
-        shape = None if None in (record.latitude, record.longitude) else Point(record.longitude, record.latitude)
-    geometry = GeoJsonField(precision=7).to_representation(shape) if shape else None
-    return {"type": "Feature", "id": record.pk, "geometry": geometry, "properties": properties}
+        if shape := getattr(record, name):
+            geometry = GeoJsonField(precision=7).to_representation(shape)
+    elif None not in (record.latitude, record.longitude):
+        geometry = geojson.point(latitude=record.latitude, longitude=record.longitude)
+    return {**geojson.feature(geometry, **properties), "id": record.pk}
 
 
 class DocumentLink(serializers.FileField):
@@ -100,6 +100,8 @@ class RecordSerializer(serializers.ModelSerializer):
         shown = self.to_representation(self.instance) if self.instance else {}
         errors = {}
         for name in data:
+            if name in self.context.get("other_inputs", ()):
+                continue
             if name not in self.fields:
                 errors[name] = ["There is no such field."]
             elif self.fields[name].read_only and (name not in shown or shown[name] != data[name]):

@@ -2,23 +2,37 @@ from typing import Any
 
 from django.urls import include, path
 from django.views.generic import TemplateView
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.decorators import action as route
 from rest_framework.renderers import JSONRenderer
 from rest_framework.routers import DefaultRouter
 
 from mvdds_ops.api import general, records
+from mvdds_ops.api.forms import form_schema
 from mvdds_ops.api.listing import filterset_for
 from mvdds_ops.api.offers import action_route, export_route
 from mvdds_ops.api.resources import RESOURCES, Resource
 from mvdds_ops.api.serializers import geometry_field, is_point, serializer_for
 from mvdds_ops.core.offers import Action, Export, offers_of
 
+SEARCH = OpenApiParameter("search", description="As in the list's search box.")
 WRITERS = {"add": records.Creates, "change": records.Changes, "delete": records.Deletes}
 
 history = extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}}, filters=False)(
     route(["get"], detail=True, renderer_classes=[JSONRenderer], pagination_class=None)(records.history)
 )
+
+
+def _described(resource: Resource) -> dict[str, Any]:
+    """What the schema cannot work out from the view."""
+    described = {}
+    if resource.is_searchable:
+        described["list"] = extend_schema(parameters=[SEARCH])
+    if first := resource.first_offer:
+        record = {"$ref": f"#/components/schemas/{resource.model.__name__}Request"}
+        body = {"allOf": [record, form_schema(first.form)]}
+        described["create"] = extend_schema(request={"application/json": body, "multipart/form-data": body})
+    return described
 
 
 def _view(resource: Resource) -> Any:
@@ -35,7 +49,8 @@ def _view(resource: Resource) -> Any:
         **({"history": history} if hasattr(model, "history") else {}),
     }
     bases = tuple(WRITERS[verb] for verb in resource.verbs) or (records.ReadView,)
-    return type(f"{model.__name__}View", bases, members)
+    view = type(f"{model.__name__}View", bases, members)
+    return extend_schema_view(**_described(resource))(view)
 
 
 router = DefaultRouter()
@@ -47,9 +62,11 @@ urlpatterns = [
     path("v1/deadlines/", general.Deadlines.as_view()),
     path("v1/alerts/", general.Alerts.as_view()),
     path("v1/imports/<slug:kind>/", general.Import.as_view()),
+    path("v1/past-imports/<str:id>/actions/confirm/", general.ConfirmImport.as_view()),
     path("v1/exports/<slug:kind>/", general.ExportKind.as_view()),
     path("v1/files/<path:path>", general.File.as_view(), name="api_file"),
     path("v1/", include(router.urls)),
+    path("v1/<path:path>", general.no_such_route),
     path("schema/", general.schema, name="api_schema"),
     path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api_docs"),
 ]

@@ -32,6 +32,6 @@ def test_no_request_is_a_server_error(tmp_path):
                 capture_output=True,
                 text=True,
             )
-            assert done.returncode == 0, done.stdout[-20_000:] + done.stderr
+            assert done.returncode == 0, done.stdout[-20_000:] + done.stderr + server.log.read_text()[-20_000:]
             print(done.stdout[-1500:])
     assert "Traceback" not in server.log.read_text()
