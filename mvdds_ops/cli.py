@@ -11,6 +11,22 @@ from mvdds_ops.errors import InputError, Refused
 STAND_ALONE_COMMANDS = {"study": "stations.engine.command"}
 
 
+def _overview() -> str:
+    """The product's commands. Django's own list buries them among fifty that a user does not need."""
+    import django
+    from django.conf import settings
+    from django.core.management import get_commands, load_command_class
+
+    django.setup()
+    lines = [
+        f"  {name:<20} {load_command_class(app, name).help.partition('. ')[0].rstrip('.')}"
+        for name, app in sorted(get_commands().items())
+        if app in settings.PRODUCT_APPS or name in ("changepassword", "check", "createsuperuser", "sendtestemail")
+    ]
+    closing = "`mvdds-ops help COMMAND` gives the options. `mvdds-ops help --commands` adds the rest of Django's."
+    return "\n".join(["Usage: mvdds-ops COMMAND [OPTIONS]", "", *lines, "", closing])
+
+
 def _run(argv: list[str]) -> int:
     command = argv[1] if len(argv) > 1 else "help"
     if command in ("version", "--version"):
@@ -19,7 +35,10 @@ def _run(argv: list[str]) -> int:
     if command in STAND_ALONE_COMMANDS:
         return import_module(STAND_ALONE_COMMANDS[command]).main(argv[2:])
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mvdds_ops.settings")
-    import_module("mvdds_ops.core.commands").run(argv)
+    if len(argv) <= 2 and command in ("help", "-h", "--help"):
+        print(_overview())
+    else:
+        import_module("mvdds_ops.core.commands").run(argv)
     return 0
 
 

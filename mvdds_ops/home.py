@@ -35,11 +35,15 @@ def locked(name: str, *, wait: bool = True) -> Iterator[None]:
         yield
 
 
+def store_secret_key(key: str) -> None:
+    (path := make_home() / "secret_key").touch(mode=0o600)
+    path.write_text(key)
+
+
 def secret_key() -> str:
     """This installation's key, generated on first use."""
     path = make_home() / "secret_key"
     with locked("secret-key"):
         if not path.exists() or not path.stat().st_size:
-            path.touch(mode=0o600)
-            path.write_text(secrets.token_urlsafe(50))
+            store_secret_key(secrets.token_urlsafe(50))
         return path.read_text().strip()

@@ -1,7 +1,8 @@
 """Making a data folder ready for use, and filling it with the demo."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,16 +19,41 @@ from mvdds_ops.core.discovery import app_modules
 from mvdds_ops.errors import InputError
 from mvdds_ops.home import locked
 
+# Any number will do, as long as every release uses the same one.
+SETUP_LOCK = 1220012700
+
 Step = TypeVar("Step", bound=Callable[[], object])
 
 _demo_steps: list[tuple[int, Callable[[], object]]] = []
 
 
-def open_database() -> MigrationExecutor:
+@contextmanager
+def _naming_database_errors() -> Iterator[None]:
     try:
-        return MigrationExecutor(connection)
+        yield
     except DatabaseError as error:
-        raise InputError(f"Cannot open the database {connection.settings_dict['NAME']}: {error}") from None
+        raise InputError(f"Cannot use the database {connection.settings_dict['NAME']}: {error}") from None
+
+
+@_naming_database_errors()
+def open_database() -> MigrationExecutor:
+    """An empty database gets its spatial functions here. On PostgreSQL, that takes a superuser."""
+    executor = MigrationExecutor(connection)
+    if not executor.loader.applied_migrations:
+        connection.prepare_database()
+    return executor
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """One process at a time, on all the machines that share the database."""
+    with locked("setup"), ExitStack() as stack:
+        if connection.vendor == "postgresql":
+            with _naming_database_errors():
+                cursor = stack.enter_context(connection.cursor())
+            cursor.execute("SELECT pg_advisory_lock(%s)", [SETUP_LOCK])
+            stack.callback(cursor.execute, "SELECT pg_advisory_unlock(%s)", [SETUP_LOCK])
+        yield
 
 
 def refuse_newer_release(executor: MigrationExecutor, applied: set[tuple[str, str]], source: str) -> None:
@@ -44,12 +70,12 @@ def _copy_embedded_database() -> Path:
     return draft.rename(path)
 
 
+@_naming_database_errors()
 def create_schema(executor: MigrationExecutor) -> None:
     """Make today's tables directly, all or none. Replaying the migrations gives the same, ten times slower.
 
     So a migration may carry old data forward, but must not add anything that a new database needs.
     """
-    connection.prepare_database()
     executor.recorder.ensure_schema()
     with connection.schema_editor() as editor:
         for model in apps.get_models():
@@ -61,7 +87,7 @@ def create_schema(executor: MigrationExecutor) -> None:
 
 def prepare_installation() -> None:
     """Migrate, then call each app's `first_start.prepare()`, which must be quick when it has nothing to do."""
-    with locked("setup"):
+    with setting_up():
         executor = open_database()
         applied = set(executor.loader.applied_migrations)
         refuse_newer_release(executor, applied, "The database")
@@ -99,7 +125,7 @@ def load_demo() -> None:
 
 def load_demo_once() -> None:
     """Load all of the demo or none of it, and never beside records that are already there."""
-    with locked("setup"), transaction.atomic():
+    with setting_up(), transaction.atomic():
         if apps.get_model("licenses.Licensee").objects.exists():
             print("The demo was not loaded again, because the installation has records.", file=sys.stderr)
             return

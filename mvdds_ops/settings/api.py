@@ -1,10 +1,7 @@
 """The REST API and its OpenAPI schema."""
 
-import environ
-
 from mvdds_ops import __version__
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

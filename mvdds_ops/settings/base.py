@@ -1,10 +1,9 @@
 """Apps, templates, static files and language."""
 
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-import environ
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env, unusable
 
 PACKAGE_DIR = Path(__file__).resolve().parent.parent
 PRODUCT_APPS = ["mvdds_ops.core", "licenses", "stations", "complaints", "reports"]
@@ -65,6 +64,10 @@ FORMAT_MODULE_PATH = "mvdds_ops.formats"
 USE_TZ = True
 # For showing times that belong to no license. Legal dates use each license's own zone.
 TIME_ZONE = env.str("MVDDS_TIME_ZONE", "America/New_York")
+try:
+    ZoneInfo(TIME_ZONE)
+except (KeyError, ValueError, OSError):
+    raise unusable("MVDDS_TIME_ZONE", "Give a name such as America/Chicago.") from None
 
 # An XYZ address such as https://tiles.example.com/{z}/{x}/{y}.png. Maps work without one.
 MVDDS_TILE_URL = env.str("MVDDS_TILE_URL", "")
@@ -80,8 +83,10 @@ SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} {name}: {message}", "datefmt": "%Y-%m-%dT%H:%M:%S%z", "style": "{"}
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("MVDDS_LOG_LEVEL", "WARNING")},
+    "root": {"handlers": ["stderr"], "level": env.str("MVDDS_LOG_LEVEL", "WARNING").upper()},
     "loggers": {"django.request": {"level": "ERROR"}, "kombu.connection": {"level": "ERROR"}},
 }

@@ -1,8 +1,6 @@
 """The complaint desk. None of these figures comes from the FCC's rules."""
 
-import environ
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env
 
 # Shown on the public pages and in letters.
 MVDDS_COMPLAINT_NAME = env.str("MVDDS_COMPLAINT_NAME", "")

@@ -2,18 +2,18 @@
 
 from urllib.parse import urlsplit
 
-import environ
-
 from mvdds_ops.home import secret_key
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env, unusable
 
 DEBUG = False
 SECRET_KEY = env.str("MVDDS_SECRET_KEY", "") or secret_key()
 
 # The address that users type. Links in mail and letters start with it.
 MVDDS_BASE_URL = env.str("MVDDS_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(MVDDS_BASE_URL).hostname, "127.0.0.1", "localhost", "[::1]"]
+_base = urlsplit(MVDDS_BASE_URL)
+if _base.scheme not in ("http", "https") or not _base.hostname or _base.path:
+    raise unusable("MVDDS_BASE_URL", "Give an address with no path, such as https://mvdds.example.com.")
+ALLOWED_HOSTS = [_base.hostname, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [MVDDS_BASE_URL]
 # How many reverse proxies stand in front, each appending to X-Forwarded-For.
 MVDDS_PROXY_COUNT = env.int("MVDDS_PROXY_COUNT", 0)
@@ -34,7 +34,7 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
 
-if MVDDS_BASE_URL.startswith("https://"):
+if _base.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$", "^favicon.ico$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
@@ -69,7 +69,7 @@ ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False
 ACCOUNT_RATE_LIMITS = {"login": "30/m/ip", "login_failed": "10/m/ip,5/300s/key"}
 
-MVDDS_REQUIRE_MFA = env.bool("MVDDS_REQUIRE_MFA", MVDDS_BASE_URL.startswith("https://"))
+MVDDS_REQUIRE_MFA = env.bool("MVDDS_REQUIRE_MFA", _base.scheme == "https")
 MFA_TOTP_ISSUER = "MVDDS Ops"
 MFA_TOTP_TOLERANCE = 1
 MFA_ALLOW_UNVERIFIED_EMAIL = True

@@ -1,13 +1,11 @@
 """Database, file storage, broker and mail. With nothing set, all of them live in the data folder."""
 
+from importlib.util import find_spec
 from typing import Any
-
-import environ
 
 from mvdds_ops import system
 from mvdds_ops.home import make_home
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env, unusable
 
 MVDDS_HOME = make_home()
 
@@ -15,7 +13,9 @@ GDAL_LIBRARY_PATH = env.str("GDAL_LIBRARY_PATH", "") or system.library_path("gda
 GEOS_LIBRARY_PATH = env.str("GEOS_LIBRARY_PATH", "") or system.library_path("geos_c", "GEOS")
 
 DATABASES: dict[str, dict[str, Any]]
-if env.str("DATABASE_URL", ""):
+if _url := env.str("DATABASE_URL", ""):
+    if not _url.startswith(("postgis://", "postgres://", "postgresql://")):
+        raise unusable("DATABASE_URL", "Give postgis://USER:PASSWORD@HOST/NAME, or nothing for the embedded database.")
     DATABASES = {"default": env.db_url(engine="django.contrib.gis.db.backends.postgis")}
     DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
 else:
@@ -51,6 +51,10 @@ STORAGES = {
     "default": env.json("MVDDS_STORAGE", {"BACKEND": "django.core.files.storage.FileSystemStorage"}),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+if not isinstance(STORAGES["default"], dict) or "BACKEND" not in STORAGES["default"]:
+    raise unusable("MVDDS_STORAGE", 'Give JSON such as {"BACKEND": ..., "OPTIONS": ...}.')
+if not find_spec(_package := str(STORAGES["default"]["BACKEND"]).partition(".")[0]):
+    raise unusable("MVDDS_STORAGE", f"The package {_package} is not installed. For S3, install the extra [s3].")
 
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or "filesystem://"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
@@ -80,6 +84,8 @@ CELERY_BEAT_SCHEDULE = {"tick": {"task": "mvdds_ops.core.tasks.tick", "schedule"
 # Such as smtp+tls://user:password@mail.example.com:587. Without it, mail stays in the outbox.
 MVDDS_MAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
 if MVDDS_MAIL_CONFIGURED:
+    if not env.str("EMAIL_URL").startswith(tuple(f"{scheme}://" for scheme in env.EMAIL_SCHEMES)):
+        raise unusable("EMAIL_URL", "Give an address such as smtp+tls://USER:PASSWORD@HOST:587.")
     globals().update(env.email_url())
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("MVDDS_FROM_EMAIL", "mvdds-ops@localhost")

@@ -1,8 +1,6 @@
 """Where terrain is downloaded from."""
 
-import environ
-
-env = environ.Env()
+from mvdds_ops.settings.environment import env
 
 # The folder that holds n37w085/USGS_1_n37w085.tif and its like. Empty turns downloads off.
 MVDDS_TERRAIN_URL = env.str(

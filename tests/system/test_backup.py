@@ -48,6 +48,18 @@ def test_a_restored_installation_has_the_same_records_and_takes_new_ones(source,
     assert "Another Co" in target.run("export_records", "licensees").stdout
 
 
+def test_a_backup_that_lacks_a_stored_file_says_so(with_a_site):
+    installation = with_a_site(embedded=True)
+    next(installation.home.glob("files/*/*/sites.csv")).unlink()
+    assert "sites.csv" in installation.run("backup", "backup.zip", status=1).stderr
+    assert zipfile.is_zipfile(installation.folder / "backup.zip")
+
+
+def test_a_backup_keeps_the_key_that_signs_reply_links(tmp_path):
+    Installation(tmp_path, embedded=True, MVDDS_SECRET_KEY="$from-the-environment").run("backup", "backup.zip")
+    assert zipfile.ZipFile(tmp_path / "backup.zip").read("secret_key") == b"$from-the-environment"
+
+
 def test_a_backup_never_replaces_a_file(source):
     assert "already exists" in source.run("backup", "backup.zip", status=2).stderr
 

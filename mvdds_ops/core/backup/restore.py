@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from django.apps import apps
-from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management.color import no_style
@@ -14,10 +13,17 @@ from django.db.migrations.executor import MigrationExecutor
 
 from mvdds_ops.core.backup.tables import load_lines, tables_of
 from mvdds_ops.core.backup.write import FORMAT, MANIFEST
-from mvdds_ops.core.installation import create_schema, open_database, prepare_installation, refuse_newer_release
+from mvdds_ops.core.installation import (
+    create_schema,
+    open_database,
+    prepare_installation,
+    refuse_newer_release,
+    setting_up,
+)
+from mvdds_ops.core.storage import naming_storage_errors
 from mvdds_ops.core.tables.reader import sha256_of
 from mvdds_ops.errors import InputError, Refused
-from mvdds_ops.home import locked
+from mvdds_ops.home import store_secret_key
 
 # What setting up an empty folder writes by itself. Rows in any other table are somebody's work.
 SET_UP_TABLES = {
@@ -56,6 +62,7 @@ def _refuse_if_in_use() -> None:
             )
 
 
+@naming_storage_errors()
 def _restore_files(archive: zipfile.ZipFile, hashes: dict[str, str]) -> None:
     for name, expected in hashes.items():
         if (stored := name.removeprefix("files/")) == name:
@@ -74,7 +81,6 @@ def _restore_files(archive: zipfile.ZipFile, hashes: dict[str, str]) -> None:
 
 def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
     """Bring the empty database to the backup's release, and return that release's models."""
-    connection.prepare_database()
     executor = MigrationExecutor(connection)
     graph = executor.loader.graph
     latest = [
@@ -110,13 +116,12 @@ def restore_backup(path: Path) -> None:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except zipfile.BadZipFile:
         raise InputError(f"{path} is damaged or is not a backup. Nothing was restored.") from None
-    with archive, locked("setup"):
+    with archive, setting_up():
         manifest = _verified_manifest(archive, path)
         refuse_newer_release(open_database(), manifest["migrations"], str(path))
         _refuse_if_in_use()
         _restore_files(archive, manifest["sha256"])
         _restore_tables(archive, manifest["sha256"], _schema_of_backup(manifest["migrations"]))
         if "secret_key" in manifest["sha256"]:
-            (key := settings.MVDDS_HOME / "secret_key").touch(mode=0o600)
-            key.write_bytes(archive.read("secret_key"))
+            store_secret_key(archive.read("secret_key").decode())
     prepare_installation()

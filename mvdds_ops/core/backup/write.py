@@ -14,6 +14,8 @@ from django.utils import timezone
 
 from mvdds_ops import __version__
 from mvdds_ops.core.backup.tables import dump_lines, tables_of
+from mvdds_ops.core.documents import document_fields
+from mvdds_ops.core.storage import naming_storage_errors
 from mvdds_ops.errors import Refused
 from mvdds_ops.files import draft_of
 
@@ -50,26 +52,41 @@ def _add(archive: zipfile.ZipFile, hashes: dict[str, str], name: str, chunks: It
     hashes[name] = digest.hexdigest()
 
 
-def _fill(archive: zipfile.ZipFile) -> None:
+def _named_files() -> set[str]:
+    return {
+        name
+        for model in apps.get_models()
+        for field in document_fields(model)
+        for name in model._base_manager.values_list(field.name, flat=True)
+        if name
+    }
+
+
+def _fill(archive: zipfile.ZipFile) -> list[str]:
     hashes: dict[str, str] = {}
     with _snapshot():
         migrations = sorted(MigrationRecorder(connection).applied_migrations())
         for table, model in tables_of(apps).items():
             _add(archive, hashes, f"tables/{table}.jsonl", dump_lines(model))
+        named = _named_files()
     # Files come second: each is stored before the row that names it, and is never changed afterward.
-    for name in _stored_files():
+    with naming_storage_errors():
+        stored = list(_stored_files())
+    for name in stored:
         with suppress(FileNotFoundError), default_storage.open(name) as file:
             _add(archive, hashes, f"files/{name}", file.chunks())
-    if (key := settings.MVDDS_HOME / "secret_key").exists():
-        _add(archive, hashes, "secret_key", [key.read_bytes()])
+    # The reply links in notices that were already sent are signed with it.
+    _add(archive, hashes, "secret_key", [settings.SECRET_KEY.encode()])
     manifest = {"format": FORMAT, "version": __version__, "made_at": timezone.now().isoformat()}
     archive.writestr(MANIFEST, json.dumps({**manifest, "migrations": migrations, "sha256": hashes}, indent=1))
+    return sorted(name for name in named if f"files/{name}" not in hashes)
 
 
-def write_backup(path: Path) -> None:
+def write_backup(path: Path) -> list[str]:
+    """Returns the files that records name and the storage lacks."""
     if path.exists():
         raise Refused(f"{path} already exists. Choose a new name, so that no backup is lost.")
     with draft_of(path) as draft:
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            _fill(archive)
+            return _fill(archive)

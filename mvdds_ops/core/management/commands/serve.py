@@ -12,6 +12,7 @@ from django.db import connection
 
 from mvdds_ops.core import commands, jobs
 from mvdds_ops.core.installation import load_demo_once
+from mvdds_ops.core.storage import refuse_unshared_storage
 from mvdds_ops.core.supervisor import supervise
 from mvdds_ops.errors import InputError
 
@@ -71,7 +72,9 @@ class Command(commands.Command):
 
     def handle(self, *, demo: bool, host: str, port: int, only: list[str], web_workers: int, **options: Any) -> None:
         netloc = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-        lines = [f"MVDDS Ops is running: {', '.join(only)}."]
+        if web_workers < 1:
+            raise InputError("--web-workers must be 1 or more.")
+        refuse_unshared_storage()
         if "web" in only:
             _check_free(host, port)
             address = os.environ.setdefault("MVDDS_BASE_URL", f"http://{netloc.replace('0.0.0.0', '127.0.0.1')}")
@@ -80,6 +83,8 @@ class Command(commands.Command):
             load_demo_once()
         if "web" in only:
             lines = [f"MVDDS Ops is running at {address}/admin/", *_sign_in_lines()]
+        else:
+            lines = [f"MVDDS Ops is running: {', '.join(only)}."]
         if only == PARTS and connection.vendor == "sqlite":
             jobs.recover_jobs()
         if "scheduler" in only:
