@@ -97,9 +97,6 @@ class Batch:
     def mark_changed(self, record: Model) -> None:
         self._changed.add((type(record), record.pk))
 
-    def mark_unchanged(self, record: Model) -> None:
-        self._seen.add((type(record), record.pk))
-
     def outcome(self) -> Outcome:
         own = self._outcome
         return Outcome(
@@ -194,7 +191,7 @@ class Batch:
             self._outcome.changes.append(_describe(record, before, changes))
         self._written.setdefault((model, record.pk), (self._row, dict(values)))
         if count and model is self.kind.model:
-            (self.mark_created if created else self.mark_changed if changes else self.mark_unchanged)(record)
+            (self._created if created else self._changed if changes else self._seen).add((model, record.pk))
         return Saved(record, created, bool(changes) and not created)
 
     def _refuse_contradiction(self, record: Model, values: Mapping[str, Any]) -> None:
@@ -213,9 +210,7 @@ class Batch:
         verb = "add" if created else "change"
         if self.user is not None and not self.user.has_perm(permission_name(type(record), verb)):
             raise Refused(f"You do not have permission to {verb} {record._meta.verbose_name_plural}.")
-        record._history_user = self.user
-        record._change_reason = f"Imported from {self.file_name}"
-        record.save()
+        record.credit(self.user, f"Imported from {self.file_name}").save()
         self._require_own(record)
 
     def bulk_upsert(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.files.storage import default_storage
@@ -33,16 +33,19 @@ def _sample(table: Any) -> dict[str, Any]:
     """The first rows as they were understood, for the user to compare with the file."""
     if not isinstance(table, Table):
         return {}
-    first = list(range(min(len(table), SAMPLE_ROWS)))
-    columns = [table.values(name, first) for name in table.headings]
     return {
         "rows": len(table),
         "headings": list(table.headings.items()),
-        "sample": [[str(table.row_numbers[i]), *(_shown(column[i]) for column in columns)] for i in first],
+        "sample": [
+            [str(number), *(_shown(table.as_understood(name, index)) for name in table.headings)]
+            for index, number in enumerate(table.row_numbers[:SAMPLE_ROWS])
+        ],
     }
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M %Z}"
     text = cell_text(round(value, 7) if isinstance(value, float) else value)
     return text if len(text) <= 80 else f"{text[:77]}..."
 

@@ -36,6 +36,7 @@ class Table:
         self._arrays: dict[str, np.ndarray] = {}
         self._lists: dict[str, list[Any]] = {}
         self._clock_notes = 0
+        self._zones: dict[str, tzinfo | Sequence[tzinfo]] = {}
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -68,10 +69,19 @@ class Table:
 
     def instants(self, name: str, zones: tzinfo | Sequence[tzinfo]) -> list[datetime | None]:
         """A Time column in UTC. A time without an offset is in the zone given for all rows, or for its own."""
+        self._zones[name] = zones
         each_zone = repeat(zones) if isinstance(zones, tzinfo) else zones
-        return [self.instant(name, index, zone) for index, zone in zip(range(len(self)), each_zone, strict=False)]
+        return [self._instant(name, index, zone) for index, zone in zip(range(len(self)), each_zone, strict=False)]
 
-    def instant(self, name: str, index: int, zone: tzinfo) -> datetime | None:
+    def as_understood(self, name: str, index: int) -> Any:
+        """A cell's value. A time that went through `instants` is in the zone that it was given there."""
+        value = self.values(name, [index])[0]
+        if value is None or (zones := self._zones.get(name)) is None:
+            return value
+        zone = zones if isinstance(zones, tzinfo) else zones[index]
+        return to_instant(value, zone)[0].astimezone(zone)
+
+    def _instant(self, name: str, index: int, zone: tzinfo) -> datetime | None:
         if (moment := self.values(name)[index]) is None:
             return None
         instant, note = to_instant(moment, zone)
@@ -118,6 +128,3 @@ class Row:
         """The values of those columns that the file has, so that an absent column never blanks a stored value."""
         wanted = {name: name for name in names} | renamed
         return {key: self[name] for key, name in wanted.items() if self.table.has(name)}
-
-    def instant(self, name: str, zone: tzinfo) -> datetime | None:
-        return self.table.instant(name, self.index, zone)

@@ -13,6 +13,7 @@ from mvdds_ops.core.records import uploads
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.core.records.kinds import all_kinds
 from mvdds_ops.core.tables.reader import read_table
+from tests.factories.reports import station
 
 FILE = "Call Sign,licensee,granted_on,market_name\nWQ1,Acme,3/4/2024,<b>Knox</b>\n"
 
@@ -33,6 +34,14 @@ def test_a_preview_stores_nothing_and_confirming_twice_imports_once(admin_client
     assert "not waiting to be imported" in admin_client.post(url, follow=True).text
     assert License.history.count() == 1
     assert admin_client.get(url + "?download").getvalue() == FILE.encode()
+
+
+def test_a_preview_shows_times_in_the_zone_that_was_applied(admin_client):
+    call_sign = station(time_zone="America/Denver").call_sign
+    text = f"call_sign,site,start,end\n{call_sign},Ridge,2025-03-08 06:00,2025-03-10T12:00Z\n"
+    file = SimpleUploadedFile("outages.csv", text.encode())
+    preview = admin_client.post(reverse("admin:import_upload", args=["outages"]), {"file": file}, follow=True).text
+    assert "2025-03-08 06:00 MST" in preview and "2025-03-10 06:00 MDT" in preview
 
 
 def test_a_refused_file_lists_its_faults_and_cannot_be_confirmed(admin_client):
