@@ -10,8 +10,10 @@ from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import DataError, IntegrityError, transaction
 from django.db.models import Model
+from django.forms import BooleanField
 from django.utils import timezone
 
+from mvdds_ops.arguments import read_yes_no
 from mvdds_ops.core.access import allowed_licensee_ids, visible
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.records.batch import Batch, Outcome
@@ -25,8 +27,18 @@ from mvdds_ops.errors import InputError, Refused
 MAX_IMPORT_ROWS = 2_000_000
 
 
+def _as_meant(kind: Kind, name: str, value: Any) -> Any:
+    """A checkbox takes almost any word for yes, and `everywhere=no` must not vouch for the whole country."""
+    if not (value and isinstance(value, str) and isinstance(kind.form.base_fields.get(name), BooleanField)):
+        return value
+    try:
+        return read_yes_no(value)
+    except ValueError as error:
+        raise InputError(f"Option {name}: {error}") from None
+
+
 def clean_options(kind: Kind, options: Mapping[str, Any], user: Any) -> dict[str, Any]:
-    form = kind.form(options, user=user)
+    form = kind.form({name: _as_meant(kind, name, value) for name, value in options.items()}, user=user)
     if unknown := [name for name in options if name not in form.fields]:
         raise InputError(f"{kind.name} has no option {unknown[0]!r}. Its options: {', '.join(form.fields) or 'none'}.")
     if not form.is_valid():

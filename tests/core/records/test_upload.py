@@ -142,6 +142,7 @@ def own_findings(findings):
 @pytest.mark.browser
 def test_from_the_menu_to_an_imported_file(staff_page, axe_findings):
     page = staff_page
+    page.locator("#nav-sidebar summary", has_text="System").click()
     page.get_by_role("link", name="Import and export").first.click()
     page.get_by_role("link", name="Import Trial", exact=True).click()
     assert own_findings(axe_findings(page)) == []

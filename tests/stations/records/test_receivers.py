@@ -204,3 +204,14 @@ def test_an_ngso_list_vouches_for_no_area_unless_one_is_stated(db):
     assert not Survey.objects.exists()
     import_text("ngso_receivers", NGSO)
     assert list(Survey.objects.values_list("everywhere", "area")) == [(False, None)]
+
+
+@pytest.mark.parametrize("answer", ["no", "0", "off"])
+def test_an_option_set_to_no_is_not_taken_for_yes(answer):
+    import_text("ngso_receivers", NGSO, everywhere=answer)
+    assert not Survey.objects.get().everywhere
+
+
+def test_an_option_that_is_neither_yes_nor_no_is_refused():
+    with pytest.raises(InputError, match="Option everywhere: Give true or false"):
+        import_text("ngso_receivers", NGSO, everywhere="partly")
