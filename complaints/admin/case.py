@@ -11,7 +11,7 @@ from complaints.models.complaints import Complaint
 from complaints.pdfs.case_file import case_file
 from complaints.pdfs.letters import acknowledgment_letter, resolution_letter
 from complaints.queries.case import Case
-from mvdds_ops.core.offers import Action, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Export, Panel, never, offer
 
 # A letter holds the private link, with which its reader could write as the customer.
 LETTER_PERMISSION = "complaints.change_complaint"
@@ -120,22 +120,22 @@ offer(
         offered=_may_anonymize,
     ),
     # These four have their buttons beside the triage results.
-    Action("site", "Choose the site", casework.choose_site, forms.AnySiteForm, offered=lambda complaint: False),
+    Action("site", "Choose the site", casework.choose_site, forms.AnySiteForm, offered=never),
     Action(
         "dish",
         "Confirm the dish",
         casework.link_dish,
         forms.DishForm,
         help="A confirmed dish gives the complaint its surveyed position, install date and waivers.",
-        offered=lambda complaint: False,
+        offered=never,
     ),
-    Action("decide", "Decide the class", casework.decide_class, forms.DecisionForm, offered=lambda complaint: False),
+    Action("decide", "Decide the class", casework.decide_class, forms.DecisionForm, offered=never),
     Action(
         "triage",
         "Triage again",
         triage.triage_complaint,
         help="Locates the complaint and ranks the sites again, with today's surveys and designs.",
-        offered=lambda complaint: False,
+        offered=never,
     ),
     Export(
         "acknowledgment",

@@ -14,7 +14,7 @@ from complaints.queries.interference import correct_or_cease
 from complaints.queries.queue import UNCLOSED
 from complaints.queries.sites import complaints_about
 from mvdds_ops.core.access import may_view, readable
-from mvdds_ops.core.offers import Export, Panel, offer
+from mvdds_ops.core.offers import Export, Panel, never, offer
 from mvdds_ops.rules.complaints import RULE
 from stations.actions.operation import resume_check
 from stations.models.sites import Site
@@ -59,7 +59,7 @@ offer(
         "Complaint year report",
         close_out_report,
         YearForm,
-        offered=lambda site: False,
+        offered=never,
         permission="complaints.view_complaint",
     ),
 )

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Any, Self
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -167,11 +167,6 @@ class Complaint(Row):
                 check_point(self.latitude, self.longitude)
             except InputError as error:
                 raise ValidationError({"longitude": str(error)}) from None
-
-    def credit(self, user: Any) -> Self:
-        """As `Record.credit`. A complaint is no Record, because its history leaves out the private fields."""
-        vars(self)["_history_user"] = user
-        return self
 
     def _changed(self, *fields: str) -> set[str]:
         stored = Complaint.objects.filter(pk=self.pk).values(*fields).first() if self.pk else None

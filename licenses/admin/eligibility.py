@@ -21,7 +21,7 @@ from licenses.queries.designated_entity import designated_entity
 from licenses.queries.eligibility import Eligibility, cable_eligibility
 from licenses.queries.ownership import ownership_table
 from mvdds_ops.core.access import may_view, readable, visible
-from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.core.site import render_page, staff_page
 
 PERMISSION = "licenses.view_interest"
@@ -122,7 +122,7 @@ offer(
         help="You confirm that the table lists every owner, officer, director, agreement and affiliate, and every "
         "cable interest that any of them holds. Any later change to it needs a new confirmation.",
         done="The ownership table is confirmed.",
-        offered=lambda licensee: False,
+        offered=never,
         permission="licenses.change_interest",
     ),
 )

@@ -22,6 +22,11 @@ def _always(record: Any) -> bool:
     return True
 
 
+def never(record: Any) -> bool:
+    """As `offered`, for an offer whose button is in a panel and not at the top of the page."""
+    return False
+
+
 class ActionForm(forms.Form):
     """The inputs of an action. Each field becomes a keyword argument of the action's function."""
 

@@ -6,7 +6,7 @@ from django.utils.text import slugify
 
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
-from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.core.tables.writers import XLSX_TYPE
 from reports.actions.annual import approve_annual_reports, draft_annual_report, file_annual_reports
 from reports.actions.filings import file_name
@@ -85,14 +85,14 @@ offer(
         YearForm,
         help="If the year already has a report, it is opened. If the earlier years were filed before you used this "
         "product, set “Tracked from” on the license instead, and they leave the dashboard.",
-        offered=lambda license: False,  # the license's Filings panel has the link
+        offered=never,
         permission="reports.add_annualreport",
     ),
 )
 offer(
     Licensee,
     *(
-        Export(name, label, build, YearForm, lambda licensee: False, "reports.view_annualreport")
+        Export(name, label, build, YearForm, never, "reports.view_annualreport")
         for name, label, build in [
             ("annual-reports-pdf", "Download annual reports as one PDF", _licensee_pdf),
             ("annual-reports-xlsx", "Download annual reports as xlsx", _licensee_workbook),
@@ -105,7 +105,7 @@ offer(
         ApproveYearForm,
         help="Freezes the year's report of each license, or none of them. Without the tick, it lists their warnings.",
         done="Approved.",
-        offered=lambda licensee: False,
+        offered=never,
         permission="reports.change_annualreport",
     ),
     Action(
@@ -115,7 +115,7 @@ offer(
         FileYearForm,
         help="Records one filing for the year's approved reports. It sends nothing to the FCC.",
         done="Recorded as filed.",
-        offered=lambda licensee: False,
+        offered=never,
         permission="reports.change_annualreport",
     ),
     Panel(

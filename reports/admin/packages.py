@@ -7,7 +7,7 @@ from licenses.forms.licenses import RenewalGrantForm
 from licenses.models.licenses import License
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin, TabularInline
-from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.core.offers import Action, Panel, never, offer
 from reports.actions.packages import draft_package, record_grant
 from reports.admin.filings import FILING_OFFERS, FilingAdmin, status_context
 from reports.forms.filings import DraftPackageForm
@@ -111,7 +111,7 @@ offer(
         draft_package,
         DraftPackageForm,
         help="A five-year showing, a ten-year showing or a renewal. If the term already has it, it is opened.",
-        offered=lambda license: False,  # the license's Filings panel has the link
+        offered=never,
         permission="reports.add_package",
     ),
     Panel("reports/license_filings.html", _license_filings, order=7, permission="reports.view_annualreport"),

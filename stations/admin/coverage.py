@@ -12,7 +12,7 @@ from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, take_part
 from mvdds_ops import geojson
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.offers import Action, Download, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
 from stations.actions.terrain import upload_site_terrain
@@ -73,11 +73,6 @@ def _panel(request: HttpRequest, site: Site) -> dict[str, Any]:
     }
 
 
-def _in_panel(record: Any) -> bool:
-    """A panel has the button, so the top of the page does not."""
-    return False
-
-
 offer(
     Site,
     Panel("stations/coverage_panel.html", _panel, order=60),
@@ -86,7 +81,7 @@ offer(
         "Compute coverage",
         queue_coverage,
         help="Finds the served area from the design, terrain, link budget and population data as they are now.",
-        offered=_in_panel,
+        offered=never,
     ),
     Action(
         "download-terrain",
@@ -95,7 +90,7 @@ offer(
         TerrainDownloadForm,
         help="Fetches 30 m elevations from the US Geological Survey's 3D Elevation Program, about 50 MB for each "
         "one-degree tile. Studies of nearby sites will go out of date.",
-        offered=_in_panel,
+        offered=never,
         permission="stations.add_terraintile",
     ),
     Action(
@@ -106,11 +101,11 @@ offer(
         help="All licensees share the terrain. Studies of nearby sites will go out of date.",
         done="The terrain is stored. The next study will use it.",
         atomic=False,
-        offered=_in_panel,
+        offered=never,
         permission="stations.add_terraintile",
     ),
-    Export("kml", "Map as KML", _kml, offered=_in_panel),
-    Export("geojson", "Map as GeoJSON", _geojson, offered=_in_panel),
+    Export("kml", "Map as KML", _kml, offered=never),
+    Export("geojson", "Map as GeoJSON", _geojson, offered=never),
     Export("coverage-geojson", "", _map_layers),
     Export("hillshade", "", _hillshade),
 )
@@ -124,7 +119,7 @@ offer(
         help="A place is served if a subscriber's dish there has line of sight and enough signal. These assumptions "
         "apply to every site of the license, and are printed with its coverage.",
         done="The link budget was saved. Each site's served area follows when it is next computed or studied.",
-        offered=_in_panel,
+        offered=never,
         permission="stations.change_subscriberlink",
     ),
 )

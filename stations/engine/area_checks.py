@@ -50,7 +50,7 @@ def _uncovered_percent(needed: Any, area: Any) -> float:
 def survey_gaps(needed: Any, what: str, kind: str, areas: Mapping[str, Any]) -> list[str]:
     """A sentence for each labeled area that does not cover `needed`."""
     if not areas:
-        return [f"No {kind} is on record."]
+        return [f"No {kind} with a stated area is on record."]
     percents = {label: _uncovered_percent(needed, area) for label, area in areas.items()}
     return [
         f"{label}: {f'{percent:.0f}%' if percent >= 1 else 'under 1%'} of {what} is outside the {kind}."

@@ -38,8 +38,9 @@ class Check:
     def as_json(self) -> dict[str, Any]:
         numbers = {"value": self.value, "limit": self.limit, "margin": self.margin}
         margin = self.margin
-        if margin is not None and margin < 0:  # a shortfall must not print as zero
-            margin = min(margin, -0.001 if self.margin_unit == "km" else -0.01)
+        if margin is not None and margin < 0:  # a shortfall must not print as less than it is
+            places = 3 if self.margin_unit == "km" else 2
+            margin = min(floored(margin, places), -(10**-places))
         return {
             **asdict(self),
             **{name: None if number is None else round(float(number), 4) for name, number in numbers.items()},

@@ -87,7 +87,9 @@ def _dish_table(pdf: Pdf, worst: list[dict[str, Any]]) -> None:
         for row in worst
     ]
     header = ["Dish", "Position", "Distance", "Shielding", "EPFD", "Limit", "Margin", "Status"]
-    pdf.table(header, rows, widths=[19, 24, 11, 11.5, 9, 8, 11.5, 17.5], right=range(2, 7))
+    # Beside an address, the position takes two lines too.
+    dish, position = (30, 13) if any(row["address"] for row in worst) else (19, 24)
+    pdf.table(header, rows, widths=[dish, position, 11, 11.5, 9, 8, 11.5, 17.5], right=range(2, 7))
 
 
 def _others_over_the_limit(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:

@@ -1,5 +1,6 @@
 """A transmitting site and its antennas."""
 
+import re
 from datetime import date
 from typing import Any, Self
 
@@ -12,6 +13,8 @@ from mvdds_ops.errors import InputError, Refused
 from stations.models.places import Place, PlaceQuerySet, between, validate_satellites
 
 FROZEN = "The design cannot be changed once the site is past the proposal stage. Propose a revision instead."
+# §2.201 and §2.202: four characters of bandwidth, three of class, and two optional ones.
+EMISSION_DESIGNATOR = re.compile(r"(?=[0-9HKMG]{4}[A-Z][0-9X])[0-9]*[HKMG][0-9]*[A-Z][0-9X][A-Z]([A-Z-]{1,2})?", re.I)
 
 
 class Status(models.TextChoices):
@@ -291,9 +294,11 @@ class Antenna(Record):
             "sector": ["azimuth_deg", "beamwidth_az_deg", "beamwidth_el_deg"],
             "catalog": ["azimuth_deg", "catalog_pattern"],
         }.get(self.pattern, [])
-        faults = {name: "This kind of antenna needs it." for name in needed if getattr(self, name) is None}
+        faults = {name: f"A {self.pattern} antenna needs this." for name in needed if getattr(self, name) is None}
         if self.catalog_pattern_id and self.pattern != self.Pattern.CATALOG:
             faults["pattern"] = "Choose “From the antenna catalog”, or clear the catalog antenna."
+        if self.emission_designator and not EMISSION_DESIGNATOR.fullmatch(self.emission_designator):
+            faults["emission_designator"] = "Give the bandwidth and then the class of emission, as in 24M0G7W."
         if faults:
             raise ValidationError(faults)
 

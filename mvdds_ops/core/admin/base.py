@@ -72,6 +72,11 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     show_facets = admin.ShowFacets.NEVER
     actions: Any = None
 
+    @admin.display(description="Recorded by")
+    def recorded_by(self, record: Any) -> Any:
+        """As text: the stock field links to the user's page, which only administrators may open."""
+        return record.created_by or self.get_empty_value_display()
+
     def get_urls(self) -> list[URLPattern]:
         prefix = f"{self.opts.app_label}_{self.opts.model_name}"
         guard, extra = self.admin_site.admin_view, {"model_admin": self}

@@ -29,6 +29,11 @@ class Row(models.Model):
         self.refresh_from_db(from_queryset=type(self)._base_manager.select_for_update())
         return self
 
+    def credit(self, user: Any, reason: str = "") -> Self:
+        """Name who changes this row and why, if it keeps a history. Save or delete it next."""
+        vars(self).update(_history_user=user, _change_reason=reason[:100] or None)
+        return self
+
 
 class Record(Row):
     """A row that people change. Each change is kept with who, when, before and after."""
@@ -41,11 +46,6 @@ class Record(Row):
     def save(self, *args: Any, **kwargs: Any) -> None:
         super().save(*args, **kwargs)
         vars(self).pop("_change_reason", None)
-
-    def credit(self, user: Any, reason: str = "") -> Self:
-        """Name who changes this record and why, for its history. Save or delete it next."""
-        vars(self).update(_history_user=user, _change_reason=reason[:100] or None)
-        return self
 
 
 def product_version() -> str:

@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from datetime import date
 
 import pytest
@@ -104,3 +105,13 @@ def test_a_search_box_wraps_at_the_180th_meridian():
     across = SiteFactory(latitude=51.9, longitude=179.9)
     SiteFactory(latitude=51.9, longitude=178.0)
     assert list(Site.objects.around(51.9, -179.9, 20_000)) == [across]
+
+
+@pytest.mark.parametrize(
+    ("designator", "valid"),
+    [("24M0G7W", True), ("500MD7WDT", True), ("6m00d7w", True), ("F3F", False), ("24MG7W", False), ("digital", False)],
+)
+def test_an_emission_designator_has_a_bandwidth_and_a_class(designator, valid):
+    antenna = SiteFactory(antenna__emission_designator=designator).antennas.get()
+    with nullcontext() if valid else pytest.raises(ValidationError, match="class of emission"):
+        antenna.full_clean()
