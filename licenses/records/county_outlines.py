@@ -15,9 +15,9 @@ from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind, register
 from mvdds_ops.core.tables.sheet import Source
-from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
+from mvdds_ops.zips import members_named, open_zip
 
 MAX_EXPANDED_MB = 250
 # An outline that covers less of the built-in one is of some other place.

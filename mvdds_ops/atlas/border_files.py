@@ -2,8 +2,6 @@
 
 import io
 import struct
-import zipfile
-import zlib
 from itertools import pairwise
 from xml.etree.ElementTree import ParseError
 
@@ -16,6 +14,7 @@ from pyproj.exceptions import ProjError
 
 from mvdds_ops.atlas.borders import BorderLine, Borders
 from mvdds_ops.errors import InputError
+from mvdds_ops.zips import members_named, open_zip
 
 MAX_MB = 30
 MAX_BYTES = MAX_MB * 2**20
@@ -26,7 +25,7 @@ MAX_LENGTH_DEG = 500
 
 _KM_PER_DEG = 111.2
 _DAMAGED = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError, struct.error, LookupError),
+    *(RuntimeError, struct.error, LookupError),
     *(ParseError, DefusedXmlException, shapefile.ShapefileException, ProjError, ValueError),
 )
 
@@ -36,9 +35,7 @@ def _kml_lines(content: bytes) -> list[np.ndarray]:
     return [np.array([point.split(",")[:2] for point in (item.text or "").split()], float) for item in found]
 
 
-def _shapefile_lines(shapes: bytes, projection: bytes | None) -> list[np.ndarray]:
-    if projection is None:
-        raise InputError("the archive has no .prj file to say what its coordinates are")
+def _shapefile_lines(shapes: bytes, projection: bytes) -> list[np.ndarray]:
     to_nad83 = Transformer.from_crs(CRS.from_wkt(projection.decode()), "EPSG:4269", always_xy=True)
     return [
         np.column_stack(to_nad83.transform(*np.array(shape.points[start:end])[:, :2].T))
@@ -48,20 +45,17 @@ def _shapefile_lines(shapes: bytes, projection: bytes | None) -> list[np.ndarray
     ]
 
 
-def _archive_lines(content: bytes) -> list[np.ndarray]:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {item.filename.lower(): item for item in archive.infolist() if "__MACOSX" not in item.filename}
-        if sum(item.file_size for item in members.values()) > MAX_BYTES:
-            raise InputError(f"the archive expands to more than the limit of {MAX_MB} MB")
-        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for item in members.values()):
-            raise InputError("the archive uses an unusual compression method")
+def _archive_lines(name: str, content: bytes) -> list[np.ndarray]:
+    with open_zip(io.BytesIO(content), name, MAX_MB) as archive:
+        members = {member.lower(): member for member in members_named(archive, "*")}
         lines = []
-        for name, item in members.items():
-            if name.endswith(".kml"):
+        for path, item in members.items():
+            if path.endswith(".kml"):
                 lines += _kml_lines(archive.read(item))
-            elif name.endswith(".shp"):
-                projection = members.get(name.removesuffix(".shp") + ".prj")
-                lines += _shapefile_lines(archive.read(item), archive.read(projection) if projection else None)
+            elif path.endswith(".shp"):
+                if not (projection := members.get(path.removesuffix(".shp") + ".prj")):
+                    raise InputError(f"{name}: the archive has no .prj file to say what its coordinates are.")
+                lines += _shapefile_lines(archive.read(item), archive.read(projection))
         return lines
 
 
@@ -70,9 +64,9 @@ def read_lines(name: str, content: bytes) -> list[np.ndarray]:
     if len(content) > MAX_BYTES:
         raise InputError(f"{name}: the file is larger than the limit of {MAX_MB} MB.")
     try:
-        lines = _archive_lines(content) if content.startswith(b"PK") else _kml_lines(content)
-    except InputError as error:
-        raise InputError(f"{name}: {error}.") from None
+        lines = _archive_lines(name, content) if content.startswith(b"PK") else _kml_lines(content)
+    except InputError:
+        raise
     except _DAMAGED as error:
         raise InputError(f"{name}: the file is not a readable KML, KMZ or zipped shapefile ({error}).") from None
     lines = [line for line in lines if len(line) > 1]

@@ -14,6 +14,7 @@ from typing import IO
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.tiles import DRIVERS
+from mvdds_ops.zips import open_zip
 
 MOST_FILES = 200
 MOST_MB = 2048
@@ -68,7 +69,7 @@ def _members(uploads: Iterable[tuple[str, IO[bytes]]]) -> Iterator[tuple[str, in
     for name, file in uploads:
         name = _base_name(name)
         if name.lower().endswith(".zip"):
-            with zipfile.ZipFile(file) as archive:
+            with open_zip(file, name, MOST_MB) as archive:
                 for member in archive.infolist():
                     inner = _base_name(member.filename)
                     if Path(inner).suffix.lower() in DRIVERS and inner[0] != "." and not member.is_dir():

@@ -9,9 +9,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.coordinates import check_point
-from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
+from mvdds_ops.zips import members_named, open_zip
 
 MAX_MB = 5
 

@@ -36,7 +36,9 @@ def read(source: Source, options: dict[str, Any]) -> UlsExtract:
 
 def _plausible(batch: Batch, link: Link) -> dict[str, Any]:
     """Without the figures that are missing or out of range. An incumbent must not be lost over one of them."""
-    values = {name: value for name, value in asdict(link).items() if value is not None and name not in KEY}
+    values = {
+        name: value for name, value in asdict(link).items() if value is not None and name not in (*KEY, "stand_in")
+    }
     for name in list(values):
         field: Any = Incumbent._meta.get_field(name)
         try:
@@ -49,8 +51,11 @@ def _plausible(batch: Batch, link: Link) -> dict[str, Any]:
 def load(batch: Batch) -> None:
     extract: UlsExtract = batch.content
     for link in extract.links:
+        key = {name: getattr(link, name) for name in KEY}
+        # A stand-in never undoes what staff have entered since.
+        is_kept = link.stand_in and Incumbent.objects.filter(**key).exists()
         try:
-            batch.upsert(Incumbent, {name: getattr(link, name) for name in KEY}, _plausible(batch, link))
+            batch.upsert(Incumbent, key, {} if is_kept else _plausible(batch, link))
         except ValidationError as error:
             batch.note(f"{link.call_sign} path {link.path_number} was left out. {' '.join(error.messages)}")
     if extract.ended:

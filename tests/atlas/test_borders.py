@@ -89,7 +89,7 @@ def test_a_zipped_shapefile_is_read_in_its_own_projection():
         (lambda: kml([(36, -184), (36, -85)]), "not a longitude and latitude"),
         (lambda: kml(), "holds no lines"),
         (lambda: b"latitude,longitude", "not a readable KML"),
-        (lambda: b"PK\x03\x04 cut short", "not a readable KML"),
+        (lambda: b"PK\x03\x04 cut short", "zip archive is damaged"),
         (lambda: zipped_shapefile(with_projection=False), "no .prj file"),
     ],
 )

@@ -114,7 +114,7 @@ def test_a_zip_gives_its_tiles_unless_it_expands_past_the_limit(tmp_path, monkey
     upload(tmp_path / "N36W085.hgt.zip")
     assert stored_elevation_m(36.5, -84.5) == 250
     monkeypatch.setattr(tile_uploads, "MOST_MB", 2)
-    with pytest.raises(InputError, match="2 MB once unzipped"):
+    with pytest.raises(InputError, match="limit of 2 MB"):
         upload(tmp_path / "N36W085.hgt.zip")
 
 
@@ -125,7 +125,7 @@ def test_the_upload_page_adds_several_files_and_names_a_bad_one(admin_client, ad
     tile = TerrainTile.objects.get(name="36")
     assert tile.history.get().history_user == admin_user
     assert "35.99° N to 36.00° N" in admin_client.get(tile.get_absolute_url()).text
-    for name, cause in [("a.zip", "zip in the upload is damaged"), ("a.pdf", "a.pdf: terrain must be")]:
+    for name, cause in [("a.zip", "a.zip: the zip archive is damaged"), ("a.pdf", "a.pdf: terrain must be")]:
         assert cause in admin_client.post(ADD_PAGE, {"uploads": SimpleUploadedFile(name, b"text")}).text
 
 

@@ -9,7 +9,10 @@ from licenses.models.licenses import License
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.errors import InputError
 from stations.models.incumbents import Incumbent
+from stations.queries.incumbents import incumbents_check
+from stations.queries.specs import site_spec
 from tests.factories.licenses import LicenseeFactory, LicenseFactory
+from tests.factories.stations import SiteFactory
 from tests.factories.uls import microwave_path, mvdds_license, uls_zip
 
 pytestmark = pytest.mark.django_db
@@ -83,6 +86,19 @@ def test_a_canceled_incumbent_is_named_and_stays_protected(run):
     run(microwave_path())
     assert "until you delete them: WZZ902" in run(microwave_path(status="C"))["incumbents"]["notes"][-1]
     assert Incumbent.objects.count() == 1
+
+
+@pytest.mark.parametrize("missing", [3, 6], ids=["receiver", "path"])
+def test_a_public_safety_frequency_with_no_fixed_receiver_leaves_nearby_studies_incomplete(run, missing):
+    records = microwave_path()
+    del records[missing]
+    assert "put at its transmitter" in " ".join(run(records)["incumbents"]["notes"])
+    assert Incumbent.objects.values_list("latitude", "longitude").get() == (36, -84)
+    assert incumbents_check(site_spec(SiteFactory()), None).status == "incomplete"
+
+    Incumbent.objects.update(latitude=36.5)
+    assert run(records)["incumbents"]["unchanged"] == 1
+    assert Incumbent.objects.get().latitude == 36.5
 
 
 def test_the_band_can_be_widened(run):

@@ -14,8 +14,6 @@ MAX_WORKBOOK_CELLS = 10_000_000
 MAX_POINTS_MB = 50
 MAX_POINTS_ITEMS = 4_000_000
 MAX_NESTING = 50
-MAX_EXPANDED_MB = 500
-MAX_ZIP_MEMBERS = 5_000
 
 
 def check_size(name: str, size: int, limit_mb: int, what: str) -> None:

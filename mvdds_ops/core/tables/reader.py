@@ -19,9 +19,9 @@ from mvdds_ops.core.tables.delimited import read_delimited
 from mvdds_ops.core.tables.header import Vocabulary
 from mvdds_ops.core.tables.sheet import Sheet, Source, refuse_totals
 from mvdds_ops.core.tables.table import Table
-from mvdds_ops.core.tables.zips import members_named, open_zip
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import marked_encoding
+from mvdds_ops.zips import members_named, open_zip
 
 FORMATS = "CSV, xlsx, KML, KMZ or GeoJSON"
 _OTHER_FORMATS = {

@@ -13,6 +13,7 @@ from defusedxml import ElementTree
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.cells import ERROR_CELL, UNSOLVED_CELL
 from mvdds_ops.errors import InputError
+from mvdds_ops.zips import MAX_EXPANDED_MB
 
 _FILLED_CELL = re.compile(rb"<(?:\w{1,9}:)?c((?: [^<>]{0,300})?)(?<!/)>(?!</)")
 _ROW = re.compile(rb"""<(?:\w{1,9}:)?row [^<>]{0,300}?\br=["']([0-9]{1,12})""")
@@ -123,8 +124,8 @@ def _survey(archive: zipfile.ZipFile, path: str, percent_styles: set[bytes], tex
             )
         shared = map(int, _SHARED_CELL.findall(block))
         text_bytes += sum(text_sizes[index] for index in shared if index < len(text_sizes))
-        if text_bytes > limits.MAX_EXPANDED_MB * limits.MB:
-            raise InputError(f"{name}: a sheet's text expands to more than the limit of {limits.MAX_EXPANDED_MB} MB.")
+        if text_bytes > MAX_EXPANDED_MB * limits.MB:
+            raise InputError(f"{name}: a sheet's text expands to more than the limit of {MAX_EXPANDED_MB} MB.")
         if percent_styles or b't="e"' in block or b"<f" in block:
             _note_special_cells(block, percent_styles, survey)
     return survey

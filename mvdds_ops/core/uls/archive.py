@@ -13,9 +13,9 @@ from typing import TypeVar
 from mvdds_ops.core.tables.coordinates import parse_point
 from mvdds_ops.core.tables.dates import parse_date
 from mvdds_ops.core.tables.numbers import parse_number
-from mvdds_ops.core.tables.zips import members_named
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import LEGACY_ENCODING, marked_encoding
+from mvdds_ops.zips import members_named
 
 Value = TypeVar("Value")
 

@@ -18,6 +18,8 @@ _LO_NUMBER, _LO_GROUND, _LO_POINT = 8, 18, 19
 _AN_LOCATION, _AN_HEIGHT, _AN_GAIN, _AN_PATH = 7, 11, 17, 32
 _TERMINATED = "T"
 _MOST_NAMED = 30
+LEFT_OUT = "A frequency was left out"
+_STOOD_IN = "A receiver is put at its transmitter, which leaves nearby studies incomplete until you correct it,"
 
 # No channel's center is further than this from its edge, so others need not be looked at twice.
 _WIDEST_HALF_CHANNEL_MHZ = 250
@@ -28,7 +30,11 @@ Key = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Link:
-    """One frequency on one path, as its receiving end sees it."""
+    """One frequency on one path, as its receiving end sees it.
+
+    A `stand_in` marks a public-safety frequency whose receiver cannot be placed. It stands at the transmitter with no
+    signal level, so that studies nearby are incomplete until a person has the facts.
+    """
 
     call_sign: str
     path_number: int
@@ -38,12 +44,13 @@ class Link:
     bandwidth_mhz: float | None
     latitude: float
     longitude: float
-    ground_elevation_m: float | None
-    height_agl_m: float | None
-    gain_dbi: float | None
-    transmitter_latitude: float | None
-    transmitter_longitude: float | None
-    transmitter_eirp_dbm: float | None
+    ground_elevation_m: float | None = None
+    height_agl_m: float | None = None
+    gain_dbi: float | None = None
+    transmitter_latitude: float | None = None
+    transmitter_longitude: float | None = None
+    transmitter_eirp_dbm: float | None = None
+    stand_in: bool = False
 
 
 def bandwidth_mhz(emission_code: str) -> float | None:
@@ -130,17 +137,43 @@ class Paths:
         return low, max(filter(None, widths), default=None)
 
     def links(self, frequency: Entry, band_mhz: tuple[float, float]) -> Iterator[Link]:
-        """Nothing if the channel is outside the band. Raises UnusableRecord if it has no fixed receiver."""
+        """Nothing if the channel is outside the band."""
         center, width = self._channel(frequency)
         half = (width or 0) / 2
         if not (band_mhz[0] <= center <= band_mhz[1] or band_mhz[0] - half < center < band_mhz[1] + half):
             return
         paths = self._paths.get(_key(frequency, *_FR_ANTENNA))
         if not paths:
-            raise UnusableRecord("It has no point-to-point path.")
-        for path in paths:
-            if path.text(_PA_STATUS) != _TERMINATED:
+            yield from self._unplaced(frequency, 0, center, width, "It has no point-to-point path.")
+        for path in paths or []:
+            if path.text(_PA_STATUS) == _TERMINATED:
+                continue
+            try:
                 yield self._link(path, center, width, self._detail(frequency, Entry.number, _FR_EIRP))
+            except UnusableRecord as error:
+                number = int(self._detail(path, Entry.number, _PA_NUMBER) or 0)
+                yield from self._unplaced(frequency, number, center, width, error)
+
+    def _unplaced(
+        self, frequency: Entry, path_number: int, center_mhz: float, width_mhz: float | None, cause: object
+    ) -> Iterator[Link]:
+        header = self._headers[frequency.system_id]
+        source = self._location(_key(frequency, _FR_ANTENNA[0])) if authorizations.is_public_safety(header) else None
+        position = self._detail(source, Entry.point, _LO_POINT)
+        self._remarks.add(_STOOD_IN if position else LEFT_OUT, header, cause)
+        if position:
+            holder = self._detail(self._entities.get(frequency.system_id), authorizations.holder_of)
+            yield Link(
+                call_sign=authorizations.call_sign(header),
+                path_number=path_number,
+                frequency_mhz=center_mhz,
+                licensee_name=holder.name if holder else "",
+                public_safety=True,
+                bandwidth_mhz=width_mhz,
+                latitude=round(position[0], 7),
+                longitude=round(position[1], 7),
+                stand_in=True,
+            )
 
     def _location(self, key: Key) -> Entry | None:
         return next(iter(self._locations.get(key, [])), None)

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import IO
 
-from mvdds_ops.core.tables.zips import open_zip
 from mvdds_ops.core.uls.archive import MAX_EXPANDED_MB, UlsArchive, UnusableRecord
 from mvdds_ops.core.uls.authorizations import (
     MarketLicense,
@@ -15,10 +14,9 @@ from mvdds_ops.core.uls.authorizations import (
     is_mvdds,
     market_licenses,
 )
-from mvdds_ops.core.uls.links import Link, Paths, Remarks, is_near
+from mvdds_ops.core.uls.links import LEFT_OUT, Link, Paths, Remarks, is_near
 from mvdds_ops.rules.emissions import BAND
-
-_LEFT_OUT = "A frequency was left out"
+from mvdds_ops.zips import open_zip
 
 
 @dataclass
@@ -45,7 +43,7 @@ def _links(archive: UlsArchive, band_mhz: tuple[float, float], remarks: Remarks)
     links: dict[tuple, Link] = {}
     for frequency in frequencies:
         if frequency.system_id not in known:
-            remarks.add(_LEFT_OUT, frequency, "HD.dat has no record of its license.")
+            remarks.add(LEFT_OUT, frequency, "HD.dat has no record of its license.")
         elif header := headers.get(frequency.system_id):
             try:
                 for link in paths.links(frequency, band_mhz):
@@ -53,7 +51,7 @@ def _links(archive: UlsArchive, band_mhz: tuple[float, float], remarks: Remarks)
                     key = link.call_sign, link.path_number, link.frequency_mhz
                     links[key] = min(links.get(key, link), link, key=_eirp_dbm)
             except UnusableRecord as error:
-                remarks.add(_LEFT_OUT, header, error)
+                remarks.add(LEFT_OUT, header, error)
     return list(links.values())
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.writers import xlsx_bytes
+from mvdds_ops.zips import MAX_EXPANDED_MB
 from tests.factories.tables import read_dishes, refusal
 
 CAP_MB = 300
@@ -76,7 +77,7 @@ def test_each_limit_refuses_under_a_memory_cap(tmp_path):
     write_sparse(tmp_path / "huge.csv", b"lat,lon\n", limits.MAX_TEXT_MB)
     write_sparse(tmp_path / "huge.xlsx", b"PK\x03\x04", limits.MAX_WORKBOOK_MB)
     write_sparse(tmp_path / "huge.geojson", b'{"type"', limits.MAX_POINTS_MB)
-    write_expanding_zip(tmp_path / "expands.kmz", limits.MAX_EXPANDED_MB)
+    write_expanding_zip(tmp_path / "expands.kmz", MAX_EXPANDED_MB)
     write_workbook(tmp_path / "far.xlsx", b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>')
     write_workbook(tmp_path / "claims.xlsx", b"", b'<sst uniqueCount="99999999999"></sst>')
     copies = b"".join(b'<row r="%d"><c r="A%d" t="s"><v>0</v></c></row>' % (n, n) for n in range(3, 20_000))

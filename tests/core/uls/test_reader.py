@@ -1,4 +1,5 @@
 import io
+import re
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
@@ -64,6 +65,7 @@ def test_a_license_and_a_path_are_read_whatever_the_field_counts(counts):
             "transmitter_latitude": 36,
             "transmitter_longitude": -84,
             "transmitter_eirp_dbm": 62.5,
+            "stand_in": False,
         }
     ]
 
@@ -185,10 +187,14 @@ def test_frequencies_with_no_license_record_are_named():
     assert note == "A frequency was left out for WZZ902. HD.dat has no record of its license."
 
 
-def test_a_path_with_no_receiver_position_is_named():
-    records = [record for record in microwave_path() if not (record[0] == "LO" and record[1][9] == 2)]
-    note = "A frequency was left out for WZZ902 (public safety). Its receiver has no fixed position."
-    assert read(uls_zip(records)).notes[0] == note
+@pytest.mark.parametrize(("service", "lost"), [("MW", (1, 2)), ("MG", (2,))])
+def test_a_path_that_cannot_be_placed_or_need_not_be_protected_is_named(service, lost):
+    records = [record for record in microwave_path(service=service) if not (record[0] == "LO" and record[1][9] in lost)]
+    extract = read(uls_zip(records))
+    assert extract.links == []
+    assert re.fullmatch(
+        r"A frequency was left out for WZZ902.*\. Its receiver has no fixed position\.", extract.notes[0]
+    )
 
 
 @pytest.mark.parametrize(

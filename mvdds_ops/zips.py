@@ -7,8 +7,11 @@ from contextlib import contextmanager
 from pathlib import PureWindowsPath
 from typing import IO
 
-from mvdds_ops.core.tables.limits import MAX_EXPANDED_MB, MAX_ZIP_MEMBERS, MB
 from mvdds_ops.errors import InputError
+
+MAX_EXPANDED_MB = 500
+MAX_ZIP_MEMBERS = 5_000
+_MB = 2**20
 
 # What zipfile raises for a damaged, encrypted or oddly compressed archive.
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError, OSError)
@@ -16,7 +19,7 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Un
 
 def _count_entry_marks(file: IO[bytes]) -> int:
     file.seek(0)
-    return sum(chunk.count(b"PK\x01\x02") for chunk in iter(lambda: file.read(MB), b""))
+    return sum(chunk.count(b"PK\x01\x02") for chunk in iter(lambda: file.read(_MB), b""))
 
 
 @contextmanager
@@ -32,7 +35,7 @@ def open_zip(file: IO[bytes], name: str, expanded_mb: int = MAX_EXPANDED_MB) -> 
             members = archive.infolist()
             if len(members) > MAX_ZIP_MEMBERS:
                 raise crowded
-            if sum(member.file_size for member in members) > expanded_mb * MB:
+            if sum(member.file_size for member in members) > expanded_mb * _MB:
                 raise InputError(f"{name}: the archive expands to more than the limit of {expanded_mb:,} MB.")
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{name}: the archive is protected by a password. Save it without one.")
