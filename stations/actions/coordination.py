@@ -12,8 +12,7 @@ from stations.queries.neighbors import agreements_conveyed
 
 
 def _save(agreement: CoordinationAgreement, user: Any, counties: Iterable[Any], own: Iterable[Any] = ()) -> None:
-    agreement._history_user = user  # type: ignore[attr-defined]
-    agreement.save()
+    agreement.credit(user).save()
     agreement.counties.set(counties)
     agreement.own_counties.set(own)
 

@@ -33,6 +33,5 @@ def set_link_budget(license: License, *, user: Any = None, **values: float) -> S
     for name, value in values.items():
         setattr(link, name, value)
     link.full_clean()
-    link._history_user = user  # type: ignore[attr-defined]
-    link.save()
+    link.credit(user).save()
     return link

@@ -12,7 +12,7 @@ from mvdds_ops.core.mail import mail_sent, queue_mail
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_days, local_date
-from stations.actions.events import moment_of, record_event, save_as
+from stations.actions.events import moment_of, record_event
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery, Notice
 from stations.models.sites import Site
@@ -37,7 +37,8 @@ def why_unsendable(notice: Notice) -> str:
     site = site_of(notice.site)
     if site.status not in BEFORE_OPERATION:
         return f"The site is {site.get_status_display().lower()}, so this notice can no longer be sent."
-    if current_round(site).owner_id != notice.site_id or design_sha256(site) != notice.design_sha256:
+    same_design = design_sha256(site, notice.operator.kind) == notice.design_sha256
+    if current_round(site).owner_id != notice.site_id or not same_design:
         return "The site's design has changed since this notice was issued. Issue a new one."
     if Notice.objects.filter(site=notice.site_id, operator=notice.operator_id, pk__gt=notice.pk).exists():
         return "A later notice to this operator has replaced this one."
@@ -74,7 +75,7 @@ def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
     emailed = notice.deliveries.filter(method=Delivery.Method.EMAIL, void_reason="")
     if emailed.filter(mail__status__in=[Mail.Status.WAITING, Mail.Status.SENT]).exists():
         raise Refused("This notice has already been emailed. To send it again, first void that delivery.")
-    save_as(delivery, user, "Put in the outbox")
+    delivery.credit(user, "Put in the outbox").save()
     name = notice.site.original.name
     delivery.mail = queue_mail(
         to=[operator.email],
@@ -91,7 +92,7 @@ def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
         attachment=new_file(notice.document.filename, notice.document.read_bytes()),
     )
     delivery.reference = operator.email
-    save_as(delivery, user, "Put in the outbox")
+    delivery.credit(user, "Put in the outbox").save()
     return delivery
 
 
@@ -107,7 +108,7 @@ def start_clocks(sender: Any, mail: Mail, **kwargs: Any) -> None:
     delivery.sent_on = delivery.received_on = local_date(mail.sent_at, zone)
     delivery.link_expires_on = add_days(delivery.sent_on, LINK_DAYS)
     delivery.void_reason = delivery.void_reason or reason
-    save_as(delivery, None, "Taken by the mail server")
+    delivery.credit(None, "Taken by the mail server").save()
     if delivery.counts:
         _mark_notified(delivery, delivery.sent_on, None)
 
@@ -141,7 +142,7 @@ def record_delivery(
         raise Refused(*reasons)
     delivery.sent_on, delivery.received_on = sent_on, received_on
     delivery.reference, delivery.proof = reference, proof or ""
-    save_as(delivery, user, "Recorded")
+    delivery.credit(user, "Recorded").save()
     _mark_notified(delivery, sent_on, user)
     return delivery
 
@@ -157,7 +158,7 @@ def record_receipt(delivery: Delivery, *, user: Any = None, received_on: date, r
     if delivery.received_on and received_on < delivery.received_on:
         raise Refused(f"Receipt is on record for {delivery.received_on}. An earlier date would cut the time to reply.")
     delivery.received_on, delivery.receipt = received_on, receipt or delivery.receipt
-    save_as(delivery, user, "Receipt recorded")
+    delivery.credit(user, "Receipt recorded").save()
 
 
 @transaction.atomic
@@ -171,7 +172,7 @@ def void_delivery(delivery: Delivery, *, user: Any = None, reason: str) -> None:
     if not reason.strip():
         raise Refused("Give the reason.")
     delivery.void_reason = reason
-    save_as(delivery, user, "Voided")
+    delivery.credit(user, "Voided").save()
     Mail.objects.filter(pk__in=[delivery.mail_id], status=Mail.Status.WAITING).update(
         status=Mail.Status.FAILED, error="Its delivery was voided before it was sent."
     )
@@ -184,4 +185,4 @@ def renew_reply_link(delivery: Delivery, *, user: Any = None) -> None:
         raise Refused("A reply link belongs to a notice that has been sent to one operator.")
     delivery.link_number += 1
     delivery.link_expires_on = add_days(delivery.site.today(), LINK_DAYS)
-    save_as(delivery, user, "New reply link")
+    delivery.credit(user, "New reply link").save()

@@ -68,6 +68,11 @@ def search_designs(
     return search
 
 
+def redesigned(changed: list[str]) -> bool:
+    """Other changes, such as the agreement that an option asks for, are judged by the study that follows it."""
+    return "the site's design or assumptions" in changed or "the antennas" in changed
+
+
 @transaction.atomic
 def apply_design(search: DesignSearch, *, user: Any = None, option: str) -> Job:
     """Change the site's antennas to one of the options, and study it."""
@@ -77,14 +82,12 @@ def apply_design(search: DesignSearch, *, user: Any = None, option: str) -> Job:
         raise Refused("This search has no such option.")
     if site.is_frozen:
         raise Refused(FROZEN)
-    if changed := changed_inputs(site.pk, search.inputs):
-        raise Refused(f"These options are out of date, after a change to {', '.join(changed)}. Search again.")
-    antenna: Any
+    if redesigned(changed_inputs(site.pk, search.inputs)):
+        raise Refused("The site's design has changed since these options were found. Search again.")
     for antenna, values in zip(site.antennas.all(), chosen["antennas"], strict=True):
         for name in ADJUSTED:
             setattr(antenna, name, values[name])
         antenna.full_clean()
-        antenna._history_user, antenna._change_reason = user, f"Design option: {chosen['title']}"[:100]
-        antenna.save()
+        antenna.credit(user, f"Design option: {chosen['title']}").save()
     site.refresh_from_db()
     return queue_study(site, user=user)

@@ -26,10 +26,5 @@ def record_event(site: Site, kind: str, status: str, at: datetime, *, user: Any,
     site.status = status
     if kind == SiteEvent.Kind.COMMENCED:
         site.commenced_on = on
-    save_as(site, user, event.get_kind_display() + (" (imported)" if event.imported else ""))
+    site.credit(user, event.get_kind_display() + (" (imported)" if event.imported else "")).save()
     return event
-
-
-def save_as(record: Any, user: Any, reason: str) -> None:
-    """Save a record so that its history shows who changed it and why."""
-    record.credit(user, reason).save()

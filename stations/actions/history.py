@@ -7,7 +7,7 @@ from django.db import transaction
 
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import local_date
-from stations.actions.events import moment_of, record_event, save_as
+from stations.actions.events import moment_of, record_event
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery
 from stations.models.operators import Operator
@@ -91,7 +91,7 @@ def _import_notice(site: Site, kind: str, sent_on: date, user: Any) -> None:
         delivery.sent_on = sent_on
         if delivery.received_on and delivery.received_on < sent_on:
             delivery.received_on = None
-        save_as(delivery, user, "Imported as history")
+        delivery.credit(user, "Imported as history").save()
 
 
 @transaction.atomic
@@ -111,5 +111,5 @@ def confirm_imported_notice(site: Site, *, user: Any = None, operator: Operator,
         sent_on=imported.sent_on,
         reference=reference,
     )
-    save_as(delivery, user, "Confirmed as covered by the imported notice")
+    delivery.credit(user, "Confirmed as covered by the imported notice").save()
     return delivery

@@ -29,7 +29,7 @@ def issue_notices(
         raise Refused("This change restarts nothing, so it needs no new notice.")
     if not (operators := list(operators)):
         raise Refused("Choose at least one operator.")
-    gates, fingerprint = Gates(site), design_sha256(site)
+    gates = Gates(site)
     kinds = sorted({operator.kind for operator in operators})
     refuse_if_any(dict.fromkeys(blocker for kind in kinds for blocker in missing_items(gates, kind)))
     notices = [
@@ -38,7 +38,7 @@ def issue_notices(
             operator=operator,
             issued_on=gates.today,
             study=None if gates.study_faults else gates.study,
-            design_sha256=fingerprint,
+            design_sha256=design_sha256(site, operator.kind),
             document=new_file(
                 f"{operator.kind}-notice-{slugify(site.name)[:18]}-{slugify(operator.name)[:18]}.pdf",
                 notice_pdf(gates, operator),

@@ -12,8 +12,8 @@ from mvdds_ops.core.records.batch import Outcome
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.siting import NGSO_SPACING
 from stations.actions.deliveries import site_of
-from stations.actions.events import save_as
 from stations.actions.receivers import import_receivers
+from stations.actions.surveys import NO_AREA
 from stations.models.notices import Delivery
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.queries.reply_links import link_works
@@ -29,7 +29,7 @@ def _add_reply(delivery: Delivery, user: Any, *, position: str, **fields: Any) -
         raise Refused("Say whether the operator agrees, objects or takes no position.")
     given = {name: value for name, value in fields.items() if value}
     reply = REPLY_MODELS[delivery.kind](delivery=delivery, position=position, **given)
-    save_as(reply, user, "Received")
+    reply.credit(user, "Received").save()
     return reply
 
 
@@ -109,15 +109,16 @@ def accept_reply(reply: Reply, *, user: Any = None) -> None:
     if reply.receiver_list:
         done = _import_list(reply, user)
         counts = f"Receivers: {done.created:,} new, {done.updated:,} changed, {done.unchanged:,} already on record."
-        reply.outcome = "\n".join([counts, *done.notes])
-    save_as(reply, user, "Accepted")
+        # A DBS reply lists only some customers, so nobody should be asked to give it an area.
+        reply.outcome = "\n".join([counts, *(note for note in done.notes if note != NO_AREA)])
+    reply.credit(user, "Accepted").save()
 
 
 @transaction.atomic
 def reject_reply(reply: Reply, *, user: Any = None, reason: str) -> None:
     _decide(reply, Reply.State.REJECTED)
     reply.outcome = reason
-    save_as(reply, user, "Rejected")
+    reply.credit(user, "Rejected").save()
 
 
 @transaction.atomic
@@ -128,4 +129,4 @@ def answer_objection(reply: Reply, *, user: Any = None, answer: str, document: F
     if not answer.strip():
         raise Refused("Say how the objection was taken into account.")
     reply.answered_on, reply.answer, reply.answer_document = reply.delivery.site.today(), answer, document or ""
-    save_as(reply, user, "Objection answered")
+    reply.credit(user, "Objection answered").save()

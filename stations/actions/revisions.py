@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.modification import major_changes
-from stations.actions.events import record_event, save_as
+from stations.actions.events import record_event
 from stations.actions.operation import require_status
 from stations.actions.studies import queue_study
 from stations.models.assessments import Assessment
@@ -33,13 +33,13 @@ from stations.queries.terrain import terrain_around
 def _copy_design(source: Site, target: Site, user: Any, reason: str) -> None:
     for name in Site.DESIGN_FIELDS:
         setattr(target, name, getattr(source, name))
-    save_as(target, user, reason)
+    target.credit(user, reason).save()
     left = {antenna.name: antenna for antenna in Antenna.objects.filter(site=target)}
     for antenna in Antenna.objects.filter(site=source):
         copy = left.pop(antenna.name, Antenna(site=target))
         for name, value in antenna_values(antenna).items():
             setattr(copy, name, value)
-        save_as(copy, user, reason)
+        copy.credit(user, reason).save()
     Antenna.objects.filter(pk__in=[antenna.pk for antenna in left.values()]).delete()
 
 

@@ -1,6 +1,5 @@
 """Recording where a list of receivers came from, and the area that it covers."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.contrib.gis.geos import MultiPolygon, Polygon
@@ -14,8 +13,10 @@ from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.errors import InputError, Refused
 from stations.models.operators import Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
-from stations.models.surveys import Survey
+from stations.models.surveys import Survey, is_in_the_future
 from stations.queries.extensions import recheck_around
+
+NO_AREA = "No area was given, so this list does not count as complete until its area is set on its page."
 
 
 def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]:
@@ -40,14 +41,14 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
     """The survey that an import of receivers stands for. None if the import says nothing new."""
     options = batch.options
     surveyed_on = options.get("surveyed_on")
-    if surveyed_on and surveyed_on > timezone.localdate() + timedelta(days=1):
+    if surveyed_on and is_in_the_future(surveyed_on):
         raise InputError(f"The date of the list, {surveyed_on}, is in the future.")
     area = _claimed_area(options)
     stated = {name: options[name] for name in ("surveyed_on", "author") if options.get(name)}
     if area:
         batch.note(f"This list is recorded as complete. Area covered: {area['area_description'].lower()}.")
     else:
-        batch.note("No area was given, so this list does not count as complete until its area is set on its page.")
+        batch.note(NO_AREA)
     alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
     if area:
         alike = alike.filter(area_description=area["area_description"])
@@ -61,16 +62,11 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
         file_sha256=batch.table.sha256,
         **{"surveyed_on": timezone.localdate(), **stated, **area},
     )
-    _save(survey, batch.user, f"Imported from {batch.file_name}")
+    survey.credit(batch.user, f"Imported from {batch.file_name}").save()
     if not changes_receivers:
         batch.mark_created(survey)
         batch.note("The one new record is the list itself. No receiver is added or changed.")
     return survey
-
-
-def _save(survey: Any, user: Any, reason: str) -> None:
-    survey._history_user, survey._change_reason = user, reason[:100]
-    survey.save()
 
 
 @transaction.atomic
@@ -97,7 +93,7 @@ def set_survey_area(
         fields = {"area": MultiPolygon(polygons, srid=NAD83), "area_description": description, "everywhere": False}
     for name, value in fields.items():
         setattr(survey, name, value)
-    _save(survey, user, "Area set")
+    survey.credit(user, "Area set").save()
 
 
 def _reasons_to_keep(survey: Survey, model: Any, bounds: tuple[float, float, float, float]) -> list[str]:
@@ -116,7 +112,7 @@ def _reasons_to_keep(survey: Survey, model: Any, bounds: tuple[float, float, flo
 
 
 @transaction.atomic
-def remove_survey(survey: Any, *, user: Any = None, reason: str) -> None:
+def remove_survey(survey: Survey, *, user: Any = None, reason: str) -> None:
     """Take back an upload made in error, with the receivers that it added. The history of each is kept."""
     model = DbsReceiver if survey.lock().kind == Service.DBS else NgsoReceiver
     if user and not user.has_perm(permission_name(model, "delete")):
@@ -130,4 +126,4 @@ def remove_survey(survey: Any, *, user: Any = None, reason: str) -> None:
         recheck_around(bounds)
     survey.area, survey.everywhere, survey.receiver_count = None, False, 0
     survey.area_description, survey.removed = "", True
-    _save(survey, user, reason)
+    survey.credit(user, reason).save()

@@ -14,6 +14,7 @@ from mvdds_ops.errors import InputError
 from mvdds_ops.radio.tile_copies import plain_copies
 from mvdds_ops.radio.tile_uploads import MOST_CELLS, unpack
 from mvdds_ops.radio.tiles import Tile, find_tiles, open_raster
+from mvdds_ops.words import counted
 from stations.models.terrain import TerrainTile
 
 HEIGHT_UNITS_M = {"": None, "m": 1.0, "ft": 0.3048}
@@ -25,7 +26,7 @@ class Added:
     already_stored: int
 
     def __str__(self) -> str:
-        text = f"Added {len(self.new)} terrain tile{'' if len(self.new) == 1 else 's'}."
+        text = f"Added {counted(len(self.new), 'terrain tile')}."
         return f"{text} Already stored: {self.already_stored}." if self.already_stored else text
 
 
@@ -75,8 +76,7 @@ def _store(tiles: list[Tile], user: Any, source: str, voids: Sequence[float] = (
     with transaction.atomic():
         for record in records:
             if not TerrainTile.objects.filter(sha256=record.sha256).exists():
-                record._history_user = user  # type: ignore[attr-defined]
-                record.save()
+                record.credit(user).save()
                 new.append(record)
     return Added(new, len(records) - len(new))
 

@@ -1,4 +1,4 @@
-"""Customers' waivers and NGSO operators' agreements. A site's page links to its own."""
+"""Customers' waivers, and agreements with NGSO operators and incumbents. A site's page links to its own."""
 
 from typing import Any
 
@@ -6,7 +6,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponseRedirect
 
 from mvdds_ops.core.admin.base import RecordAdmin
-from stations.models.consents import SpacingAgreement, Waiver
+from mvdds_ops.rules.modification import MOVE
+from stations.models.consents import IncumbentAgreement, SpacingAgreement, Waiver
 
 
 class ConsentAdmin(RecordAdmin):
@@ -37,3 +38,19 @@ class SpacingAgreementAdmin(ConsentAdmin):
     search_fields = ["operator__name", "site__name"]
     autocomplete_fields = ["site"]
     empty_help = "Record an NGSO operator's written agreement to a site within 10 km of its receivers."
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["position"] if obj else []
+
+    @admin.display(description="Holds for a site at")
+    def position(self, agreement: SpacingAgreement) -> str:
+        return f"{agreement.latitude:.6f}, {agreement.longitude:.6f}, or within {MOVE.value:g}″ of it"
+
+
+@admin.register(IncumbentAgreement)
+class IncumbentAgreementAdmin(ConsentAdmin):
+    list_display = ["incumbent", "site", "signed_on", "agreed_ci_db"]
+    list_select_related = ["site", "incumbent"]
+    search_fields = ["incumbent__call_sign", "site__name"]
+    autocomplete_fields = ["site", "incumbent"]
+    empty_help = "When a study fails for a public-safety link, record any ratio agreed with its licensee from there."

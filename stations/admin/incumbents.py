@@ -1,9 +1,17 @@
+"""Point-to-point incumbents, and their check in a study."""
+
+from datetime import date
+from typing import Any
+
 from django.contrib import admin
 
 from mvdds_ops.core.admin.base import RecordAdmin
+from stations.engine.inputs import SiteSpec
+from stations.models.consents import IncumbentAgreement
 from stations.models.incumbents import Incumbent
+from stations.models.sites import Site
 from stations.queries.extensions import Extension, Extra, extend_studies
-from stations.queries.incumbents import incumbents_check, incumbents_digest
+from stations.queries.incumbents import agreements_signed, incumbents_check, incumbents_digest
 
 
 @admin.register(Incumbent)
@@ -48,11 +56,18 @@ class IncumbentAdmin(RecordAdmin):
     ]
 
 
+def _agreements(site: Site, as_of: date) -> list[Any]:
+    return [
+        [each.pk, each.incumbent_id, each.signed_on, each.agreed_ci_db, each.document.sha256]
+        for each in agreements_signed(site, as_of)
+    ]
+
+
+def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    return Extra(checks=[incumbents_check(spec, terrain, agreements_signed(site, as_of))])
+
+
 extend_studies(
-    Extension(
-        "the point-to-point incumbents",
-        inputs=lambda site, as_of: incumbents_digest(site),
-        run=lambda site, as_of, spec, terrain: Extra(checks=[incumbents_check(spec, terrain)]),
-        watch=[Incumbent],
-    )
+    Extension("the point-to-point incumbents", lambda site, as_of: incumbents_digest(site), _run, watch=[Incumbent])
 )
+extend_studies(Extension("the agreements with incumbents", _agreements, watch=[IncumbentAgreement]))

@@ -8,27 +8,38 @@ from django.db import models
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.errors import Refused
+from stations.models.events import SiteEvent
+from stations.models.incumbents import Incumbent
 from stations.models.operators import Operator, Service
 from stations.models.places import between
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 
 
-def _check_signed(consent: "Waiver | SpacingAgreement") -> None:
-    if consent.site_id and consent.signed_on and consent.signed_on > consent.site.today():
-        raise ValidationError({"signed_on": "This date is in the future. Record it once it has been signed."})
-
-
-def _check_unused(consent: "Waiver | SpacingAgreement") -> None:
-    """§101.129(b) says to retain an agreement. One entered in error can go until a step has rested on it."""
-    if consent.site.events.filter(study__created_at__gte=consent.history.earliest().history_date).exists():
-        raise Refused("The site has taken a step since this was recorded, so it must be retained. Correct it instead.")
-
-
-class Waiver(Record):
-    """A DBS customer's written agreement to one site's signal, up to a stated level (§101.1440(a))."""
+class Consent(Record):
+    """Each kind has a `site`, a `signed_on` date and the signed `document`."""
 
     licensee_path = "site__license__licensee"
+
+    class Meta:
+        abstract = True
+
+    def clean(self: Any) -> None:
+        if self.site_id and self.signed_on and self.signed_on > self.site.today():
+            raise ValidationError({"signed_on": "This date is in the future. Record it once it has been signed."})
+
+    def delete(self: Any, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        """§101.129(b) says to retain an agreement. One entered in error can go until a step has rested on it."""
+        steps = SiteEvent.objects.filter(site__in=[self.site_id, self.site.original.pk])
+        if steps.filter(study__created_at__gte=self.history.earliest().history_date).exists():
+            raise Refused(
+                "The site has taken a step since this was recorded, so it must be retained. Correct it instead."
+            )
+        return super().delete(*args, **kwargs)
+
+
+class Waiver(Consent):
+    """A DBS customer's written agreement to one site's signal, up to a stated level (§101.1440(a))."""
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="waivers")
     receiver = models.ForeignKey(DbsReceiver, verbose_name="dish", on_delete=models.PROTECT, related_name="waivers")
@@ -48,18 +59,9 @@ class Waiver(Record):
     def __str__(self) -> str:
         return f"Waiver by {self.customer_name}"
 
-    def clean(self) -> None:
-        _check_signed(self)
 
-    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        _check_unused(self)
-        return super().delete(*args, **kwargs)
-
-
-class SpacingAgreement(Record):
+class SpacingAgreement(Consent):
     """An NGSO operator's agreement to one site closer than 10 km to its receivers (§101.129(b))."""
-
-    licensee_path = "site__license__licensee"
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="spacing_agreements")
     operator = models.ForeignKey(
@@ -67,6 +69,8 @@ class SpacingAgreement(Record):
     )
     signed_on = models.DateField("date signed")
     document = DocumentField("signed agreement")
+    latitude = models.FloatField("site's latitude when recorded", null=True, editable=False)
+    longitude = models.FloatField("site's longitude when recorded", null=True, editable=False)
 
     class Meta:
         verbose_name = "short-spacing agreement"
@@ -75,9 +79,29 @@ class SpacingAgreement(Record):
     def __str__(self) -> str:
         return f"Short-spacing agreement with {self.operator}"
 
-    def clean(self) -> None:
-        _check_signed(self)
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not SpacingAgreement.objects.filter(pk=self.pk, site=self.site_id).exists():
+            self.latitude, self.longitude = Site.objects.values_list("latitude", "longitude").get(pk=self.site_id)
+        super().save(*args, **kwargs)
 
-    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        _check_unused(self)
-        return super().delete(*args, **kwargs)
+
+class IncumbentAgreement(Consent):
+    """A public-safety licensee's agreement to a lower ratio at one receiver than the default of §101.105(c)(2)."""
+
+    site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="incumbent_agreements")
+    incumbent = models.ForeignKey(Incumbent, verbose_name="link", on_delete=models.PROTECT, related_name="agreements")
+    signed_on = models.DateField("date signed")
+    agreed_ci_db = models.FloatField(
+        "agreed ratio (dB)",
+        validators=between(0, 90),
+        help_text="The lowest carrier-to-interference ratio that the link's licensee accepts from this site.",
+    )
+    document = DocumentField("signed agreement")
+
+    class Meta:
+        verbose_name = "agreement with an incumbent"
+        verbose_name_plural = "agreements with incumbents"
+        ordering = ["-signed_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"Agreement on {self.agreed_ci_db:g} dB with {self.incumbent}"

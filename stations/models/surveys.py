@@ -1,11 +1,18 @@
 """Where each list of receivers came from, and the area for which it is complete."""
 
+from datetime import date, timedelta
+
 from django.contrib.gis.db import models
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from mvdds_ops.core.models.base import NAD83, Record
 from stations.models.operators import Operator, Service
+
+
+def is_in_the_future(surveyed_on: date) -> bool:
+    """A list belongs to no license, and so to no time zone. Guam is a day ahead."""
+    return surveyed_on > timezone.localdate() + timedelta(days=1)
 
 
 class Survey(Record):
@@ -50,5 +57,7 @@ class Survey(Record):
     def clean(self) -> None:
         if not self.kind:
             raise ValidationError("A survey is recorded by uploading its list of receivers.")
+        if self.surveyed_on and is_in_the_future(self.surveyed_on):
+            raise ValidationError({"surveyed_on": "This date is in the future."})
         if self.operator and self.operator.kind != self.kind:
             raise ValidationError({"operator": f"{self.operator} is an operator in the other service."})

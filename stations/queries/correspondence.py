@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q
-
 from mvdds_ops.rules import notices
 from stations.models.notices import Delivery, Notice
 from stations.models.operators import Operator
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.models.sites import Site
-from stations.queries.revisions import design_sha256
+from stations.queries.revisions import design_sha256, held_by
 from stations.queries.rounds import Round
 
 NOTICE_RULES = {"dbs": notices.DBS_LEAD.citation, "ngso": "§101.103(f)(1)"}
@@ -61,6 +59,11 @@ class Thread:
         kind = self.operator.kind
         return self.round.moved(f"{kind}_response_due", reply_due(kind, self.received_on), self.today)[0]
 
+    @property
+    def unanswered(self) -> bool:
+        """A reply that staff have yet to read is still a reply."""
+        return not (self.accepted or any(reply.state == Reply.State.WAITING for reply in self.replies))
+
     def answered_by(self, day: date) -> bool:
         return any(
             closes_reply_period(self.operator.kind, self.sent_on, reply.received_on)
@@ -70,9 +73,7 @@ class Thread:
 
 
 def replies_for(site: Site, kind: str) -> list[Reply]:
-    """The replies to any notice for a site, for the revisions that it has taken on, and for this revision."""
-    family = Q(delivery__site__revision_of=site.original, delivery__site__status=Site.Status.APPLIED)
-    rows = REPLY_MODELS[kind].objects.filter(Q(delivery__site__in=[site, site.original]) | family)
+    rows = REPLY_MODELS[kind].objects.filter(held_by(site, "delivery__site"))
     return list(rows.select_related("delivery__operator"))
 
 
@@ -81,7 +82,7 @@ def threads_of(site: Site, item: Round, kind: str) -> list[Thread]:
     governing = item.governing(kind)
     operators = {operator.pk: operator for operator in item.operators_of(kind)}
     operators |= {row.operator.pk: row.operator for row in governing.values() if row.operator}
-    issued = Notice.objects.filter(site=item.owner_id, operator__kind=kind, design_sha256=design_sha256(site))
+    issued = Notice.objects.filter(site=item.owner_id, operator__kind=kind, design_sha256=design_sha256(site, kind))
     latest = {notice.operator_id: notice for notice in issued.order_by("pk")}
     attempts = Delivery.objects.filter(site=item.owner_id, sent_on=None, void_reason="").select_related("mail")
     attempted = {attempt.notice_id: attempt for attempt in attempts}

@@ -4,25 +4,25 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Q
 from django.urls import reverse
 
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import notices
+from mvdds_ops.rules.siting import NGSO_SPACING
 from stations.models.clearances import Clearance
-from stations.models.commissioning import Commissioning
 from stations.models.operators import Operator
 from stations.models.replies import Reply
-from stations.models.sites import Site
-from stations.models.studies import Study
-from stations.models.surveys import Survey
+from stations.models.sites import Antenna, Site
+from stations.models.studies import Study, Verdict
 from stations.queries.anniversaries import open_anniversaries, spacing_tests_of
 from stations.queries.blockers import Blocker
 from stations.queries.clocks import governing_rounds
+from stations.queries.commissioning import failed_commissionings, is_analog
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES, Thread, replies_for, threads_of
 from stations.queries.neighbors import unmet_coordination
 from stations.queries.revisions import BEFORE_OPERATION, current_assessment
 from stations.queries.studies import current_study, what_changed
+from stations.queries.surveys import Lists, surveys_near
 
 # The study's checks that can raise a duty, and what meets each.
 DUTIES = {
@@ -77,11 +77,16 @@ class Gates:
         return list(Operator.objects.filter(active=False).exclude(pk__in=notified))
 
     def has_ngso_list(self, thread: Thread, since: date, through: date = date.max) -> bool:
-        """Whether the operator's receivers around the site were reported between these days."""
-        here = Q(everywhere=True) | Q(area__isnull=False, area__intersects=self.site.point)
-        whose = Q(operator=None) | Q(operator=thread.operator)
-        lists = Survey.objects.filter(here, whose, kind="ngso", surveyed_on__range=(since, through))
-        return any(since <= reply.received_on <= through for reply in thread.accepted) or lists.exists()
+        """Whether the operator's receivers in the whole spacing ring were reported between these days."""
+        from stations.engine.area_checks import survey_gaps
+        from stations.engine.contour import contour_polygon
+
+        if any(since <= reply.received_on <= through for reply in thread.accepted):
+            return True
+        spacing_km = (self.study and self.study.checks["ngso_spacing"]["limit"]) or NGSO_SPACING.value
+        ring = contour_polygon(self.site.latitude, self.site.longitude, [spacing_km * 1000] * 360)
+        dated = [each for each in surveys_near(self.site, "ngso") if since <= each.surveyed_on <= through]
+        return not survey_gaps(ring, "the ring", "NGSO list", Lists(dated, [thread.operator]).areas())
 
     def construction(self) -> list[Blocker]:
         """§101.103(f). Spacing is judged on the notice date, which an older list cannot show."""
@@ -105,8 +110,10 @@ class Gates:
         if self.site.status in (Site.Status.PROPOSED, Site.Status.NOTIFIED):
             url = action_url(self.site, "start-construction")
             blockers.append(Blocker("The start of construction is not on record.", "§101.103(f)", url, "Record it"))
-        for kind in NOTICE_RULES:
-            blockers += [*self.notices(kind), *self.reply_periods(kind)]
+        return [*blockers, *self.after_construction()]
+
+    def after_construction(self) -> list[Blocker]:
+        blockers = [each for kind in NOTICE_RULES for each in (*self.notices(kind), *self.reply_periods(kind))]
         return [*blockers, *self.lead_time(), *self.anniversaries(), *self.compliance()]
 
     def compliance(self) -> list[Blocker]:
@@ -131,8 +138,13 @@ class Gates:
     def resumption(self) -> list[Blocker]:
         if self.round.operating_from is None:
             return self.operation()
-        failing = self.checks(statuses=("fail",)) if self.study and self.study.verdict == "fail" else []
-        return [*self.license(), *failing, *self.service()]
+        return [*self.license(), *self._study_for_resuming(), *self.service()]
+
+    def _study_for_resuming(self) -> list[Blocker]:
+        """An imported site may have had no study that could judge it. Any other must pass one now."""
+        if not self.site.studies.exclude(verdict=Verdict.INCOMPLETE).exists():
+            return self.study_faults if self.study else []
+        return self.study_faults or self.checks()
 
     def license(self) -> Iterator[Blocker]:
         license = self.site.license
@@ -233,18 +245,18 @@ class Gates:
         for text in unmet_coordination(self.site, self.day):
             yield Blocker(text, "§101.1421", url, "Record an agreement")
 
-    def service(self) -> Iterator[Blocker]:
-        antennas = list(self.site.antennas.all())
-        for antenna in antennas:
-            # In the class of emission (§2.201), a second symbol of 3, 8 or 9 means analog information.
-            if antenna.emission_designator[5:6] in ("3", "8", "9"):
+    def emissions(self) -> Iterator[Blocker]:
+        for antenna in Antenna.objects.filter(site=self.site):
+            if is_analog(antenna.emission_designator):
                 text = f"{antenna} has the analog emission {antenna.emission_designator}. Only digital is allowed."
                 yield Blocker(text, "§101.1407")
-        # An incomplete record does not wipe out a failure.
-        judged = self.site.commissionings.exclude(verdict=Commissioning.Verdict.INCOMPLETE)
-        latest = {record.antenna: record for record in judged}
-        for antenna in antennas:
-            if (record := latest.get(antenna.name)) and record.verdict == Commissioning.Verdict.FAIL:
-                text = f"{antenna} failed its commissioning measurements of {record.measured_on}."
-                url = action_url(self.site, "commission")
-                yield Blocker(text, "§101.107, §101.111, §101.1407", url, "Record new measurements")
+
+    def service(self) -> Iterator[Blocker]:
+        yield from self.emissions()
+        # A minor revision cannot be commissioned, and may be the very cut in power that a failure calls for.
+        if self.site.revision_of_id and self.round.owner_id != self.site.pk:
+            return
+        for record in failed_commissionings(self.site, self.day):
+            text = f"Antenna {record.antenna} failed its commissioning measurements of {record.measured_on}."
+            url = action_url(self.site, "commission")
+            yield Blocker(text, "§101.107, §101.111, §101.1407", url, "Record new measurements")

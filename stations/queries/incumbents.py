@@ -1,7 +1,9 @@
 """The study's check of point-to-point incumbents (§101.105(c)(2), §101.1409)."""
 
 import hashlib
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from datetime import date
 from typing import TYPE_CHECKING
 
 from django.db.models import QuerySet
@@ -12,8 +14,10 @@ from mvdds_ops.words import counted
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, floored
 from stations.engine.inputs import SiteSpec
 from stations.engine.scene import Scene
+from stations.models.consents import IncumbentAgreement
 from stations.models.incumbents import Incumbent
 from stations.models.sites import Site
+from stations.queries.consents import incumbent_agreements_of
 
 if TYPE_CHECKING:
     from mvdds_ops.radio.terrain import Terrain
@@ -26,6 +30,20 @@ FREQUENCIES_MHZ = (12_180, 12_720)
 RULE = "§101.105(c)(2), §101.1409"
 _MOST_DETAILS = 20
 _LINK_FIELDS = [field.name for field in fields(Link)]
+
+
+@dataclass(frozen=True)
+class _Agreed(Interference):
+    agreement: IncumbentAgreement
+
+    @property
+    def required_db(self) -> float:
+        return min(super().required_db, self.agreement.agreed_ci_db)
+
+
+def agreements_signed(site: Site, as_of: date) -> list[IncumbentAgreement]:
+    """Newest first. For each link, the newest counts."""
+    return list(incumbent_agreements_of(site).filter(signed_on__lte=as_of))
 
 
 def _in_band() -> QuerySet[Incumbent]:
@@ -57,19 +75,25 @@ def _protected_line(incumbent: Incumbent, found: Interference) -> str:
     start = f"{incumbent} (public safety, {found.distance_m / 1000:.1f} km)"
     if found.ci_db is None:
         return f"{start}: its own signal level is unknown."
+    basis = f"for {'the same' if found.co_channel else 'an adjacent'} channel"
+    if isinstance(found, _Agreed) and found.required_db == found.agreement.agreed_ci_db:
+        basis = f"as agreed on {found.agreement.signed_on}"
     return (
-        f"{start}: {floored(found.ci_db, 1):.1f} dB against {found.required_db:.0f} dB for "
-        f"{'the same' if found.co_channel else 'an adjacent'} channel, counting {found.suppression_db:.0f} dB of "
-        f"antenna suppression and {found.shielding_db:.1f} dB of shielding."
+        f"{start}: {floored(found.ci_db, 1):.1f} dB against {found.required_db:g} dB {basis}, counting "
+        f"{found.suppression_db:.0f} dB of antenna suppression and {found.shielding_db:.1f} dB of shielding."
     )
 
 
-def incumbents_check(spec: SiteSpec, terrain: "Terrain | None") -> Check:
+def incumbents_check(spec: SiteSpec, terrain: "Terrain | None", agreements: Sequence[IncumbentAgreement] = ()) -> Check:
+    agreed = {agreement.incumbent_id: agreement for agreement in reversed(agreements)}
     scene, protected, listed = Scene(spec, terrain), [], []
     for incumbent in _around(spec.latitude, spec.longitude):
         km = float(geodesic(spec.latitude, spec.longitude, incumbent.latitude, incumbent.longitude)[1]) / 1000
         if incumbent.public_safety and km <= PROTECTED_WITHIN_KM:
-            protected.append((incumbent, _study(incumbent, scene)))
+            found = _study(incumbent, scene)
+            if incumbent.pk in agreed:
+                found = _Agreed(**asdict(found), agreement=agreed[incumbent.pk])
+            protected.append((incumbent, found))
         elif km <= LISTED_WITHIN_KM:
             listed.append((km, f"{incumbent} ({km:.1f} km): not public safety, so not entitled to protection."))
     protected.sort(key=lambda pair: pair[1].margin_db or 0)
@@ -101,8 +125,8 @@ def _finding(protected: int, known: list[Interference]) -> tuple[str, str, str]:
         return (
             FAIL,
             f"The carrier-to-interference ratio is too low at {counted(short, 'public-safety receiver')}.",
-            "Lower the EIRP, turn the antenna away, or keep the site's frequencies clear of the link's. Terrain along "
-            "the path, and the receiver's height, may earn shielding.",
+            "Lower the EIRP, turn the antenna away, keep the site's frequencies clear of the link's, or agree on a "
+            "lower ratio with its licensee. Terrain along the path, and the receiver's height, may earn shielding.",
         )
     if unknown := protected - len(known):
         return (

@@ -52,6 +52,7 @@ def missing_items(gates: Gates, kind: str) -> list[Blocker]:
     antennas = list(Antenna.objects.filter(site=site))
     if not antennas:
         lacks("at least one antenna", "ii" if dbs else "iii", f"{page}#antennas-group")
+    missing += gates.emissions()
     if not site.service_area_description.strip():
         lacks("a description of the service area", "v" if dbs else "ix", f"{page}#id_service_area_description")
     if dbs:

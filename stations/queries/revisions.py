@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.db.models import Q
+
 from stations.engine.inputs import json_sha256
 from stations.models.assessments import Assessment
 from stations.models.sites import Antenna, Site
@@ -24,14 +26,21 @@ def _design(site: Site, *antenna_fields: str) -> list[Any]:
     ]
 
 
-def design_sha256(site: Site) -> str:
-    """Of what radiates. Descriptions are left out, since they can be filled in after a first notice."""
-    return json_sha256(_design(site))
+def design_sha256(site: Site, kind: str) -> str:
+    """Of the design that a DBS or NGSO notice describes. Only the NGSO notice states the emissions."""
+    return json_sha256(_design(site, "emission_designator", "polarization") if kind == "ngso" else _design(site))
 
 
 def assessment_sha256(revision: Site) -> str:
     fields = ["emission_designator", "polarization", "frequency_tolerance_percent"]
     return json_sha256([_design(revision, *fields), _design(revision.original, *fields)])
+
+
+def held_by(site: Site, path: str = "site") -> Q:
+    """A filter for what is filed under a site, the revisions that it has taken up, and this revision if it is one."""
+    original = site.revision_of_id or site.pk
+    applied = Q(**{f"{path}__revision_of": original, f"{path}__status": Site.Status.APPLIED})
+    return Q(**{f"{path}__in": [site.pk, original]}) | applied
 
 
 def open_revision(site: Site) -> Site | None:

@@ -16,7 +16,7 @@ from stations.queries.complaint_years import complaint_years
 from stations.queries.correspondence import NOTICE_RULES, replies_for
 from stations.queries.gates import Gates
 from stations.queries.notice_items import missing_items
-from stations.queries.revisions import BEFORE_OPERATION, current_assessment
+from stations.queries.revisions import BEFORE_OPERATION, current_assessment, held_by
 from stations.queries.site_dates import site_dates
 
 
@@ -91,7 +91,7 @@ def _notice_step(gates: Gates) -> Step:
 
 
 def _past(site: Site) -> Iterator[Entry]:
-    owners = Q(site=site) | Q(site__revision_of=site, site__status=Site.Status.APPLIED)
+    owners = Q(site=site) if site.revision_of_id else held_by(site)
     for delivery in Delivery.objects.filter(owners, void_reason="").select_related("operator"):
         if delivery.sent_on and (delivery.operator is None or not delivery.imported):
             how = "" if delivery.imported else delivery.get_method_display()
@@ -112,11 +112,16 @@ def _past(site: Site) -> Iterator[Entry]:
 
 def timeline(site: Site) -> list[Entry]:
     today = site.today()
+    dates = list(site_dates([site], lambda license: today))
     ahead = [
         Entry(item.due_on, item.title, " · ".join(filter(None, [item.detail, item.rule])), ahead=True)
-        for item in site_dates([site], lambda license: today)
+        for item in dates
         if item.due_on >= today or not item.milestone
     ]
     if site.planned_start_on and site.status in BEFORE_OPERATION:
-        ahead.append(Entry(site.planned_start_on, "Planned start", ahead=True))
+        earliest = max((item.due_on for item in dates if item.kind == "earliest_start"), default=date.min)
+        warning = (
+            f"Too early: the DBS notice allows no start before {earliest}." if site.planned_start_on < earliest else ""
+        )
+        ahead.append(Entry(site.planned_start_on, "Planned start", warning, ahead=True))
     return sorted([*_past(site), *ahead], key=lambda entry: entry.on)

@@ -1,12 +1,15 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
+from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.records.actions import export_csv
 from mvdds_ops.errors import InputError
 from stations.actions.studies import study_site
-from stations.queries.incumbents import incumbents_check
+from stations.queries.incumbents import agreements_signed, incumbents_check
 from stations.queries.specs import site_spec
-from stations.queries.studies import is_stale
+from stations.queries.studies import is_stale, what_changed
 from tests.factories.ground import ground
 from tests.factories.neighbors import IncumbentFactory
 from tests.factories.stations import SiteFactory
@@ -34,6 +37,23 @@ def test_a_ridge_can_make_up_the_shortfall():
     IncumbentFactory(transmitter_eirp_dbm=EIRP_FOR_90_DB - 15, height_agl_m=30)
     terrain = ground(lambda north, east: np.where(abs(north + 5000) < 300, 700, 270), 35.96, -83.92)
     assert check(terrain).margin == pytest.approx(5, abs=0.01)
+
+
+@pytest.mark.parametrize(("agreed_db", "status"), [(69.9, "pass"), (70.1, "fail")])
+def test_the_newest_agreed_ratio_holds_for_its_own_site_and_link(agreed_db, status):
+    link = IncumbentFactory(transmitter_eirp_dbm=EIRP_FOR_90_DB - 20)
+    site, other_site = SiteFactory.create_batch(2, antenna__pattern="isotropic")
+    before = study_site(site)
+    for signed_on, ratio_db in [(date(2024, 1, 2), agreed_db), (date(2024, 1, 1), 10)]:
+        letter = new_file("agreement.pdf", b"signed")
+        site.incumbent_agreements.create(incumbent=link, signed_on=signed_on, agreed_ci_db=ratio_db, document=letter)
+    assert what_changed(before) == ["the agreements with incumbents"]
+    found = study_site(site).checks["incumbents"]
+    assert (found["status"], found["limit"]) == (status, agreed_db)
+    assert "as agreed on 2024-01-02" in found["details"][0]
+    assert incumbents_check(site_spec(other_site), None, agreements_signed(other_site, site.today())).limit == 90
+    IncumbentFactory(transmitter_eirp_dbm=EIRP_FOR_90_DB - 1)
+    assert study_site(site).checks["incumbents"]["status"] == "fail"
 
 
 def test_an_unknown_wanted_signal_is_incomplete():

@@ -68,6 +68,7 @@ def test_one_site_through_three_years(walk, go_to):
     go_to(date(2028, 7, 1))
     suspend_site(site, reason="Storm damage")
     go_to(date(2028, 7, 5))
+    study_site(site)
     resume_site(site)
     go_to(date(2029, 3, 2))
     retire_site(site, reason="Lease ended")
