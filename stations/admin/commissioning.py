@@ -1,8 +1,12 @@
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.offers import Panel, offer
 from mvdds_ops.rules.emissions import FREQUENCY_TOLERANCE
+from stations.actions.deliveries import site_of
 from stations.models.commissioning import Commissioning
 
 
@@ -15,7 +19,8 @@ class CommissioningAdmin(ReadOnlyAdmin):
     empty_help = "Measurements are recorded from a site's page."
 
 
-offer(
-    Commissioning,
-    Panel("stations/life/commissioning.html", lambda request, record: {"tolerance": FREQUENCY_TOLERANCE}),
-)
+def _result(request: HttpRequest, record: Commissioning) -> dict[str, Any]:
+    return {"tolerance": FREQUENCY_TOLERANCE, "site": site_of(record.site)}
+
+
+offer(Commissioning, Panel("stations/life/commissioning.html", _result))

@@ -1,5 +1,6 @@
 """The pages of notices, deliveries and replies. Each is reached from its site."""
 
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -13,7 +14,9 @@ from stations.forms import correspondence as forms
 from stations.forms.life import ReasonForm
 from stations.models.notices import Delivery, Notice
 from stations.models.replies import REPLY_MODELS, DbsReply, NgsoReply, Reply
+from stations.queries.gates import Gates
 from stations.queries.reply_links import link_works, reply_url
+from stations.queries.revisions import BEFORE_OPERATION
 
 CHANGE_SITE = "stations.change_site"
 
@@ -76,8 +79,11 @@ def _notice(request: HttpRequest, notice: Notice) -> dict[str, Any]:
 
 def _delivery(request: HttpRequest, delivery: Delivery) -> dict[str, Any]:
     shows_link = link_works(delivery) and request.user.has_perm(CHANGE_SITE)
+    site = deliveries.site_of(delivery.site)
+    threads = [*chain(*Gates(site).threads.values())] if site.status in BEFORE_OPERATION else []
     return {
-        "site": deliveries.site_of(delivery.site),
+        "site": site,
+        "still_to_send": [each.unsent for each in threads if each.unsent and each.unsent.pk != delivery.notice_id],
         "link": reply_url(delivery) if shows_link else "",
         "replies": REPLY_MODELS[delivery.kind].objects.filter(delivery=delivery),
     }
@@ -91,12 +97,17 @@ def _sendable(notice: Notice) -> bool:
     return not deliveries.why_unsendable(notice)
 
 
-def _unsent(notice: Notice) -> bool:
-    return _sendable(notice) and not any(delivery.counts for delivery in notice.deliveries.all())
+def _emailable(notice: Notice) -> bool:
+    sent = any(delivery.counts for delivery in notice.deliveries.all())
+    return bool(notice.operator.email) and not sent and _sendable(notice)
 
 
 def _answerable(delivery: Delivery) -> bool:
     return delivery.counts and delivery.operator_id is not None
+
+
+def _voidable(delivery: Delivery) -> bool:
+    return not delivery.void_reason and deliveries.site_of(delivery.site).status in BEFORE_OPERATION
 
 
 def _waiting(reply: Reply) -> bool:
@@ -111,7 +122,7 @@ offer(
         "Send by email",
         deliveries.email_notice,
         help="The operator gets the PDF and a private link for its reply. Its clocks start when the mail goes out.",
-        offered=_unsent,
+        offered=_emailable,
         permission=CHANGE_SITE,
         primary=True,
     ),
@@ -160,7 +171,7 @@ offer(
         deliveries.void_delivery,
         ReasonForm,
         help="For a notice that bounced, went astray or was recorded by mistake. Its clocks stop counting.",
-        offered=lambda delivery: not delivery.void_reason and not deliveries.site_of(delivery.site).commenced_on,
+        offered=_voidable,
         permission=CHANGE_SITE,
     ),
 )

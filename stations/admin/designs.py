@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.offers import Action, Panel, offer
-from stations.actions.designs import apply_design
+from stations.actions.designs import apply_design, redesigned
 from stations.forms.designs import SPANS, OptionForm
 from stations.models.designs import DesignSearch
 from stations.queries.studies import changed_inputs
@@ -38,7 +38,7 @@ def _options(request: HttpRequest, search: DesignSearch) -> dict[str, Any]:
         "options": search.options[1:],
         "changed": changed,
         "may_change": may_change,
-        "may_apply": may_change and not changed and request.user.has_perm("stations.change_antenna"),
+        "may_apply": may_change and not redesigned(changed) and request.user.has_perm("stations.change_antenna"),
         "bounds": [(span[0], *search.bounds[name]) for name, span in SPANS.items() if name in search.bounds],
     }
 

@@ -12,11 +12,12 @@ from stations.actions.commissioning import record_commissioning
 from stations.actions.history import confirm_imported_notice
 from stations.actions.notices import issue_notices
 from stations.forms import life as forms
-from stations.models.commissioning import Commissioning
+from stations.models.clearances import Clearance
 from stations.models.notices import Notice
 from stations.models.sites import Site
 from stations.pdfs.waiver_letters import waiver_letters
-from stations.queries.gates import Gates
+from stations.queries.commissioning import commissionings_of, uncommissioned
+from stations.queries.gates import DUTIES, Gates
 from stations.queries.revisions import BEFORE_OPERATION, REVISABLE, current_assessment, keeps_notices, open_revision
 from stations.queries.studies import current_study
 from stations.queries.timeline import next_step, timeline
@@ -46,7 +47,7 @@ def _has_dishes_over_the_limit(site: Site) -> bool:
 def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
     gates = Gates(site)
     step = next_step(gates)
-    later = gates.operation() if step and step.action == "start-construction" else []
+    later = gates.after_construction() if step and step.action == "start-construction" else []
     shows_threads = gates.round.owner_id == site.pk or not site.revision_of_id
     notices = Notice.objects.filter(site__in={site.pk, gates.round.owner_id} if shows_threads else [])
     stages = STAGES if site.status in STAGES and not site.revision_of_id else [Status(site.status)]
@@ -54,7 +55,7 @@ def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
         "today": gates.today,
         "stages": stages,
         "step": step,
-        "later": [blocker for blocker in later[1:] if step and blocker not in step.blockers],
+        "later": [blocker for blocker in later if step and blocker not in step.blockers],
         "left_out": gates.left_out if site.status in BEFORE_OPERATION and shows_threads else [],
         "may_act": request.user.has_perm("stations.change_site"),
         "timeline": timeline(site),
@@ -62,8 +63,12 @@ def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
         "notices": readable(notices, request.user).select_related("operator"),
         "revision": open_revision(site),
         "assessment": _assessment(site),
-        "commissionings": readable(Commissioning.objects.filter(site=site), request.user),
-        "clearances": site.clearances.all(),
+        "commissionings": readable(commissionings_of(site), request.user),
+        "uncommissioned": uncommissioned(site) if site.status == Status.UNDER_CONSTRUCTION else [],
+        "clearances": [
+            (DUTIES.get(each.duty, "Clearance"), each)
+            for each in readable(Clearance.objects.filter(site=gates.round.owner_id), request.user)
+        ],
     }
 
 

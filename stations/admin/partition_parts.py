@@ -8,6 +8,7 @@ from django.db.models import Q
 from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, Share, take_part
 from mvdds_ops.core.access import readable
+from mvdds_ops.words import counted
 from stations.models.sites import Site, Status
 
 
@@ -28,12 +29,10 @@ def move_sites(division: Division, new_license: License, user: Any) -> list[str]
     sites = Site.objects.real().filter(license=division.license).exclude(status__in=[Status.RETIRED, Status.WITHDRAWN])
     held = list(sites.select_for_update())
     pks = [site.pk for site, fips in zip(held, _counties(division, held), strict=True) if fips in division.counties]
-    site: Any
     for site in Site.objects.filter(Q(pk__in=pks) | Q(revision_of__in=pks)):
         site.license = new_license
-        site._history_user, site._change_reason = user, f"Partitioned from {division.license.call_sign}"
-        site.save()
-    return [f"{len(pks)} site{'' if len(pks) == 1 else 's'}"] if pks else []
+        site.credit(user, f"Partitioned from {division.license.call_sign}").save()
+    return [counted(len(pks), "site")] if pks else []
 
 
 take_part(Share("Sites", count=count_sites, order=10), Move(run=move_sites, order=10))

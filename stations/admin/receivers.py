@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.admin.imports import imports_of
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.offers import Action, Panel, offer
 from stations.actions.surveys import remove_survey, set_survey_area
 from stations.forms.places import PlaceForm
@@ -33,9 +34,9 @@ class ReceiverAdmin(RecordAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
         """A receiver that came with no ID goes by its number, as in #1204."""
-        number = search_term.strip().removeprefix("#")
-        if search_term.strip().startswith("#") and number.isdecimal() and len(number) < 18:
-            return queryset.filter(Q(pk=number) | Q(identifier=search_term.strip())), False
+        term = search_term.strip()
+        if term.startswith("#") and (number := record_id(term[1:])):
+            return queryset.filter(Q(pk=number) | Q(identifier=term)), False
         return super().get_search_results(request, queryset, search_term)
 
 

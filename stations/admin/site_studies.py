@@ -14,11 +14,11 @@ from stations.forms.designs import BoundsForm
 from stations.forms.surveys import DishSurveyUpload, NgsoListUpload
 from stations.models.operators import Service
 from stations.models.sites import CLOSED, Site
-from stations.models.surveys import Survey
-from stations.queries.consents import agreements_of, waivers_of
+from stations.queries.consents import agreements_left_behind, agreements_of, incumbent_agreements_of, waivers_of
 from stations.queries.studies import current_study, what_changed
 from stations.queries.surveys import Lists
 from stations.queries.terrain import tiles_around
+from stations.queries.unplaced_lists import unplaced_list
 
 SHOWN = 3
 
@@ -36,11 +36,12 @@ def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
     missing = [name for name, area in areas.items() if area is None or not area.covers(place)]
     covering = [each for each in lists.surveys if not each.area or each.area.intersects(site.point)]
     may_see = user.has_perm("stations.view_survey")
+    covered = bool(areas) and not missing
     return {
-        "covered": bool(areas) and not missing,
+        "covered": covered,
         "missing": missing if lists.operators else [],
         "surveys": covering[:SHOWN] if may_see else [],
-        "unplaced": may_see and Survey.objects.filter(kind=service, area=None, everywhere=False, removed=False).first(),
+        "unplaced": unplaced_list(site, service) if may_see and not covered else None,
     }
 
 
@@ -56,7 +57,8 @@ def _study_panel(request: HttpRequest, site: Site) -> dict[str, Any]:
         "ngso": _list_status(site, Service.NGSO, user),
         "has_terrain": tiles_around(site.latitude, site.longitude, 1).exists(),
         "waiver_count": readable(waivers_of(site), user).count(),
-        "agreements": readable(agreements_of(site), user),
+        "agreements": [*readable(agreements_of(site), user), *readable(incumbent_agreements_of(site), user)],
+        "left_behind": readable(agreements_left_behind(site), user),
     }
 
 

@@ -13,8 +13,10 @@ from django.utils.html import format_html
 
 from licenses.models.licenses import License
 from licenses.queries.area import area_geojson
+from mvdds_ops import geojson
 from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.admin.base import RecordAdmin, StackedInline
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.site import staff_page
 from mvdds_ops.core.templatetags.ui import badge
 from stations.forms.sites import AntennaFormSet, SiteForm
@@ -196,9 +198,7 @@ class SiteAdmin(RecordAdmin):
 def site_form_layers(request: HttpRequest) -> JsonResponse:
     """For the map on which a site is placed: its license's area, or with none chosen yet those of a small licensee."""
     licenses, chosen = readable(License.objects.all(), request.user), request.GET.get("license", "")
-    licenses = licenses.filter(pk=chosen[:15]) if chosen.isdecimal() else licenses
+    licenses = licenses.filter(pk=record_id(chosen)) if chosen else licenses
     shown = list(licenses[: MOST_AREAS_DRAWN + 1])
     areas = map(area_geojson, shown if len(shown) <= MOST_AREAS_DRAWN else [])
-    return JsonResponse(
-        {"type": "FeatureCollection", "features": [each for area in areas for each in area["features"]]}
-    )
+    return JsonResponse(geojson.collection(each for area in areas for each in area["features"]))

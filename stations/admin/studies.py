@@ -1,5 +1,6 @@
-"""The list of studies, a study's page, and the page of one dish in it."""
+"""The list of studies. The sections of a study's page are in `study_page`."""
 
+import re
 from typing import Any
 
 from django.contrib import admin
@@ -18,7 +19,7 @@ class StudyAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "outcome", "as_of", "max_eirp_dbm_per_24mhz", "created_by"]
     list_filter = ["verdict"]
     list_select_related = ["site", "created_by"]
-    search_fields = ["site__name", "sha256"]
+    search_fields = ["site__name"]
     empty_help = "Every study is kept here. Run one from a site's page."
 
     class Media:
@@ -26,6 +27,11 @@ class StudyAdmin(ReadOnlyAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).defer("result", "ngso_result", "inputs", "coverage")
+
+    def get_search_fields(self, request: HttpRequest) -> Any:
+        """Searching the hash reads every large row, so it is done only for what looks like one."""
+        is_hash = re.fullmatch("[0-9a-fA-F]{8,64}", request.GET.get("q", "").strip())
+        return [*self.search_fields, "sha256"] if is_hash else self.search_fields
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list:
         return []

@@ -1,6 +1,7 @@
 """A study's page and its downloads."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest
@@ -14,13 +15,15 @@ from mvdds_ops.core.templatetags.ui import action_url, export_url
 from stations.engine.ngso import STATUS_LABELS as NGSO_LABELS
 from stations.engine.receiver_results import STATUS_LABELS
 from stations.forms.surveys import OperatorCopyForm
-from stations.models.operators import Operator
+from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver
-from stations.models.sites import CLOSED
+from stations.models.sites import CLOSED, Site
 from stations.models.studies import Study
+from stations.queries.gates import DUTIES, Gates
 from stations.queries.studies import current_study, name_in_study, receiver_results, what_changed
 from stations.queries.study_maps import MOST_DISHES_DRAWN, dish_points, study_layers
 from stations.queries.terrain import hillshade_bounds
+from stations.queries.unplaced_lists import unplaced_list
 
 DISHES = "stations.view_dbsreceiver"
 NGSO = "stations.view_ngsoreceiver"
@@ -42,49 +45,74 @@ def _below_the_verdict(study: Study) -> bool:
     return False
 
 
+def _rank(check: dict[str, Any]) -> int:
+    return CHECK_ORDER.index(check["status"])
+
+
 def _checks(request: HttpRequest, study: Study) -> dict[str, Any]:
     result = study.result_for(request.user)
     checks = [result["checks"][name] for name in result["check_order"]]
-    return {"checks": sorted(checks, key=lambda check: CHECK_ORDER.index(check["status"]))}
+    return {"checks": sorted(checks, key=_rank)}
 
 
-def _remedy_links(user: Any, study: Study) -> dict[str, tuple[str, str]]:
-    """By check, the label and address of the page that takes what it asks for."""
+def _upload_link(site: Site, service: str, label: str) -> tuple[str, str, str]:
+    """A list that lacks only its area need not be uploaded again."""
+    if survey := unplaced_list(site, service):
+        return "change_survey", f"Set the area of: {survey}", action_url(survey, "set-area")
+    return f"add_{service}receiver", label, action_url(site, f"upload-{service}")
+
+
+def _remedies(site: Site, name: str, status: str) -> Iterator[tuple[str, str, str]]:
+    """The permission, label and address of each page that takes what a check asks for."""
+
+    def add(model: str, label: str) -> tuple[str, str, str]:
+        return f"add_{model}", label, f"{reverse(f'admin:stations_{model}_add')}?site={site.pk}"
+
+    match name, status:
+        case "epfd", "fail":
+            yield "view_dbsreceiver", "Waiver letters", export_url(site, "waiver-letters")
+        case "survey", "incomplete" | "attention":
+            yield _upload_link(site, Service.DBS, "Upload the dish survey")
+        case "ngso_spacing", "incomplete":
+            yield _upload_link(site, Service.NGSO, "Upload the NGSO list")
+        case "ngso_spacing", "fail":
+            yield add("spacingagreement", "Record an NGSO agreement")
+        case "coordination", "attention":
+            yield "add_coordinationagreement", "Record coordination agreement", action_url(site, "record-coordination")
+        case "incumbents", "attention":
+            yield "add_incumbent", "Import incumbents", reverse("admin:import_upload", args=["uls_incumbents"])
+        case "incumbents", "fail" | "incomplete":
+            yield "view_incumbent", "Open the incumbents", reverse("admin:stations_incumbent_changelist")
+            if status == "fail":
+                yield add("incumbentagreement", "Record an agreed ratio")
+
+
+def _open_checks(user: Any, study: Study, governs: bool) -> Iterator[dict[str, Any]]:
+    """Worst first. Only the study that `governs` an open site says what can be done, or has been."""
     site = study.site
-    survey = "add_dbsreceiver", "Upload the dish survey", action_url(site, "upload-dbs")
-    ngso_list = "add_ngsoreceiver", "Upload the NGSO list", action_url(site, "upload-ngso")
-    agreement = f"{reverse('admin:stations_spacingagreement_add')}?site={site.pk}"
-    incumbents = reverse("admin:import_upload", args=["uls_incumbents"])
-    coordination = action_url(site, "record-coordination")
-    remedies = {
-        ("epfd", "fail"): ("view_dbsreceiver", "Waiver letters", export_url(site, "waiver-letters")),
-        ("survey", "incomplete"): survey,
-        ("ngso_spacing", "incomplete"): ngso_list,
-        ("ngso_spacing", "fail"): ("add_spacingagreement", "Record an NGSO agreement", agreement),
-        ("coordination", "attention"): ("add_coordinationagreement", "Record coordination agreement", coordination),
-        ("incumbents", "attention"): ("add_incumbent", "Import incumbents", incumbents),
-    }
-    return {
-        name: (label, url)
-        for (name, status), (permission, label, url) in remedies.items()
-        if study.checks.get(name, {}).get("status") == status and user.has_perm(f"stations.{permission}")
-    }
+    open_duties = Gates(site).open_duties() if governs else []
+    for name, check in sorted(study.result_for(user)["checks"].items(), key=lambda item: _rank(item[1])):
+        if check["status"] == "pass":
+            continue
+        cleared = governs and name in DUTIES and check["status"] == "attention" and name not in open_duties
+        links = list(_remedies(site, name, check["status"])) if governs and not cleared else []
+        # A clearance is for one design, so it waits until that is fixed.
+        if name in open_duties and site.is_frozen:
+            links.append(("change_site", "Record a clearance", f"{action_url(site, 'record-clearance')}?duty={name}"))
+        allowed = [(label, url) for permission, label, url in links if user.has_perm(f"stations.{permission}")]
+        yield {**check, "cleared": cleared, "links": allowed}
 
 
 def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
     result, site = study.result_for(request.user), study.site
     newest = current_study(site)
     may_act = request.user.has_perm("stations.add_study") and site.status not in CLOSED
-    links = _remedy_links(request.user, study) if newest == study and site.status not in CLOSED else {}
+    governs = newest == study and site.status not in CLOSED
     return {
         "result": result,
-        "open_checks": [
-            {**check, "link": links.get(name)}
-            for name, check in sorted(result["checks"].items(), key=lambda item: CHECK_ORDER.index(item[1]["status"]))
-            if check["status"] != "pass"
-        ],
+        "open_checks": list(_open_checks(request.user, study, governs)),
         "newer": newest if newest != study else None,
-        "changed": what_changed(study) if newest == study and site.status not in CLOSED else [],
+        "changed": what_changed(study) if governs else [],
         "may_study": may_act,
         "may_search": not site.is_frozen and request.user.has_perm("stations.add_designsearch"),
         "levels_fail": any(result["checks"][name]["status"] == "fail" for name in LEVEL_CHECKS),

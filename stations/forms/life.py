@@ -5,6 +5,8 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.urls import reverse
+from django.utils.html import format_html
 
 from mvdds_ops.core.offers import ActionForm
 from stations.models.operators import Operator
@@ -54,6 +56,9 @@ class IssueNoticesForm(ActionForm):
         field.initial = [operator for operator in item.operators if operator.pk not in item.governing(operator.kind)]
         field.label_from_instance = lambda operator: f"{operator.name} ({operator.kind.upper()})"
         field.help_text = "A second notice to an operator starts its clocks again when it is sent."
+        if not item.operators:
+            link = format_html('<a href="{}">Add one</a>', reverse("admin:stations_operator_add"))
+            field.help_text = format_html("No active satellite operator is on record. {}", link)
 
 
 class ConfirmImportedNoticeForm(ActionForm):

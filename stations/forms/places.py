@@ -18,10 +18,14 @@ class CoordinateField(forms.FloatField):
         super().__init__(**kwargs)
 
     def to_python(self, value: Any) -> Any:
+        if value is None or not (text := str(value).strip()):
+            return None
         try:
-            return None if value is None or not str(value).strip() else self.parse(value)
+            degrees = self.parse(value)
         except InputError as error:
             raise forms.ValidationError(str(error)) from error
+        # Seconds make endless decimals, of which seven are a centimeter. A stored value must come back unchanged.
+        return degrees if text == str(degrees) else round(degrees, 7)
 
 
 class PlaceForm(forms.ModelForm):

@@ -8,10 +8,14 @@ from django.urls import reverse
 
 from mvdds_ops.core.maps import PointPicker
 from stations.forms.places import PlaceForm
+from stations.models.sites import Antenna
 
 
 class SiteForm(PlaceForm):
     place = forms.Field(label="Or click the map", required=False, widget=PointPicker())
+
+    class Meta:
+        help_texts = {"interference_factor_db": "The factor I of §101.105(a)(4)(ii)(A): 1 dB for filtered QPSK."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -20,6 +24,13 @@ class SiteForm(PlaceForm):
 
 
 class AntennaFormSet(forms.BaseInlineFormSet):
+    def add_fields(self, form: Any, index: int | None) -> None:
+        """On a site whose design is fixed, a description can be filled in once."""
+        super().add_fields(form, index)
+        for name in Antenna.DESCRIPTIVE_FIELDS:
+            if self.instance.is_frozen and name in form.fields and getattr(form.instance, name):
+                form.fields[name].disabled = True
+
     def clean(self) -> None:
         """Number the unnamed antennas first, or two of them would be taken for duplicates."""
         antennas = [form.instance for form in self.forms if form.instance.pk or form.has_changed()]

@@ -1,5 +1,6 @@
 """The longer items of a notice: the antenna patterns and the survey."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from io import BytesIO
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.radio.transmit import Pattern
+from stations.engine.checks import floored
+from stations.engine.inputs import SiteSpec
 from stations.engine.operator_copy import dishes_of
 from stations.engine.receiver_results import EXCEEDS, STATUS_LABELS, STATUSES
 from stations.models.operators import Operator
@@ -53,6 +56,14 @@ def add_patterns(pdf: Pdf, site: Site) -> None:
         pdf.image(_pattern_png(pattern), f"Antenna {', '.join(users)}: {pattern.description}")
 
 
+def _surveys(study: Study, operator: Operator) -> Iterator[tuple[str, str]]:
+    """When, where and by whom this operator's dishes were looked for."""
+    for survey in study.inputs["the dish surveys"]["surveys"]:
+        if survey["operator_id"] in (None, operator.pk):
+            author = survey["author"] and f", by {survey['author']}"
+            yield f"Survey of {survey['surveyed_on']}", f"{survey['area_description']}{author}"
+
+
 def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
     results = dishes_of(receiver_results(study), name_in_study(operator, study))
     ours, counts = np.lexsort((results.margin_db, results.status != EXCEEDS)), results.counts
@@ -64,7 +75,8 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
             "(§101.1440(a) and (c)).",
         )
     pdf.text(f"These figures cover the surveyed dishes of {operator.name}, and those whose provider is unknown.")
-    pdf.facts([("Dishes assessed", f"{len(ours):,}"), *((STATUS_LABELS[s], f"{counts[s]:,}") for s in STATUSES)])
+    totals = [(STATUS_LABELS[status], f"{counts[status]:,}") for status in STATUSES]
+    pdf.facts([*_surveys(study, operator), ("Dishes assessed", f"{len(ours):,}"), *totals])
     listed = min(max(int(np.count_nonzero(results.margin_db <= 0)), LEAST_LISTED), MOST_LISTED)
     if len(ours) > listed:
         pdf.text(f"The {listed:,} dishes with the least margin:")
@@ -75,19 +87,20 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
                 ", ".join(filter(None, [row["id"], row["address"]])),
                 f"{row['latitude']:.5f}, {row['longitude']:.5f}",
                 f"{row['distance_m']:,.0f}",
-                f"{row['epfd_dbw_m2_4khz']:.1f}",
+                f"{row['epfd_dbw_m2_4khz']:.2f}",
                 f"{row['limit_dbw_m2_4khz']:.1f}",
-                f"{row['margin_db']:.1f}",
+                f"{floored(row['margin_db']):.2f}",
                 STATUS_LABELS[row["status"]],
             ]
             for row in results.rows(ours[:listed])
         ],
-        widths=[5.6, 3.9, 2, 1.6, 1.6, 1.7, 2.9],
+        widths=[5.4, 3.9, 2, 1.8, 1.6, 1.7, 2.9],
         right=[2, 3, 4, 5],
         empty="The survey found no such dish near the site.",
     )
     pdf.note("EPFD and its limit are in dBW/m² in 4 kHz.")
     site, terrain = study.site, study.result["terrain"]
+    satellites = SiteSpec.from_json(study.result["site"]).assumptions.satellites_deg_west
     pdf.heading("Method", 2)
     pdf.text(
         "EPFD was calculated at each dish with the formula of §101.105(a)(4)(ii)(A), from the transmit patterns "
@@ -102,7 +115,7 @@ def add_survey(pdf: Pdf, study: Study, operator: Operator) -> None:
     pdf.facts(
         [
             ("Dish assumed", site.dish_description),
-            ("Satellites assumed (° west)", site.satellites_deg_west or "Every position that serves the United States"),
+            ("Satellites assumed (° west)", ", ".join(f"{position:g}" for position in satellites)),
             ("Interference scaling factor", f"{site.interference_factor_db:g} dB"),
             ("Terrain", terrain or "None"),
             ("Greatest reach of the EPFD contour", f"{max(study.contour_m):,.0f} m"),

@@ -30,7 +30,7 @@ def notice_pdf(gates: Gates, operator: Operator) -> bytes:
             ("To", _lines(operator.name, operator.contact_name, operator.address, operator.email)),
             ("From", _lines(licensee.name, licensee.address, licensee.email)),
             ("Site", f"{site.original.name}, under call sign {license.call_sign}"),
-            ("Planned start", site.planned_start_on or "Not yet set"),
+            ("Planned start", _planned_start(gates, dbs)),
         ]
     )
     pdf.text(
@@ -41,6 +41,13 @@ def notice_pdf(gates: Gates, operator: Operator) -> bytes:
     antennas = list(Antenna.objects.filter(site=site))
     (_dbs_items if dbs else _ngso_items)(pdf, gates, antennas, operator)
     return pdf.render()
+
+
+def _planned_start(gates: Gates, dbs: bool) -> str:
+    planned_on = gates.site.planned_start_on
+    if planned_on and dbs and planned_on < notices.earliest_start(gates.today):
+        return f"As soon as the {notices.DBS_LEAD.value} days after this notice have run"
+    return str(planned_on or "Not yet set")
 
 
 def _lines(*parts: str) -> str:

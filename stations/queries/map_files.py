@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.sax.saxutils import escape
 
+from mvdds_ops import geojson
 from mvdds_ops.core.access import may_view
 from stations.engine.contour import contour_polygon
 from stations.engine.receiver_results import STATUS_LABELS
@@ -29,11 +30,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _feature(layer: str, name: str, geometry: dict[str, Any], **properties: Any) -> Feature:
-    return {"type": "Feature", "geometry": geometry, "properties": {"layer": layer, "name": name, **properties}}
-
-
-def _point(latitude: float, longitude: float) -> dict[str, Any]:
-    return {"type": "Point", "coordinates": [longitude, latitude]}
+    return geojson.feature(geometry, layer=layer, name=name, **properties)
 
 
 def polygons_geojson(shape: Any) -> dict[str, Any]:
@@ -47,7 +44,8 @@ def polygons_geojson(shape: Any) -> dict[str, Any]:
 
 
 def site_features(site: Site, user: Any) -> Iterator[Feature]:
-    yield _feature("site", str(site), _point(site.latitude, site.longitude), call_sign=site.license.call_sign)
+    place = geojson.point(latitude=site.latitude, longitude=site.longitude)
+    yield _feature("site", str(site), place, call_sign=site.license.call_sign)
     if coverage := Coverage.objects.filter(site=site).first():
         yield _feature(
             "coverage",
@@ -73,11 +71,12 @@ def _study_features(study: Study, user: Any) -> Iterator[Feature]:
     if may_view(user, DbsReceiver):
         for row in results.rows(range(len(results))):
             values = {name: row[name] for name in (*_DISH_COLUMNS, "shielding_db", "status")}
-            yield _feature("receiver", row["id"], _point(row["latitude"], row["longitude"]), **values)
+            place = geojson.point(latitude=row["latitude"], longitude=row["longitude"])
+            yield _feature("receiver", row["id"], place, **values)
 
 
 def site_geojson(site: Site, user: Any) -> bytes:
-    collection = {"type": "FeatureCollection", "features": list(site_features(site, user))}
+    collection = geojson.collection(site_features(site, user))
     return json.dumps(collection, separators=(",", ":"), allow_nan=False).encode()
 
 

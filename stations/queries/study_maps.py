@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mvdds_ops import geojson
 from mvdds_ops.rules.levels import PFD_DISTANCE
 from mvdds_ops.rules.siting import NGSO_SPACING
 from stations.engine.contour import contour_ring
@@ -28,7 +29,7 @@ DISH_STYLES = [
 
 def _feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
     geometry = {"type": kind, "coordinates": np.round(coordinates, 6).tolist()}
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+    return geojson.feature(geometry, **properties)
 
 
 def _beams(site: SiteSpec) -> list[dict[str, Any]]:
@@ -58,7 +59,7 @@ def study_layers(study: Study, user: Any) -> dict[str, Any]:
     features = []
     if study.coverage:
         style = {"name": "Served area", "legend": "Served area", "color": "#4c9a52", "fill": 0.2, "fit": False}
-        features.append({"type": "Feature", "geometry": study.coverage, "properties": style})
+        features.append(geojson.feature(study.coverage, **style))
     contour = contour_ring(site.latitude, site.longitude, study.contour_m)
     # Dishes over the limit are close in, so with any of them the map starts there.
     features += [
@@ -74,7 +75,7 @@ def study_layers(study: Study, user: Any) -> dict[str, Any]:
         features.append(_feature("Point", place, name=f"NGSO receiver {station['id']}", text=text, **style))
     place = [site.longitude, site.latitude]
     features.append(_feature("Point", place, name=site.name, shape="triangle", color="#111111", legend="Site"))
-    return {"type": "FeatureCollection", "features": features}
+    return geojson.collection(features)
 
 
 def dish_points(results: ReceiverResults) -> dict[str, Any]:

@@ -148,7 +148,7 @@ def test_from_an_empty_installation_to_the_air_and_a_modification(page, axe_find
     me.sees(".stages [aria-current]", "Operating")
     me.press("Propose a revision", "Propose a revision")
     me.fill("antennas-0-", eirp_dbm_per_24mhz=-15)
-    me.press("Save", "Assess the change", "Assess the change")
+    me.press("Save", "Assess the change")
     me.sees(".callout", "A minor change that restarts nothing")
     me.press("Run the study", "Back to the site", "Apply revision", "Apply revision")
     assert site.antennas.get().eirp_dbm_per_24mhz == -15

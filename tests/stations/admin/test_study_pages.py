@@ -14,6 +14,7 @@ from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.errors import Refused
 from stations.actions.designs import apply_design, search_designs
 from stations.actions.studies import study_site
+from stations.forms.places import PlaceForm
 from stations.models.designs import DesignSearch
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
@@ -176,12 +177,41 @@ def test_a_failing_site_passes_after_one_click_on_a_design_that_was_found(admin_
     assert current_study(site).verdict == "pass"
 
 
-def test_an_option_is_refused_once_an_input_has_changed_or_the_site_is_notified(site):
+def test_an_option_still_applies_after_the_agreement_that_it_asked_for(site):
     search = search_designs(site, {"turn_deg": (0, 0)})
-    make.DbsReceiverFactory()
-    with pytest.raises(Refused, match="the DBS dishes"):
+    make.SpacingAgreementFactory(site=site)
+    assert apply_design(search, option="power").kind == "study"
+    assert site.antennas.get().eirp_dbm_per_24mhz == pytest.approx(-0.4)
+
+
+def test_an_option_is_refused_once_the_design_has_changed_or_the_site_is_notified(site):
+    search = search_designs(site, {"turn_deg": (0, 0)})
+    site.antennas.update(height_agl_m=45)
+    with pytest.raises(Refused, match="design has changed"):
         apply_design(search, option="power")
     Site.objects.update(status="notified")
     with pytest.raises(Refused, match="Propose a revision"):
         apply_design(search, option="power")
     assert site.antennas.get().eirp_dbm_per_24mhz == 10
+
+
+def test_an_incomplete_study_leads_to_the_nearby_survey_that_lacks_an_area_and_never_to_a_reply(admin_client):
+    site, operator = make.SiteFactory(), make.DbsOperatorFactory()
+    survey, far = make.SurveyFactory.create_batch(2, area=None)
+    reply = make.SurveyFactory(area=None, operator=operator, author=operator.name)
+    for each, latitude in [(survey, 35.9), (far, 40), (reply, 35.9)]:
+        make.DbsReceiverFactory(survey=each, latitude=latitude)
+    for record in (study_site(site), site):
+        assert action_url(survey, "set-area") in admin_client.get(record.get_absolute_url()).text
+
+
+def test_a_study_is_found_by_the_start_of_its_hash(site, admin_client):
+    study = study_site(site)
+    for length, found in [(8, [study]), (7, [])]:
+        response = admin_client.get("/admin/stations/study/", {"q": study.sha256[:length]})
+        assert list(response.context["cl"].result_list) == found
+
+
+@pytest.mark.parametrize(("typed", "stored"), [("44 29 20 N", 44.4888889), ("44.48888888888889", 44.48888888888889)])
+def test_seconds_are_kept_to_a_centimeter_and_a_stored_position_does_not_shift(typed, stored):
+    assert PlaceForm.base_fields["latitude"].clean(typed) == stored

@@ -18,7 +18,8 @@ from stations.pdfs.notice_parts import degrees_minutes_seconds
 from stations.pdfs.waiver_letters import waiver_letters
 from stations.queries.clocks import study_dates
 from stations.queries.studies import over_limit
-from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, WaiverFactory
+from stations.queries.timeline import timeline
+from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, SurveyFactory, WaiverFactory
 from tests.factories.walk import NOTICE_DAY, refusal
 
 ITEMS = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
@@ -176,3 +177,18 @@ def test_a_waiver_at_the_level_in_the_letter_clears_that_customer(walk, pdf_text
     assert "out of date" in refusal(waiver_letters, walk.site)[0]
     assert [row.status for row in over_limit(study_site(walk.site))] == ["waived"]
     assert "no such customer" in refusal(waiver_letters, walk.site)[0]
+
+
+@pytest.mark.parametrize(
+    ("planned_on", "words"), [(date(2026, 5, 30), "As soon as the 90 days"), (date(2026, 5, 31), "2026-05-31")]
+)
+def test_the_dbs_notice_names_its_surveys_and_no_start_inside_the_90_days(walk, pdf_text, planned_on, words):
+    Site.objects.update(planned_start_on=planned_on)
+    SurveyFactory(operator=walk.other_dbs, author="Rival Surveyors")
+    walk.site.refresh_from_db()
+    text = pdf_text(walk.notify(walk.dbs)[0].notice.document.read_bytes())
+    assert f"Planned start {words}" in text
+    assert "A square, by Example Field Services" in text
+    assert "Rival" not in text
+    [planned] = [entry for entry in timeline(walk.site) if entry.text == "Planned start"]
+    assert ("no start before 2026-05-31" in planned.detail) is (planned_on.day == 30)

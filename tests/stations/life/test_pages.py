@@ -6,10 +6,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
 from mvdds_ops.core.templatetags.ui import action_url
+from stations.actions.commencement import record_clearance
+from stations.actions.deliveries import record_delivery
+from stations.actions.notices import issue_notices
+from stations.actions.replies import submit_reply
 from stations.actions.studies import study_site
+from stations.models.incumbents import Incumbent
 from stations.models.replies import DbsReply
 from stations.models.sites import Site
 from stations.queries.reply_links import reply_url
+from stations.queries.studies import current_study
 from tests.factories.life import operating_site
 from tests.factories.stations import DbsReceiverFactory, SiteFactory
 from tests.factories.walk import DAY_90
@@ -106,3 +112,37 @@ def test_terrain_from_a_sites_page_is_converted_outside_any_transaction(transact
     )
     admin_client.post(action_url(SiteFactory(), "upload-terrain"), {"file": SimpleUploadedFile("a.hgt", b"x")})
     assert inside == [False]
+
+
+def test_a_delivery_leads_to_the_notices_that_are_still_to_send(walk, admin_client):
+    study_site(walk.site)
+    first, second = issue_notices(walk.site, operators=[walk.dbs, walk.ngso])
+    delivery = record_delivery(first, method="by_hand", sent_on=walk.site.today(), reference="Signed for")
+    assert (
+        f'Still to send: <a href="{second.get_absolute_url()}">' in admin_client.get(delivery.get_absolute_url()).text
+    )
+
+
+def test_an_operator_whose_reply_waits_to_be_read_is_not_called_silent(walk, go_to, client, admin_user):
+    [delivery] = walk.notify(walk.dbs)
+    submit_reply(delivery, position="agrees", sender="Jo")
+    go_to(DAY_90)
+    client.force_login(admin_user)
+    text = client.get(walk.site.get_absolute_url()).text
+    assert "Waiting for staff" in text
+    assert "Silent" not in text
+
+
+def test_a_study_offers_a_clearance_once_the_design_is_fixed_and_then_says_that_it_is_on_record(walk, admin_client):
+    Incumbent.objects.all().delete()
+
+    def page():
+        return admin_client.get(current_study(walk.site).get_absolute_url()).text
+
+    study_site(walk.site)
+    assert "duty=incumbents" not in page()
+    walk.notify()
+    assert "duty=incumbents" in page()
+    search = {"granted_by": "Jo", "granted_on": walk.site.today(), "document": SimpleUploadedFile("a.txt", b"none")}
+    record_clearance(walk.site, duty="incumbents", **search)
+    assert "A clearance for this is on record" in page()
