@@ -21,7 +21,7 @@ from licenses.models.licensees import Licensee
 from licenses.models.staff import LicenseeLimit
 from mvdds_ops.core.admin.base import RowAdmin
 from mvdds_ops.core.offers import Panel, offer
-from mvdds_ops.core.roles import ROLES
+from mvdds_ops.core.roles import ROLES, product_permissions
 
 # allauth's lists show authenticator secrets and providers' tokens.
 for app in ("account", "mfa", "socialaccount"):
@@ -91,7 +91,7 @@ class AdministratorsOnly(RowAdmin):
         return response
 
 
-PERSON = ["username", "first_name", "last_name", "email"]
+PERSON: Any = ["username", "first_name", "last_name", "email"]
 ACCESS: Any = ("Access", {"fields": ["groups", "limited", "licensees", "is_superuser"]})
 
 
@@ -155,10 +155,13 @@ class RoleAdmin(AdministratorsOnly, stock.GroupAdmin):
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         return ["name", "permissions"] if self.has_change_permission(request, obj) else ["name"]
 
+    def formfield_for_manytomany(self, db_field: Any, request: Any = None, **kwargs: Any) -> Any:
+        return super().formfield_for_manytomany(db_field, request, queryset=product_permissions(), **kwargs)
+
 
 def _rights_panel(request: HttpRequest, role: Group) -> dict[str, Any]:
     rights = defaultdict(list)
-    for permission in role.permissions.exclude(content_type__model__startswith="historical").select_related():
+    for permission in product_permissions().filter(group=role):
         if model := permission.content_type.model_class():
             rights[str(model._meta.verbose_name_plural)].append(permission.codename.partition("_")[0])
     return {"rights": sorted(rights.items(), key=lambda right: right[0].lower())}

@@ -41,7 +41,7 @@ class WholeNumberFilter(filters.NumberFilter):
 
 
 class YesNoField(forms.NullBooleanField):
-    def to_python(self, value: Any) -> bool | None:
+    def to_python(self, value: Any) -> Any:
         try:
             return read_yes_no(value) if value else None
         except ValueError as error:

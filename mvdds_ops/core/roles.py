@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from django.conf import settings
 from django.contrib.auth.models import Group, Permission
 from django.db import transaction
+from django.db.models import QuerySet
 
 # §25.139(a): for spacing only, so only those who study sites get it.
 NGSO_DATA = ["!stations.*_ngsoreceiver", "!stations.*_ngsoreply"]
@@ -42,6 +43,13 @@ ROLES = {
 }
 
 
+def product_permissions() -> QuerySet[Permission]:
+    """Those that open something. A record's history goes with the right to view the record."""
+    labels = [app.rpartition(".")[2] for app in settings.PRODUCT_APPS]
+    ours = Permission.objects.filter(content_type__app_label__in=labels)
+    return ours.exclude(content_type__model__startswith="historical").select_related("content_type")
+
+
 def _grants(patterns: list[str], name: str) -> bool:
     matched = [pattern for pattern in patterns if fnmatchcase(name, pattern.removeprefix("!"))]
     return bool(matched) and not any(pattern.startswith("!") for pattern in matched)
@@ -49,9 +57,8 @@ def _grants(patterns: list[str], name: str) -> bool:
 
 def sync_roles() -> None:
     """Give each role the permissions of this release. It writes nothing when they are already right."""
-    labels = [app.rpartition(".")[2] for app in settings.PRODUCT_APPS]
-    ours = Permission.objects.filter(content_type__app_label__in=labels)
-    names = {pk: f"{app}.{code}" for pk, app, code in ours.values_list("pk", "content_type__app_label", "codename")}
+    ours = product_permissions().values_list("pk", "content_type__app_label", "codename")
+    names = {pk: f"{app}.{code}" for pk, app, code in ours}
     for role, patterns in ROLES.items():
         wanted = {pk for pk, name in names.items() if _grants(patterns, name)}
         if wanted != set(Permission.objects.filter(group__name=role).values_list("pk", flat=True)):

@@ -35,6 +35,23 @@ def test_the_last_administrator_cannot_step_down(admin_client, admin_user, kept,
     assert (admin_user.is_active and admin_user.is_superuser) != has_successor
 
 
+def test_a_group_of_ones_own_can_be_given_only_the_products_permissions(admin_client):
+    page = admin_client.get("/admin/auth/group/add/").text
+    assert ["Can view site<" in page, "historical" in page, "Can change user<" in page] == [True, False, False]
+
+
+@pytest.mark.browser
+@pytest.mark.django_db(transaction=True)
+def test_account_and_history_pages_are_accessible_with_a_clean_console(staff_page, axe_findings, engineer_role):
+    licensee = LicenseeFactory()
+    licensee.phone = "555-0100"
+    licensee.save()
+    for path in ("auth/user/add", f"auth/group/{engineer_role.pk}/change", f"licenses/licensee/{licensee.pk}/history"):
+        staff_page.goto(f"/admin/{path}/")
+        assert axe_findings(staff_page) == [], path
+    assert "empty → 555-0100" in staff_page.inner_text("table.data")
+
+
 def test_account_pages_lead_back_to_the_dashboard(admin_client, admin_user, engineer_role):
     user, own_role = f"auth/user/{admin_user.pk}", Group.objects.create(name="Night desk")
     pages = ["auth/user", "auth/user/add", f"{user}/change", f"{user}/history", f"{user}/password", "password_change"]
