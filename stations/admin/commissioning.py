@@ -14,8 +14,8 @@ from stations.models.commissioning import Commissioning
 class CommissioningAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "site", "verdict"]
     list_select_related = ["site"]
-    fields = ["site", "measured_by", "instrument", "mean_power_dbm", "resolution_khz", "trace", "created_by"]
-    readonly_fields = ["created_by"]
+    fields = ["site", "measured_by", "instrument", "mean_power_dbm", "resolution_khz", "trace", "recorded_by"]
+    readonly_fields = ["recorded_by"]
     empty_help = "Measurements are recorded from a site's page."
 
 

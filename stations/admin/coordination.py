@@ -10,7 +10,7 @@ from licenses.models.licenses import License
 from licenses.partition_parts import Conveyed, Division, Move, take_part
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.core.offers import Action, Panel, never, offer
 from mvdds_ops.errors import Refused
 from mvdds_ops.words import counted
 from stations.actions.coordination import convey_agreements, record_agreement
@@ -70,7 +70,7 @@ offer(
         AgreementForm,
         help="The agreement will cover every site of this license. Its own page can narrow that, or add counties.",
         done="The agreement was recorded. Run the study again to include it.",
-        offered=lambda site: False,  # the Neighbors panel has the button
+        offered=never,  # the Neighbors panel has the button
         permission="stations.add_coordinationagreement",
     ),
 )

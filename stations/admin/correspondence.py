@@ -25,8 +25,8 @@ CHANGE_SITE = "stations.change_site"
 class NoticeAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "site", "issued_on"]
     list_select_related = ["site", "operator"]
-    fields = ["site", "operator", "issued_on", "created_by", "study", "sha256", "product_version"]
-    readonly_fields = ["sha256", "created_by", "product_version"]
+    fields = ["site", "operator", "issued_on", "recorded_by", "study", "sha256", "product_version"]
+    readonly_fields = ["sha256", "recorded_by", "product_version"]
     empty_help = "Notices are issued from a site's page."
 
     @admin.display(description="SHA-256 of the PDF")

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
-from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.core.offers import Action, Panel, never, offer
 from stations.actions.designs import apply_design, redesigned
 from stations.forms.designs import SPANS, OptionForm
 from stations.models.designs import DesignSearch
@@ -51,7 +51,7 @@ offer(
         apply_design,
         form=OptionForm,
         done="The antennas have been changed.",
-        offered=lambda search: False,
+        offered=never,
         permission="stations.change_antenna",
     ),
     Panel("stations/design_options.html", _options),

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from mvdds_ops.core.access import readable
-from mvdds_ops.core.offers import Action, Export, Panel, offer
+from mvdds_ops.core.offers import Action, Export, Panel, never, offer
 from stations.actions import commencement, operation, revisions
 from stations.actions.commissioning import record_commissioning
 from stations.actions.history import confirm_imported_notice
@@ -28,11 +28,6 @@ STAGES = [Status.PROPOSED, Status.NOTIFIED, Status.UNDER_CONSTRUCTION, Status.OP
 
 def _when(*statuses: str) -> Callable[[Site], bool]:
     return lambda site: site.status in statuses
-
-
-def _never(site: Site) -> bool:
-    """For a step that the site's life panel links to when it is due."""
-    return False
 
 
 def _takes_notices(site: Site) -> bool:
@@ -96,7 +91,7 @@ offer(
         confirm_imported_notice,
         forms.ConfirmImportedNoticeForm,
         help="Only if this operator really had the imported notice. Otherwise, issue a notice to it.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "start-construction",
@@ -105,7 +100,7 @@ offer(
         forms.DatedStepForm,
         help="Every NGSO operator must have been notified, and the site must meet the spacing rule (§101.103(f)).",
         done="Construction has started.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "test-spacing",
@@ -113,7 +108,7 @@ offer(
         commencement.redetermine_spacing,
         help="First get each NGSO operator's receivers as of the anniversary, and run a study (§101.129(b)(3)).",
         done="The spacing test is on the timeline.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "record-clearance",
@@ -121,7 +116,7 @@ offer(
         commencement.record_clearance,
         forms.ClearanceForm,
         done="The clearance was recorded.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "commence",
@@ -130,7 +125,7 @@ offer(
         forms.DatedStepForm,
         help="Do this before the transmitter is switched on. It opens the year of DBS complaints (§101.1440(g)).",
         done="The site is operating.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "commission",
@@ -152,7 +147,7 @@ offer(
         "Assess the change",
         revisions.assess_revision,
         help="Finds whether the change is major (§1.929) or grows the EPFD contour, and so restarts the notices.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "apply",
@@ -160,7 +155,7 @@ offer(
         revisions.apply_revision,
         help="Replaces the site's design with this one, as of now.",
         done="The revision was applied, and a new study of the site was started.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "suspend",
@@ -177,7 +172,7 @@ offer(
         operation.resume_site,
         forms.ResumeForm,
         done="The site is operating.",
-        offered=_never,
+        offered=never,
     ),
     Action(
         "retire",

@@ -3,13 +3,17 @@
 from collections import Counter
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from licenses.models.licenses import License
 from licenses.partition_parts import Division, Move, Share, take_part
 from mvdds_ops.core.access import readable
 from mvdds_ops.words import counted
-from stations.models.sites import Site, Status
+from stations.models.sites import CLOSED, Site
+
+
+def _open_sites(division: Division) -> QuerySet[Site]:
+    return Site.objects.real().filter(license=division.license).exclude(status__in=CLOSED)
 
 
 def _counties(division: Division, sites: list[Site]) -> list[str]:
@@ -17,8 +21,7 @@ def _counties(division: Division, sites: list[Site]) -> list[str]:
 
 
 def count_sites(division: Division, user: Any) -> dict[str | None, int]:
-    sites = Site.objects.real().filter(license=division.license).exclude(status__in=[Status.RETIRED, Status.WITHDRAWN])
-    return dict(Counter(_counties(division, list(readable(sites, user)))))
+    return dict(Counter(_counties(division, list(readable(_open_sites(division), user)))))
 
 
 def move_sites(division: Division, new_license: License, user: Any) -> list[str]:
@@ -26,8 +29,7 @@ def move_sites(division: Division, new_license: License, user: Any) -> list[str]
 
     A retired or withdrawn site stays, as part of the record of the license that it served.
     """
-    sites = Site.objects.real().filter(license=division.license).exclude(status__in=[Status.RETIRED, Status.WITHDRAWN])
-    held = list(sites.select_for_update())
+    held = list(_open_sites(division).select_for_update())
     pks = [site.pk for site, fips in zip(held, _counties(division, held), strict=True) if fips in division.counties]
     for site in Site.objects.filter(Q(pk__in=pks) | Q(revision_of__in=pks)):
         site.license = new_license

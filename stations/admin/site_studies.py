@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from mvdds_ops.core.access import readable
-from mvdds_ops.core.offers import Action, Panel, offer
+from mvdds_ops.core.offers import Action, Panel, never, offer
 from stations.actions.designs import queue_design_search
 from stations.actions.receivers import upload_list
 from stations.actions.studies import queue_study
@@ -21,11 +21,6 @@ from stations.queries.terrain import tiles_around
 from stations.queries.unplaced_lists import unplaced_list
 
 SHOWN = 3
-
-
-def _in_the_panel(site: Site) -> bool:
-    """These actions have their buttons beside what they change, and not at the top of the page."""
-    return False
 
 
 def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
@@ -69,7 +64,7 @@ offer(
         "Run the study",
         queue_study,
         help="Checks the site against every limit, with all that is on record today.",
-        offered=_in_the_panel,
+        offered=never,
         permission="stations.add_study",
     ),
     Action(
@@ -78,7 +73,7 @@ offer(
         partial(upload_list, service=Service.DBS),
         form=DishSurveyUpload,
         help="The satellite television (DBS) dishes around the site. You will see a preview before anything is stored.",
-        offered=_in_the_panel,
+        offered=never,
         permission="stations.add_dbsreceiver",
     ),
     Action(
@@ -87,7 +82,7 @@ offer(
         partial(upload_list, service=Service.NGSO),
         form=NgsoListUpload,
         help="The receivers of non-geostationary satellite systems. You will see a preview before anything is stored.",
-        offered=_in_the_panel,
+        offered=never,
         permission="stations.add_ngsoreceiver",
     ),
     Action(
@@ -99,7 +94,7 @@ offer(
             "Searches within these bounds for the lawful designs that serve the most people. The bounds are the"
             " strongest antenna's, and any others move with it. Nothing changes until you apply an option."
         ),
-        offered=_in_the_panel,
+        offered=never,
         permission="stations.add_designsearch",
     ),
     Panel("stations/site_study.html", _study_panel, order=20, permission="stations.view_study"),

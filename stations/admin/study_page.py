@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.text import slugify
 
 from mvdds_ops.core.access import may_view
-from mvdds_ops.core.offers import Download, Export, Panel, offer
+from mvdds_ops.core.offers import Download, Export, Panel, never, offer
 from mvdds_ops.core.tables.writers import csv_bytes
 from mvdds_ops.core.templatetags.ui import action_url, export_url
 from stations.engine.ngso import STATUS_LABELS as NGSO_LABELS
@@ -38,11 +38,6 @@ def with_status(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def _place(study: Study) -> tuple[float, float]:
     return study.result["site"]["latitude"], study.result["site"]["longitude"]
-
-
-def _below_the_verdict(study: Study) -> bool:
-    """The page leads with the verdict, so its buttons are not at the top."""
-    return False
 
 
 def _rank(check: dict[str, Any]) -> int:
@@ -191,17 +186,17 @@ def dishes_csv(study: Study, *, user: Any = None) -> Download:
 
 offer(
     Study,
-    Export("pdf", "Download the PDF", stored_pdf, offered=_below_the_verdict),
-    Export("pdf-with-ngso", "PDF with NGSO locations", pdf_with_ngso, offered=_below_the_verdict, permission=NGSO),
+    Export("pdf", "Download the PDF", stored_pdf, offered=never),
+    Export("pdf-with-ngso", "PDF with NGSO locations", pdf_with_ngso, offered=never, permission=NGSO),
     Export(
         "pdf-for-operator",
         "PDF for a DBS operator",
         pdf_for_operator,
         OperatorCopyForm,
-        offered=_below_the_verdict,
+        offered=never,
         permission=DISHES,
     ),
-    Export("dishes", "Every dish (CSV)", dishes_csv, offered=_below_the_verdict, permission=DISHES),
+    Export("dishes", "Every dish (CSV)", dishes_csv, offered=never, permission=DISHES),
     Export("layers", "", lambda study, user: _json("layers.geojson", study_layers(study, user))),
     Export(
         "points", "", lambda study, user: _json("dishes.json", dish_points(receiver_results(study))), permission=DISHES

@@ -6,31 +6,25 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from mvdds_ops.core.jobs import Run, job, periodic
-from mvdds_ops.errors import Refused
 from stations.actions import designs, studies
 from stations.models.designs import DesignSearch
-from stations.models.sites import CLOSED, Site
+from stations.models.sites import CLOSED
 from stations.models.studies import LatestStudy, Study
+from stations.tasks.sites import site_for_job
 
 COMPARED_PER_MINUTE = 40
 # An order or an agreement can lapse with nothing being saved.
 COMPARE_AGAIN_AFTER = timedelta(hours=6)
 
 
-def _site(site_id: int) -> Site:
-    if site := Site.objects.filter(pk=site_id).first():
-        return site
-    raise Refused("The site has been deleted.")
-
-
 @job(studies.JOB)
 def run_site_study(run: Run, site_id: int) -> Study:
-    return studies.study_site(_site(site_id), user=run.user, run=run)
+    return studies.study_site(site_for_job(site_id), user=run.user, run=run)
 
 
 @job(designs.JOB)
 def run_design_search(run: Run, site_id: int, bounds: dict) -> DesignSearch:
-    return designs.search_designs(_site(site_id), bounds, user=run.user, run=run)
+    return designs.search_designs(site_for_job(site_id), bounds, user=run.user, run=run)
 
 
 @periodic("compare_study_inputs", every=timedelta(minutes=1))

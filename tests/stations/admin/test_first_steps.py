@@ -125,7 +125,7 @@ def test_from_an_empty_installation_to_the_air_and_a_modification(page, axe_find
         me.press("Send it", "Record a delivery")
         me.fill(method="courier", received_on=NOTICE_DAY, reference="1Z 999")
         me.press("Record a delivery", "Back to Ridge Road")
-    me.press("Run the study", "Back to the site", "Start construction", "Start construction")
+    me.press("Start construction", "Start construction")
 
     go_to(date(2026, 4, 10))
     me.sign_in("engineer")
