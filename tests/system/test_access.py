@@ -223,6 +223,7 @@ def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(role)
         ("stations.change_site", {"Engineer", "Compliance"}),
         ("stations.view_ngsoreceiver", {"Engineer"}),
         ("stations.view_study", {"Engineer", "Compliance", "Auditor"}),
+        ("stations.add_incumbentagreement", {"Engineer", "Compliance"}),
         ("licenses.add_fccorder", {"Compliance"}),
         ("reports.change_annualreport", {"Compliance"}),
         ("reports.view_subscription", {"Compliance", "Auditor"}),
