@@ -153,7 +153,8 @@ def suspended_sites(scope: Scope) -> Iterator[Alert]:
 @alert_source
 def commissioning_faults(scope: Scope) -> Iterator[Alert]:
     """A site that was imported while on the air is not asked for a record that it may never have had."""
-    records = Commissioning.objects.filter(site=OuterRef("site"), antenna=OuterRef("name"))
+    held = Q(site=OuterRef("site")) | Q(site__revision_of=OuterRef("site"), site__status=Site.Status.APPLIED)
+    records = Commissioning.objects.filter(held, antenna=OuterRef("name"))
     commenced_here = SiteEvent.objects.filter(site=OuterRef("site"), kind=SiteEvent.Kind.COMMENCED, imported=False)
     antennas = Antenna.objects.filter(site__in=_sites(scope).filter(status=Site.Status.OPERATING))
     antennas = antennas.annotate(verdict=records.order_by("-measured_on", "-pk").values("verdict")[:1])

@@ -124,7 +124,8 @@ class _Designer:
     def highest_eirp(self, pose: Pose) -> float:
         site = replace(self.site, antennas=posed(self.site, pose, self.top_eirp))
         scene = Scene(site, self.inputs.terrain)
-        return ceilings(site, self.limits, self.search_pfd(scene), self.findings(scene))[0].eirp_dbm_per_24mhz
+        extra = self.recheck(site) if self.recheck else ()
+        return ceilings(site, self.limits, self.search_pfd(scene), self.findings(scene), extra)[0].eirp_dbm_per_24mhz
 
     def at_highest_power(self, key: str, title: str, pose: Pose, current: StudyResult) -> Option | None:
         lawful = current.max_eirp_dbm_per_24mhz if pose == present_pose(self.site) else self.highest_eirp(pose)
@@ -136,7 +137,7 @@ class _Designer:
     def with_waivers(self, current: StudyResult) -> Option | None:
         """The present design, with no more power than the limits that no customer can waive."""
         pose, eirp_now = present_pose(self.site), self.site.strongest.eirp_dbm_per_24mhz
-        ceiling = min(current.summary["ceilings"]["pfd"], self.top_eirp)
+        ceiling = min(self.top_eirp, *(eirp for limit, eirp in current.summary["ceilings"].items() if limit != "epfd"))
         eirp = eirp_now if eirp_now <= ceiling else floored(ceiling, 1)
         site = replace(self.site, antennas=posed(self.site, pose, eirp))
         results = current.receivers if eirp == eirp_now else self.findings(Scene(site, self.inputs.terrain)).results
@@ -163,7 +164,7 @@ def _notes(designer: _Designer, people: People, options: list[Option]) -> list[s
         "No population is on record near the site, so designs are ranked by the land served.": not np.size(
             people.people
         ),
-        "No design within these bounds meets the EIRP, EPFD and PFD limits. Widen them, or move the site.": not options,
+        "No design within these bounds meets every limit on its power. Widen them, or move the site.": not options,
         "No option passes every check. What is still open is listed with each.": (
             bool(options) and all(option.verdict != PASS for option in options)
         ),

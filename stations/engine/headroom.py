@@ -1,9 +1,10 @@
 """The highest lawful EIRP, with all of a site's antennas moved together, and how far that power can matter."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mvdds_ops.radio.flux import Station, distance_of_level_m
-from stations.engine.checks import floored
+from stations.engine.checks import Check, floored
 from stations.engine.epfd import Findings
 from stations.engine.inputs import SiteSpec
 from stations.engine.limits import Limits
@@ -22,8 +23,10 @@ class Ceiling:
     text: str
 
 
-def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings | None) -> list[Ceiling]:
-    """Lowest first."""
+def ceilings(
+    site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings | None, extra_checks: Iterable[Check]
+) -> list[Ceiling]:
+    """Lowest first. An extra check's margin in dB is taken to shrink as the power grows."""
     eirp = site.strongest.eirp_dbm_per_24mhz
     pfd_text = f"the PFD limit, {peak.place}"
     if peak.bound_dbw_m2_4khz > peak.pfd_dbw_m2_4khz:
@@ -36,6 +39,9 @@ def ceilings(site: SiteSpec, limits: Limits, peak: PfdPeak, findings: Findings |
         row = findings.results.row(tightest[0])
         text = f"the EPFD limit at dish {row['id']}, {row['distance_m']:,.0f} m away"
         found.append(Ceiling("epfd", floored(eirp + tightest[1] - _STRICTLY_DB), text))
+    for check in extra_checks:
+        if check.margin is not None and check.margin_unit == "dB":
+            found.append(Ceiling(check.name, floored(eirp + check.margin - _STRICTLY_DB), f"the check “{check.title}”"))
     return sorted(found, key=lambda ceiling: ceiling.eirp_dbm_per_24mhz)
 
 

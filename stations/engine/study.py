@@ -86,7 +86,7 @@ def run_study(
         if checks.setdefault(check.name, check) is not check:
             raise ValueError(f"Two checks are named {check.name}.")
 
-    highest = ceilings(site, limits, peak, findings)
+    highest = ceilings(site, limits, peak, findings, inputs.extra_checks)
     binding = asdict(highest[0])
     if inputs.dbs is None:
         binding["text"] += " (there is no dish list, so the EPFD limit may bind lower)"

@@ -56,6 +56,15 @@ def test_the_newest_agreed_ratio_holds_for_its_own_site_and_link(agreed_db, stat
     assert study_site(site).checks["incumbents"]["status"] == "fail"
 
 
+def test_a_public_safety_link_holds_down_the_highest_lawful_power():
+    IncumbentFactory(transmitter_eirp_dbm=EIRP_FOR_90_DB - 12)
+    study = study_site(SiteFactory(antenna__pattern="isotropic"))
+    assert (study.max_eirp_dbm_per_24mhz, study.result["binding"]["limit"]) == (
+        pytest.approx(-2, abs=0.02),
+        "incumbents",
+    )
+
+
 def test_an_unknown_wanted_signal_is_incomplete():
     IncumbentFactory()
     IncumbentFactory(transmitter_eirp_dbm=None)

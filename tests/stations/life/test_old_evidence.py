@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 
+from mvdds_ops.core.agenda import Scope
 from stations.actions.commencement import commence_operation, redetermine_spacing
 from stations.actions.commissioning import record_commissioning
 from stations.actions.deliveries import record_delivery
@@ -13,6 +14,7 @@ from stations.actions.operation import resume_site, suspend_site
 from stations.actions.revisions import apply_revision, propose_revision
 from stations.actions.studies import study_site
 from stations.actions.surveys import circle_area
+from stations.deadlines.life import commissioning_faults
 from stations.models.commissioning import Commissioning
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
@@ -77,6 +79,7 @@ def test_a_failed_transmitter_does_not_go_on_the_air_under_a_revision_until_it_p
     assert "failed its commissioning" in reason
     pass_commissioning(revision)
     assert list(Gates(apply_revision(revision)).service()) == []
+    assert list(commissioning_faults(Scope())) == []
 
 
 def test_a_start_cannot_be_dated_to_a_day_on_which_a_commissioning_failure_stood(walk, go_to):
