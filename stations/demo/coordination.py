@@ -6,6 +6,8 @@ from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.installation import demo_step
 from mvdds_ops.radio.lattice import Box
 from mvdds_ops.rules.dates import add_days
+from stations.demo.sites import PASSING
+from stations.models.consents import IncumbentAgreement
 from stations.models.coordination import CoordinationAgreement
 from stations.models.incumbents import Incumbent
 
@@ -33,7 +35,7 @@ def add_demo_neighbors() -> None:
         agreement.counties.set(County.objects.filter(pk__in=codes))
 
     # In the Tennessee Valley, facing away from the sites.
-    Incumbent.objects.create(
+    link = Incumbent.objects.create(
         call_sign="WZZZ900",
         licensee_name="Example County Emergency Services (fictional)",
         frequency_mhz=12_450,
@@ -45,4 +47,11 @@ def add_demo_neighbors() -> None:
         transmitter_latitude=35.64,
         transmitter_longitude=-83.74,
         transmitter_eirp_dbm=68,
+    )
+    IncumbentAgreement.objects.create(
+        site=license.sites.get(name=PASSING),
+        incumbent=link,
+        signed_on=add_days(license.today(), -45),
+        agreed_ci_db=75,
+        document=new_file("fictional-agreement.txt", _LETTER),
     )
