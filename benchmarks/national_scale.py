@@ -54,6 +54,7 @@ PAGES = [
 # One real study, copied to each site that has been notified, with a notice and a delivery for each operator.
 ADD_STUDIES = """
 from stations.actions.studies import study_site
+from stations.models.commissioning import Commissioning
 from stations.models.notices import Delivery, Notice
 from stations.models.operators import Operator
 from stations.models.sites import Site
@@ -63,6 +64,11 @@ study = study_site(first)
 copied = {f.attname: getattr(study, f.attname) for f in Study._meta.concrete_fields if f.name not in ("id", "site")}
 studies = Study.objects.bulk_create([Study(site=site, **copied) for site in sites], 50)
 LatestStudy.objects.bulk_create([LatestStudy(site=each.site, study=each) for each in studies])
+Commissioning.objects.bulk_create([
+    Commissioning(site=site, antenna="1", measured_on=site.commenced_on, verdict="pass", assigned_mhz=12450,
+                  measured_mhz=12450, fixed=True, digital=True, subscription=True)
+    for site in sites if site.commenced_on
+], 500)
 sent = {row.site_id: row.sent_on for row in Delivery.objects.all()}
 Delivery.objects.all().delete()
 operators = list(Operator.objects.all())

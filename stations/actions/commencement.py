@@ -88,6 +88,9 @@ def record_clearance(
 ) -> Clearance:
     require_status(site, "take a clearance", Site.Status.PROPOSED, *REVISABLE)
     gates = Gates(site)
+    # A minor revision stands on its site's notices, and so on that site's clearances.
+    if not site.is_frozen and gates.round.owner_id == site.pk:
+        raise Refused("A clearance is for one design, and this one can still change. Send a notice first.")
     if duty not in DUTIES:
         raise Refused("Choose the duty that this clears.")
     if granted_on > gates.today:

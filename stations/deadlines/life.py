@@ -19,6 +19,7 @@ from stations.models.events import SiteEvent
 from stations.models.notices import Delivery, Notice
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.models.sites import Antenna, Site
+from stations.models.studies import LatestStudy
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
 from stations.queries.gates import DUTIES
 from stations.queries.revisions import BEFORE_OPERATION
@@ -91,21 +92,21 @@ def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
     names = {name: words[0].lower() + words[1:] for name, words in DUTIES.items()}
     names["coordination"] = "an agreement with a neighboring licensee"
     cleared = set(Clearance.objects.filter(site__in=sites).values_list("site", "duty"))
-    statuses = [f"latest__study__result__checks__{name}__status" for name in names]
+    studied = LatestStudy.objects.filter(site__in=sites).values_list("site", "study__result__checks")
     return {
         pk: [
-            names[name]
-            for name, status in zip(names, found, strict=True)
-            if status == "attention" and (pk, name) not in cleared
+            words
+            for name, words in names.items()
+            if checks.get(name, {}).get("status") == "attention" and (pk, name) not in cleared
         ]
-        for pk, *found in Site.objects.filter(pk__in=[site.pk for site in sites]).values_list("pk", *statuses)
+        for pk, checks in studied
     }
 
 
 @alert_source
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
-    sites = list(_sites(scope).filter(status__in=ON_THE_WAY))
+    sites = sorted(_with_licenses(scope, _sites(scope).filter(status__in=ON_THE_WAY)), key=str)
     rounds = rounds_of(sites)
     studies = standings(sites, rounds)
     answered, uncleared = accepted_replies([site.pk for site in sites]), _uncleared_duties(sites)
@@ -153,8 +154,9 @@ def suspended_sites(scope: Scope) -> Iterator[Alert]:
 @alert_source
 def commissioning_faults(scope: Scope) -> Iterator[Alert]:
     """A site that was imported while on the air is not asked for a record that it may never have had."""
-    held = Q(site=OuterRef("site")) | Q(site__revision_of=OuterRef("site"), site__status=Site.Status.APPLIED)
-    records = Commissioning.objects.filter(held, antenna=OuterRef("name"))
+    own = OuterRef(OuterRef("site"))
+    held = Site.objects.filter(Q(pk=own) | Q(revision_of=own, status=Site.Status.APPLIED))
+    records = Commissioning.objects.filter(site__in=held, antenna=OuterRef("name"))
     commenced_here = SiteEvent.objects.filter(site=OuterRef("site"), kind=SiteEvent.Kind.COMMENCED, imported=False)
     antennas = Antenna.objects.filter(site__in=_sites(scope).filter(status=Site.Status.OPERATING))
     antennas = antennas.annotate(verdict=records.order_by("-measured_on", "-pk").values("verdict")[:1])

@@ -6,7 +6,8 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from mvdds_ops.core.agenda import Scope
-from stations.actions.commencement import commence_operation, redetermine_spacing
+from mvdds_ops.core.documents import new_file
+from stations.actions.commencement import commence_operation, record_clearance, redetermine_spacing
 from stations.actions.commissioning import record_commissioning
 from stations.actions.deliveries import record_delivery
 from stations.actions.notices import issue_notices
@@ -149,3 +150,10 @@ def test_an_incomplete_study_does_not_wipe_out_a_failure():
     survey_around(site)
     study_site(site)
     resume_site(site)
+
+
+def test_a_clearance_waits_until_the_design_can_no_longer_change(walk):
+    letter = {"duty": "border", "granted_by": "FCC", "granted_on": walk.site.today()}
+    assert "can still change" in refusal(record_clearance, walk.site, **letter, document=new_file("a.pdf", b"a"))[0]
+    walk.notify(walk.ngso)
+    assert record_clearance(walk.site, **letter, document=new_file("a.pdf", b"a")).site == walk.site
