@@ -37,7 +37,8 @@ ROLES = {
         "complaints.*",
         "core.view_mail",
         "licenses.view_license",
-        *(f"stations.view_{name}" for name in ("site", "antenna", "dbsreceiver", "waiver", "operator")),
+        "licenses.view_licensee",
+        *(f"stations.view_{name}" for name in ("site", "antenna", "dbsreceiver", "survey", "waiver", "operator")),
     ],
     "Auditor": [*VIEW_RECORDS, *VIEW_SYSTEM, *NGSO_DATA],
 }

@@ -97,3 +97,13 @@ def test_an_upgrade_copies_the_embedded_database_first(with_a_site):
     assert "before its upgrade" in installation.run("deadlines").stderr
     (copy,) = (installation.home / "backups").iterdir()
     assert b"Ridge Road" in copy.read_bytes()
+
+
+def test_an_upgrade_ties_an_older_spacing_agreement_to_where_its_site_stands(with_a_site):
+    installation, model = with_a_site(), "from stations.models.consents import SpacingAgreement as Agreement\n"
+    installation.load("operators", "name,kind\nExample Orbit,ngso\n")
+    installation.python(f"{model}Agreement.objects.create(site_id=1, operator_id=1, signed_on='2024-02-01')")
+    installation.run("migrate", "stations", "0001")
+    installation.run("deadlines")
+    place = installation.python(f"{model}print(list(Agreement.objects.values_list('latitude', 'longitude').get()))")
+    assert place == [35.96, -83.92]

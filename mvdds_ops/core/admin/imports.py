@@ -123,7 +123,8 @@ def export(request: HttpRequest, kind_name: str) -> Any:
 
 def imports_of(user: Any) -> QuerySet[RecordImport]:
     """Everyone may follow their own uploads."""
-    rows = RecordImport.objects.select_related("created_by")
+    hidden = [kind.name for kind in all_kinds() if not kind.may_view(user)]
+    rows = RecordImport.objects.exclude(kind__in=hidden).select_related("created_by")
     return readable(rows, user) | rows.filter(created_by=user)
 
 

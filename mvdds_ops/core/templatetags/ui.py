@@ -1,16 +1,21 @@
 """Small pieces that every page shares."""
 
+import re
 from typing import Any
 
 from django import template
+from django.apps import apps
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from mvdds_ops.core.access import may_view
 from mvdds_ops.core.links import admin_url
+from mvdds_ops.core.offers import Action, offers_of
 
 register = template.Library()
 
 MARKS = {"pass": "✓", "fail": "✕", "attention": "!", "incomplete": "?", "neutral": "•"}
+_OF_A_RECORD = re.compile(r"/admin/(\w+)/(\w+)/(\d+)/(?:change|do/([\w-]+))/")
 
 
 @register.simple_tag
@@ -32,3 +37,23 @@ def action_url(record: Any, name: str) -> str:
 @register.simple_tag
 def export_url(record: Any, name: str) -> str:
     return admin_url(record, record.pk, "export", name)
+
+
+@register.filter
+def within_reach(url: str, user: Any) -> str:
+    """The address, or its record's if the user may only look, or "" if the user may not even do that."""
+    if not (found := _OF_A_RECORD.match(url)):
+        return url
+    model = apps.get_model(found[1], found[2])
+    if not may_view(user, model):
+        return ""
+    refused = any(each.name == found[4] and not each.allows(user, model) for each in offers_of(model, Action))
+    return admin_url(model, found[3]) if refused else url
+
+
+@register.simple_tag(takes_context=True)
+def link(context: Any, url: str, text: Any) -> SafeString:
+    """A link that never leads to a page that the user's role forbids."""
+    if url := within_reach(url, context["request"].user):
+        return format_html('<a href="{}">{}</a>', url, text)
+    return format_html("{}", text)
