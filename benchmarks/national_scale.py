@@ -181,7 +181,7 @@ def main() -> None:
             print(f"{'Page':44}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
             for page in PAGES:
                 # Taken in turns, so that other load falls on both. The first two warm the server.
-                pairs = [(small(page), large(page)) for _ in range(11)][2:]
+                pairs = [(small(page), large(page)) for _ in range(17)][2:]
                 few, many = map(statistics.median, zip(*pairs, strict=True))
                 print(f"{page:44}{few * 1000:11.0f}{many * 1000:14.0f}{many / few:7.1f}")
 

@@ -52,6 +52,7 @@ def add_business_days(day: date, days: int) -> date:
     return day
 
 
+@lru_cache(maxsize=4096)
 def filing_date(due_on: date) -> date:
     """The last day to file with the FCC: `due_on`, or the next day that the FCC is open (§1.4(j))."""
     while not is_business_day(due_on) or _is_inauguration_day(due_on):

@@ -21,7 +21,8 @@ Replies = dict[tuple[int, int | None], list[date]]
 def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterator[Deadline]:
     """Facts dated after a license's `today_of` are left out. Select the sites' licenses with them."""
     sites = list(sites)
-    todays = {site.pk: today_of(site.license) for site in sites}
+    by_license = {pk: today_of(site.license) for pk, site in {site.license_id: site for site in sites}.items()}
+    todays = {site.pk: by_license[site.license_id] for site in sites}
 
     def is_waiting(site_id: int, item: Round) -> bool:
         return not (item.operating_from and item.operating_from <= todays[site_id])

@@ -69,7 +69,7 @@ class CalendarForm(forms.Form):
     def deadlines(self, user: Any) -> list[Deadline]:
         about = self.cleaned_data["about"].casefold()
         found = open_deadlines(Scope(user, self.cleaned_data["as_of"]))
-        return [deadline for deadline in found if about in f"{deadline.subject} {deadline.title}".casefold()]
+        return [each for each in found if not about or about in f"{each.subject} {each.title}".casefold()]
 
 
 @staff_page("calendar/", "calendar", permission="")
