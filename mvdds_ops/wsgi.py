@@ -11,5 +11,3 @@ application = get_wsgi_application()
 # Load the routes before gunicorn forks, and keep the collector from walking all of this during requests.
 import_module(settings.ROOT_URLCONF)
 gc.freeze()
-# At the stock 700, a request that builds thousands of rows is stopped to collect again and again.
-gc.set_threshold(50_000)

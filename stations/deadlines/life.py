@@ -9,6 +9,7 @@ from django.utils import timezone
 from licenses.deadlines.shared import licenses_by_id
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.dates import add_days
@@ -24,19 +25,19 @@ from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
 from stations.queries.gates import DUTIES
 from stations.queries.revisions import BEFORE_OPERATION
 from stations.queries.rounds import rounds_of
-from stations.queries.site_dates import accepted_replies, site_dates
+from stations.queries.site_dates import accepted_replies, complaint_window, site_dates
 from stations.queries.studies import standings
 
 ON_THE_WAY = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
 
 
 def _sites(scope: Scope) -> QuerySet[Site]:
-    return scope.rows(Site.objects.all()).prefetch_related("license")
+    return scope.rows(Site.objects.all())
 
 
 def _with_licenses(scope: Scope, sites: QuerySet[Site]) -> list[Site]:
-    """For hundreds of sites, as `_sites` would give them but sooner."""
-    licenses, rows = licenses_by_id(scope), list(sites.prefetch_related(None).order_by())
+    """A site whose license was added in the last instant reads it for itself."""
+    licenses, rows = licenses_by_id(scope), list(sites)
     for site in rows:
         if site.license_id in licenses:
             Site.license.field.set_cached_value(site, licenses[site.license_id])
@@ -49,15 +50,26 @@ def _subject(site: Site) -> str:
 
 @deadline_source
 def site_deadlines(scope: Scope) -> Iterator[Deadline]:
-    # Most sites have been on the air for over a year, and have no date left. Two days cover any time zone.
-    long_ago = add_days(scope.as_of or timezone.localdate(), -368)
+    # Two days on either side cover any time zone.
+    day = scope.as_of or timezone.localdate()
+    long_ago, licenses = add_days(day, -368), licenses_by_id(scope)
+    extended = Q(license__in=FccOrder.objects.filter(subject="complaint_window_closes").values("license"))
+    restarted = Q(pk__in=SiteEvent.objects.filter(restarts=True).values("site"))
+    sites = _sites(scope).order_by()
+
+    # Most sites went on the air once, under one round of notice. That leaves one date, for a year.
+    settled = Q(commenced_on__lt=add_days(day, -2)) & ~restarted & ~extended
+    in_first_year = sites.filter(settled, commenced_on__gte=long_ago, license__in=licenses)
+    for pk, license_id, name, commenced_on in in_first_year.values_list("pk", "license", "name", "commenced_on"):
+        license = licenses[license_id]
+        yield complaint_window(license, name, admin_url(Site, pk), commenced_on, scope.today(license))
+
     recent_step = SiteEvent.objects.filter(site=OuterRef("pk"), on__gte=long_ago)
-    extended = FccOrder.objects.filter(license=OuterRef("license"), subject="complaint_window_closes")
     awaited = Q(status__in=[*ON_THE_WAY, Site.Status.SUSPENDED])
     planned = Q(status=Site.Status.PROPOSED, planned_start_on__isnull=False)
-    sites = _sites(scope).filter(awaited | planned | Exists(recent_step) | Exists(extended))
+    others = sites.exclude(settled).filter(awaited | planned | Exists(recent_step) | extended)
     needed = ["license", "name", "status", "revision_of", "planned_start_on", "commenced_on"]
-    for deadline in site_dates(_with_licenses(scope, sites.only(*needed)), scope.today):
+    for deadline in site_dates(_with_licenses(scope, others.only(*needed)), scope.today):
         if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
             yield deadline
 
@@ -106,7 +118,7 @@ def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
 @alert_source
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
-    sites = sorted(_with_licenses(scope, _sites(scope).filter(status__in=ON_THE_WAY)), key=str)
+    sites = sorted(_with_licenses(scope, _sites(scope).filter(status__in=ON_THE_WAY).order_by()), key=str)
     rounds = rounds_of(sites)
     studies = standings(sites, rounds)
     answered, uncleared = accepted_replies([site.pk for site in sites]), _uncleared_duties(sites)
@@ -140,14 +152,15 @@ def blocked_sites(scope: Scope) -> Iterator[Alert]:
 
 @alert_source
 def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
-    for site in _sites(scope).filter(status=Site.Status.OPERATING, latest__study__verdict="fail"):
+    failing = _sites(scope).filter(status=Site.Status.OPERATING, latest__study__verdict="fail")
+    for site in _with_licenses(scope, failing):
         title = "The site is on the air and its latest study fails"
         yield Alert(title, site.get_absolute_url(), _subject(site), "§101.105(a)(4)", urgent=True)
 
 
 @alert_source
 def suspended_sites(scope: Scope) -> Iterator[Alert]:
-    for site in _sites(scope).filter(status=Site.Status.SUSPENDED):
+    for site in _with_licenses(scope, _sites(scope).filter(status=Site.Status.SUSPENDED)):
         yield Alert("Operation is suspended", site.get_absolute_url(), _subject(site))
 
 

@@ -21,8 +21,7 @@ Replies = dict[tuple[int, int | None], list[date]]
 def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterator[Deadline]:
     """Facts dated after a license's `today_of` are left out. Select the sites' licenses with them."""
     sites = list(sites)
-    by_license = {pk: today_of(site.license) for pk, site in {site.license_id: site for site in sites}.items()}
-    todays = {site.pk: by_license[site.license_id] for site in sites}
+    todays = {site.pk: today_of(site.license) for site in sites}
 
     def is_waiting(site_id: int, item: Round) -> bool:
         return not (item.operating_from and item.operating_from <= todays[site_id])
@@ -43,6 +42,13 @@ def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterat
                 yield from dates.replies_due(replies)
                 yield from dates.anniversaries([*tests[site.pk], *tests[item.owner_id]])
             began_on = item.ended_on or date.max
+
+
+def complaint_window(license: Any, site_name: str, url: str, starts_on: date, today: date) -> Deadline:
+    """As the rule gives it, before any FCC order."""
+    title, rule = "Last day of the complaint year", notices.COMPLAINT_PERIOD.citation
+    last_day = notices.complaint_year_end(starts_on)
+    return Deadline("complaint_window_closes", title, license, last_day, today, rule, url, site_name, milestone=True)
 
 
 def accepted_replies(owner_ids: list[int]) -> Replies:
@@ -85,8 +91,8 @@ class _Dates:
         return [operator.name for operator in self.round.operators_of("dbs") if operator.pk not in governing]
 
     def complaint_window(self, starts_on: date) -> Deadline:
-        last_day, rule = notices.complaint_year_end(starts_on), notices.COMPLAINT_PERIOD.citation
-        return self._date("complaint_window_closes", "Last day of the complaint year", last_day, rule)
+        plain = complaint_window(self.site.license, self.site.name, "", starts_on, self.today)
+        return self._date(plain.kind, plain.title, plain.due_on, plain.rule)
 
     def notice_due(self) -> Iterator[Deadline]:
         site, governing = self.site, self.round.governing("dbs", self.today)

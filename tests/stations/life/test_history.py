@@ -1,16 +1,18 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from licenses.actions.terms import grant_renewal, record_renewal_filed
-from mvdds_ops.core.agenda import Scope
+from mvdds_ops.core.agenda import Scope, open_deadlines
 from stations.actions.commencement import commence_operation
 from stations.actions.history import confirm_imported_notice, import_history
 from stations.deadlines import life
+from stations.models.sites import Site
 from stations.queries.clocks import history_dates_of, study_dates
 from stations.queries.complaint_years import complaint_years
+from stations.queries.site_dates import site_dates
 from tests.factories.licenses import LicenseeFactory
 from tests.factories.life import operating_site, restart_complaint_year
 from tests.factories.stations import DbsOperatorFactory, SiteFactory
@@ -114,3 +116,18 @@ def test_deadlines_and_alerts_make_no_query_per_site(walk):
         return len(queries)
 
     assert queries_after_adding(1) == queries_after_adding(4)
+
+
+@pytest.mark.parametrize("days", [-1, 0, 2, 3, 364, 365, 366, 369])
+def test_the_calendar_and_a_sites_own_page_agree_on_its_dates(days):
+    day = date(2024, 6, 3) + timedelta(days)
+    plain = operating_site(name="Plain")
+    restarted, retired = (operating_site(name=name, license=plain.license) for name in ("Restarted", "Retired"))
+    restart_complaint_year(restarted, on=date(2025, 1, 10), dbs_notified_on=date(2024, 10, 1))
+    import_history(retired, retired_on=date(2024, 8, 1))
+    sites = Site.objects.filter(license=plain.license)
+    own = [each for each in site_dates(sites, lambda license: day) if each.days_left >= 0]
+    listed = [each for each in open_deadlines(Scope(as_of=day)) if each.site]
+    assert listed == sorted(own, key=lambda each: (each.due_on, each.key))
+    closing = [each.due_on for each in listed if (each.site, each.kind) == ("Plain", "complaint_window_closes")]
+    assert closing == ([date(2025, 6, 3)] if 0 <= days <= 365 else [])
