@@ -1,6 +1,6 @@
 import pytest
 
-from tests.factories.stations import DbsReceiverFactory, SiteFactory
+from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, SiteFactory
 
 pytestmark = pytest.mark.django_db
 
@@ -22,3 +22,11 @@ def test_a_long_list_is_offered_beside_other_matches_and_searched_when_there_are
     listed = search(admin_client, "elm").text
     assert ("Search the DBS dishes too" in listed, dish.get_absolute_url() in listed) == (True, False)
     assert search(admin_client, "12 elm").url == dish.get_absolute_url()
+
+
+def test_the_shorter_of_two_long_lists_is_searched_first(admin_client):
+    dish = DbsReceiverFactory(pk=10_000_000, identifier="ELM-1")
+    station = NgsoReceiverFactory(pk=100_000, identifier="ELM-2")
+    listed = search(admin_client, "elm").text
+    assert (station.get_absolute_url() in listed, dish.get_absolute_url() in listed) == (True, False)
+    assert "Search the DBS dishes too" in listed

@@ -12,7 +12,7 @@ from mvdds_ops.core.site import JOB_SECTIONS, render_page, staff_page
 
 ROWS = 8
 # A search reads every row, so a list this long is read only when no shorter one has a match.
-LONG_LIST = 200_000
+LONG_LIST = 50_000
 
 
 def _list_url(model_admin: Any, text: str) -> str:
@@ -30,9 +30,9 @@ def _searched_lists(request: HttpRequest) -> list[Any]:
     return sorted(lists, key=lambda item: (JOB_SECTIONS.index(item.section), item.menu_order))
 
 
-def _is_long(model_admin: Any) -> bool:
+def _length(model_admin: Any) -> int:
     """By the highest id, since counting would itself read every row."""
-    return model_admin.model._default_manager.aggregate(last=Max("pk", default=0))["last"] > LONG_LIST
+    return model_admin.model._default_manager.aggregate(last=Max("pk", default=0))["last"]
 
 
 def _matches(request: HttpRequest, lists: list[Any], text: str) -> list[dict[str, Any]]:
@@ -49,10 +49,11 @@ def _matches(request: HttpRequest, lists: list[Any], text: str) -> list[dict[str
 def search(request: HttpRequest) -> HttpResponse:
     text = " ".join(request.GET.get("q", "").replace("\0", "").split()[:10])[:200]
     lists = _searched_lists(request) if text else []
-    unread = [each for each in lists if _is_long(each)]
+    lengths = {each: _length(each) for each in lists}
+    unread = sorted((each for each in lists if lengths[each] > LONG_LIST), key=lengths.__getitem__)
     groups = _matches(request, [each for each in lists if each not in unread], text)
-    if not groups:
-        groups, unread = _matches(request, unread, text), []
+    while unread and not groups:
+        groups = _matches(request, [unread.pop(0)], text)
     if not unread and len(groups) == 1 and len(groups[0]["rows"]) == 1:
         return redirect(groups[0]["rows"][0])
     further = [{"name": each.opts.verbose_name_plural, "url": _list_url(each, text)} for each in unread]
