@@ -127,6 +127,7 @@ RESOURCES = [
     Resource("spacing-agreements", "stations.SpacingAgreement", ALL),
     Resource("coordination-agreements", "stations.CoordinationAgreement", ALL),
     Resource("incumbents", "stations.Incumbent", ALL),
+    Resource("incumbent-lists", "stations.IncumbentList", ALL),
     Resource("incumbent-agreements", "stations.IncumbentAgreement", ALL),
     Resource("notices", "stations.Notice"),
     Resource("deliveries", "stations.Delivery"),

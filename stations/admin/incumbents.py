@@ -4,11 +4,13 @@ from datetime import date
 from typing import Any
 
 from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from stations.engine.inputs import SiteSpec
 from stations.models.consents import IncumbentAgreement
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import Incumbent, IncumbentList
 from stations.models.sites import Site
 from stations.queries.extensions import Extension, Extra, extend_studies
 from stations.queries.incumbents import agreements_signed, incumbents_check, incumbents_digest
@@ -55,6 +57,23 @@ class IncumbentAdmin(RecordAdmin):
         ("Far end", {"fields": ["transmitter_latitude", "transmitter_longitude", "transmitter_eirp_dbm"]}),
     ]
 
+    def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        links = []
+        if request.user.has_perm("stations.view_incumbentlist"):
+            complete = IncumbentList.objects.first()
+            label = f"Complete as of {complete.listed_on}" if complete else "Not known to be complete"
+            links.append({"label": label, "url": reverse("admin:stations_incumbentlist_changelist")})
+        return super().changelist_view(request, {"list_links": links, **(extra_context or {})})
+
+
+@admin.register(IncumbentList)
+class IncumbentListAdmin(RecordAdmin):
+    list_display = ["source", "listed_on"]
+    empty_help = (
+        "Once every public-safety link in the band is on record, say so here. Until then, each site needs its own "
+        "search of the FCC's records before it goes on the air."
+    )
+
 
 def _agreements(site: Site, as_of: date) -> list[Any]:
     return [
@@ -68,6 +87,11 @@ def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
 
 
 extend_studies(
-    Extension("the point-to-point incumbents", lambda site, as_of: incumbents_digest(site), _run, watch=[Incumbent])
+    Extension(
+        "the point-to-point incumbents",
+        lambda site, as_of: incumbents_digest(site),
+        _run,
+        watch=[Incumbent, IncumbentList],
+    )
 )
 extend_studies(Extension("the agreements with incumbents", _agreements, watch=[IncumbentAgreement]))

@@ -76,6 +76,7 @@ def _remedies(site: Site, name: str, status: str) -> Iterator[tuple[str, str, st
             yield "add_coordinationagreement", "Record coordination agreement", action_url(site, "record-coordination")
         case "incumbents", "attention":
             yield "add_incumbent", "Import incumbents", reverse("admin:import_upload", args=["uls_incumbents"])
+            yield "add_incumbentlist", "Record the list as complete", reverse("admin:stations_incumbentlist_add")
         case "incumbents", "fail" | "incomplete":
             yield "view_incumbent", "Open the incumbents", reverse("admin:stations_incumbent_changelist")
             if status == "fail":

@@ -9,7 +9,7 @@ from mvdds_ops.rules.dates import add_days
 from stations.demo.sites import PASSING
 from stations.models.consents import IncumbentAgreement
 from stations.models.coordination import CoordinationAgreement
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import Incumbent, IncumbentList
 
 _LETTER = b"Fictional coordination agreement, made for the demo. It binds nobody.\n"
 
@@ -48,6 +48,7 @@ def add_demo_neighbors() -> None:
         transmitter_longitude=-83.74,
         transmitter_eirp_dbm=68,
     )
+    IncumbentList.objects.create(source="Example list (fictional)", listed_on=add_days(license.today(), -300))
     IncumbentAgreement.objects.create(
         site=license.sites.get(name=PASSING),
         incumbent=link,

@@ -7,6 +7,7 @@ from mvdds_ops.core.models.base import Record
 from mvdds_ops.core.tables.coordinates import check_point
 from mvdds_ops.errors import InputError
 from stations.models.places import Place, PlaceQuerySet, between
+from stations.models.surveys import is_in_the_future
 
 
 def _optional(label: str, low: float, high: float, help_text: str = "") -> models.FloatField:
@@ -56,3 +57,30 @@ class Incumbent(Record, Place):
                 check_point(latitude, longitude)
             except InputError as error:
                 raise ValidationError({"transmitter_longitude": str(error)}) from error
+
+
+class IncumbentList(Record):
+    """A person's word that no public-safety link is missing. The links themselves cannot show that."""
+
+    licensee_path = None
+
+    source = models.CharField(
+        max_length=200, help_text="Such as the FCC's complete microwave file, l_micro.zip. A daily file is not enough."
+    )
+    listed_on = models.DateField(
+        "complete as of",
+        help_text="Save this only if every public-safety link in the band, anywhere in the country, is now on record. "
+        "First add any that the import's notes name as left out.",
+    )
+
+    class Meta:
+        verbose_name = "complete list of incumbents"
+        verbose_name_plural = "complete lists of incumbents"
+        ordering = ["-listed_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.source}, as of {self.listed_on}"
+
+    def clean(self) -> None:
+        if self.listed_on and is_in_the_future(self.listed_on):
+            raise ValidationError({"listed_on": "This date is in the future."})

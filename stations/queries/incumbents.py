@@ -15,7 +15,7 @@ from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check, flo
 from stations.engine.inputs import SiteSpec
 from stations.engine.scene import Scene
 from stations.models.consents import IncumbentAgreement
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import Incumbent, IncumbentList
 from stations.models.sites import Site
 from stations.queries.consents import incumbent_agreements_of
 
@@ -46,19 +46,16 @@ def agreements_signed(site: Site, as_of: date) -> list[IncumbentAgreement]:
     return list(incumbent_agreements_of(site).filter(signed_on__lte=as_of))
 
 
-def _in_band() -> QuerySet[Incumbent]:
-    return Incumbent.objects.filter(frequency_mhz__range=FREQUENCIES_MHZ)
-
-
 def _around(latitude: float, longitude: float) -> QuerySet[Incumbent]:
-    return Incumbent.objects.around(latitude, longitude, PROTECTED_WITHIN_KM * 1000) & _in_band()
+    near = Incumbent.objects.around(latitude, longitude, PROTECTED_WITHIN_KM * 1000)
+    return near.filter(frequency_mhz__range=FREQUENCIES_MHZ)
 
 
 def incumbents_digest(site: Site) -> str:
     rows = _around(site.latitude, site.longitude).values_list(
         "call_sign", "path_number", "public_safety", *_LINK_FIELDS
     )
-    return hashlib.sha256(repr([_in_band().exists(), list(rows)]).encode()).hexdigest()
+    return hashlib.sha256(repr([IncumbentList.objects.exists(), list(rows)]).encode()).hexdigest()
 
 
 def _study(incumbent: Incumbent, scene: Scene) -> Interference:
@@ -134,12 +131,14 @@ def _finding(protected: int, known: list[Interference]) -> tuple[str, str, str]:
             f"The wanted signal is unknown at {counted(unknown, 'public-safety receiver')}.",
             "Record each one's transmitter position and EIRP, or its received level and antenna gain.",
         )
+    found = f"No public-safety receiver is on record within {PROTECTED_WITHIN_KM} km."
     if protected:
-        return PASS, f"The carrier-to-interference ratio is met at {counted(protected, 'public-safety receiver')}.", ""
-    if _in_band().exists():
-        return PASS, f"No public-safety receiver is on record within {PROTECTED_WITHIN_KM} km.", ""
+        found = f"The carrier-to-interference ratio is met at {counted(protected, 'public-safety receiver')}."
+    if complete := IncumbentList.objects.first():
+        return PASS, f"{found} The list was complete on {complete.listed_on}.", ""
     return (
         ATTENTION,
-        "No incumbents in this band have been imported, so none was checked.",
-        "Import the FCC's microwave licenses, or confirm from its records that no public-safety link is near.",
+        f"{found} The list of incumbents is not known to be complete.",
+        "Import the FCC's complete microwave file and record the list as complete, or search its records for "
+        "public-safety links near this site.",
     )

@@ -4,7 +4,7 @@ from typing import Any
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind, register
 from mvdds_ops.core.tables.columns import Integer, Latitude, Longitude, Number, Text, YesNo
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import Incumbent, IncumbentList
 
 COLUMNS = [
     Text("call_sign", required=True, upper=True, max_length=12, help="The incumbent's.", example="WXYZ123"),
@@ -26,7 +26,13 @@ COLUMNS = [
 NAMES = [column.name for column in COLUMNS]
 
 
+def note_if_partial(batch: Batch) -> None:
+    if not IncumbentList.objects.exists():
+        batch.note("Studies take the list of incumbents as partial until you record it as complete, on its page.")
+
+
 def load(batch: Batch) -> None:
+    note_if_partial(batch)
     for row in batch.table:
         with batch.checking(row):
             key = {**row.pick("call_sign", "frequency_mhz"), "path_number": row["path_number"] or 1}

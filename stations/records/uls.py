@@ -13,6 +13,7 @@ from mvdds_ops.core.uls.links import Link
 from mvdds_ops.core.uls.reader import UlsExtract, read_links
 from mvdds_ops.rules.emissions import BAND
 from stations.models.incumbents import Incumbent
+from stations.records.incumbents import note_if_partial
 
 KEY = ("call_sign", "path_number", "frequency_mhz")
 
@@ -50,6 +51,8 @@ def _plausible(batch: Batch, link: Link) -> dict[str, Any]:
 
 def load(batch: Batch) -> None:
     extract: UlsExtract = batch.content
+    if extract.links:
+        note_if_partial(batch)
     for link in extract.links:
         key = {name: getattr(link, name) for name in KEY}
         # A stand-in never undoes what staff have entered since.

@@ -5,7 +5,7 @@ from factory.django import DjangoModelFactory
 
 from mvdds_ops.core.documents import new_file
 from stations.models.coordination import CoordinationAgreement
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import Incumbent, IncumbentList
 from stations.queries.neighbors import current_view
 from tests.factories.ground import point_at
 from tests.factories.licenses import LicenseFactory, counties
@@ -38,3 +38,7 @@ class IncumbentFactory(DjangoModelFactory):
     latitude, longitude = point_at(35.96, -83.92, 180, 20_000)
     transmitter_latitude, transmitter_longitude = point_at(35.96, -83.92, 180, 30_000)
     transmitter_eirp_dbm = 70
+
+
+def vouch_for_incumbents():
+    return IncumbentList.objects.create(source="l_micro.zip", listed_on=date(2020, 1, 5))

@@ -11,7 +11,7 @@ from stations.actions.deliveries import record_delivery
 from stations.actions.notices import issue_notices
 from stations.actions.revisions import assess_revision, propose_revision
 from stations.actions.studies import study_site
-from tests.factories.neighbors import IncumbentFactory, coordinate
+from tests.factories.neighbors import coordinate, vouch_for_incumbents
 from tests.factories.stations import DbsOperatorFactory, NgsoOperatorFactory, SiteFactory, SurveyFactory, survey_around
 
 NOTICE_DAY = date(2026, 3, 2)
@@ -41,7 +41,7 @@ class Walk:
         self.operators = [self.dbs, self.other_dbs, self.ngso]
         survey_around(self.site)
         coordinate(self.site)
-        IncumbentFactory(public_safety=False)
+        vouch_for_incumbents()
 
     def notify(self, *operators, site=None, received=True):
         """Hand over notices today, and return the deliveries."""

@@ -11,7 +11,7 @@ from stations.queries.incumbents import agreements_signed, incumbents_check
 from stations.queries.specs import site_spec
 from stations.queries.studies import is_stale, what_changed
 from tests.factories.ground import ground
-from tests.factories.neighbors import IncumbentFactory
+from tests.factories.neighbors import IncumbentFactory, vouch_for_incumbents
 from tests.factories.stations import SiteFactory
 from tests.factories.tables import import_text
 
@@ -19,6 +19,11 @@ pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
 
 # Against 10 dBm, the factory's link has C/I = its EIRP - 10 + 6.02 (twice the distance) + 47 (the site is behind it).
 EIRP_FOR_90_DB, EIRP_FOR_56_DB = 46.98, 12.98
+
+
+@pytest.fixture(autouse=True)
+def complete_list():
+    return vouch_for_incumbents()
 
 
 def check(terrain=None, **fields):
@@ -79,9 +84,28 @@ def test_other_incumbents_are_listed_only_and_other_bands_are_ignored():
     assert found.details == ("KXYZ1 path 1, 12,450 MHz (20.0 km): not public safety, so not entitled to protection.",)
 
 
-def test_an_empty_list_is_no_pass_and_a_new_incumbent_outdates_the_study():
-    study = study_site(site := SiteFactory())
+@pytest.mark.parametrize("links", [[], [{"latitude": 45, "longitude": -69}], [{"transmitter_eirp_dbm": 70}]])
+def test_a_list_is_no_pass_until_it_is_recorded_as_complete(complete_list, links, admin_client):
+    complete_list.delete()
+    for fields in links:
+        IncumbentFactory(**fields)
+    study = study_site(site := SiteFactory(antenna__pattern="isotropic"))
     assert study.checks["incumbents"]["status"] == "attention"
+    add = "/admin/stations/incumbentlist/add/"
+    assert add in admin_client.get(study.get_absolute_url()).text
+    assert "in the future" in admin_client.post(add, {"source": "l_micro.zip", "listed_on": "2200-01-01"}).text
+    assert not is_stale(study)
+    admin_client.post(add, {"source": "l_micro.zip", "listed_on": "2024-01-07"})
+    assert what_changed(study) == ["the point-to-point incumbents"]
+    found = study_site(site).checks["incumbents"]
+    assert (found["status"], "complete on 2024-01-07" in found["summary"]) == ("pass", True)
+
+
+def test_a_new_incumbent_outdates_the_study_and_fails_it_even_on_a_partial_list(complete_list):
+    complete_list.delete()
+    study = study_site(site := SiteFactory())
+    outcome = import_text("incumbents", "call_sign,public_safety,frequency_mhz,lat,lon\nWXYZ1,no,12450,36,-84\n")
+    assert "as partial" in outcome.notes[-1]
     IncumbentFactory(transmitter_eirp_dbm=0)
     assert is_stale(study)
     assert study_site(site).verdict == "fail"

@@ -14,7 +14,7 @@ from stations.actions.deliveries import record_receipt, void_delivery
 from stations.actions.history import import_history
 from stations.actions.replies import record_reply
 from stations.actions.studies import study_site
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import IncumbentList
 from stations.models.operators import Operator
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker
@@ -280,8 +280,8 @@ def test_construction_on_a_list_older_than_the_ngso_notice_waits_for_the_time_to
     assert walk.site.status == "under_construction"
 
 
-def test_a_site_that_was_checked_against_no_incumbents_needs_a_search_on_record(walk):
-    Incumbent.objects.all().delete()
+def test_a_site_that_was_checked_against_a_partial_list_needs_a_search_on_record(walk):
+    IncumbentList.objects.all().delete()
     walk.ready()
     [reason] = refusal(commence_operation, walk.site)
     assert "public-safety links is not on record" in reason

@@ -11,7 +11,7 @@ from stations.actions.deliveries import record_delivery
 from stations.actions.notices import issue_notices
 from stations.actions.replies import submit_reply
 from stations.actions.studies import study_site
-from stations.models.incumbents import Incumbent
+from stations.models.incumbents import IncumbentList
 from stations.models.replies import DbsReply
 from stations.models.sites import Site
 from stations.queries.reply_links import reply_url
@@ -134,7 +134,7 @@ def test_an_operator_whose_reply_waits_to_be_read_is_not_called_silent(walk, go_
 
 
 def test_a_study_offers_a_clearance_once_the_design_is_fixed_and_then_says_that_it_is_on_record(walk, admin_client):
-    Incumbent.objects.all().delete()
+    IncumbentList.objects.all().delete()
 
     def page():
         return admin_client.get(current_study(walk.site).get_absolute_url()).text
