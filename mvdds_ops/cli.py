@@ -1,5 +1,6 @@
 """The `mvdds-ops` command, which `manage.py` also runs."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -27,13 +28,23 @@ def _overview() -> str:
     return "\n".join(["Usage: mvdds-ops COMMAND [OPTIONS]", "", *lines, "", closing])
 
 
+def _run_alone(command: str, arguments: list[str]) -> int:
+    # The matrices are too small for OpenBLAS's threads to earn their start, and imports leave nothing to collect.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
+    module = import_module(STAND_ALONE_COMMANDS[command])
+    gc.freeze()
+    gc.enable()
+    return module.main(arguments)
+
+
 def _run(argv: list[str]) -> int:
     command = argv[1] if len(argv) > 1 else "help"
     if command in ("version", "--version"):
         print(__version__)
         return 0
     if command in STAND_ALONE_COMMANDS:
-        return import_module(STAND_ALONE_COMMANDS[command]).main(argv[2:])
+        return _run_alone(command, argv[2:])
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mvdds_ops.settings")
     if len(argv) <= 2 and command in ("help", "-h", "--help"):
         print(_overview())

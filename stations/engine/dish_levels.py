@@ -7,11 +7,14 @@ import numpy as np
 
 from mvdds_ops.radio.flux import Dishes, chunks, to_db
 from mvdds_ops.radio.geometry import Floats
+from mvdds_ops.threads import map_ahead
 from stations.engine.inputs import Assumptions
 from stations.engine.receivers import DbsReceivers
 from stations.engine.scene import Scene, credited
 
 Rows = slice | np.ndarray
+# Some receivers, and the satellites that they share.
+Group = tuple[Rows, Sequence[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +48,39 @@ def place(scene: Scene, receivers: DbsReceivers) -> Placement:
     return Placement(amsl_m, np.maximum(amsl_m, mapped_m + height_m) if scene.terrain else mapped_m)
 
 
-def batches(receivers: DbsReceivers, amsl_m: Floats, assumptions: Assumptions) -> Iterator[tuple[Rows, Dishes]]:
-    """The receivers in small groups that share their satellites."""
+def _groups(receivers: DbsReceivers, assumptions: Assumptions) -> Iterator[Group]:
     groups = receivers.satellites_deg_west
     for code, own in enumerate(groups.values):
         members = None if len(groups.values) == 1 else np.flatnonzero(groups.codes == code)
         for part in chunks(len(receivers) if members is None else len(members)):
-            rows = part if members is None else members[part]
-            position = receivers.latitude[rows], receivers.longitude[rows], amsl_m[rows]
-            yield rows, Dishes(*position, assumptions.dish, own or assumptions.satellites_deg_west)
+            yield part if members is None else members[part], own or assumptions.satellites_deg_west
+
+
+def _batch(receivers: DbsReceivers, amsl_m: Floats, assumptions: Assumptions, group: Group) -> tuple[Rows, Dishes]:
+    rows, satellites = group
+    return rows, Dishes(receivers.latitude[rows], receivers.longitude[rows], amsl_m[rows], assumptions.dish, satellites)
+
+
+def batches(receivers: DbsReceivers, amsl_m: Floats, assumptions: Assumptions) -> Iterator[tuple[Rows, Dishes]]:
+    """The receivers in small groups that share their satellites."""
+    return (_batch(receivers, amsl_m, assumptions, group) for group in _groups(receivers, assumptions))
 
 
 def dish_levels(
     scene: Scene, receivers: DbsReceivers, progress: Callable[[float], None] = lambda fraction: None
 ) -> DishLevels:
-    assumptions, placement = scene.site.assumptions, place(scene, receivers)
+    assumptions, placement, station = scene.site.assumptions, place(scene, receivers), scene.station
     terrain_db = scene.shielding_db(receivers.latitude, receivers.longitude, placement.path_amsl_m)
     epfd, sees_none, done = np.empty(len(receivers)), np.empty(len(receivers), dtype=bool), 0
-    for rows, dishes in batches(receivers, placement.amsl_m, assumptions):
-        level = dishes.epfd_db(scene.station, credited(terrain_db, rows), assumptions.interference_factor_db)
+
+    def fill(group: Group) -> int:
+        rows, dishes = _batch(receivers, placement.amsl_m, assumptions, group)
+        level = dishes.epfd_db(station, credited(terrain_db, rows), assumptions.interference_factor_db)
         epfd[rows], sees_none[rows] = level - _filled(receivers.shielding_db[rows], 0.0), dishes.sees_none
-        done += len(level)
+        return len(level)
+
+    for count in map_ahead(fill, _groups(receivers, assumptions)):
+        done += count
         progress(done / len(receivers))
     return DishLevels(placement, terrain_db, epfd, sees_none)
 

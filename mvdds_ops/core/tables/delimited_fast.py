@@ -15,6 +15,7 @@ from mvdds_ops.core.tables.header import Header
 from mvdds_ops.core.tables.limits import MAX_LINE_CHARACTERS, MB
 from mvdds_ops.core.tables.sheet import Sheet, Source
 from mvdds_ops.text import LEGACY_ENCODING
+from mvdds_ops.threads import map_ahead
 
 BLOCK_BYTES = 2 * MB
 _QUOTE = ord('"')
@@ -80,7 +81,7 @@ def read_regular(source: Source, header: Header, header_row: int, encoding: str,
 
 
 def _blocks(file: IO[bytes]) -> Iterator[bytes]:
-    """Whole rows, a few megabytes at a time. Arrow's own streaming would read ahead on a thread of its own."""
+    """Whole rows, a few megabytes at a time. Arrow's own streaming would read the file on a thread of its own."""
     rest = b""
     while chunk := file.read(BLOCK_BYTES):
         block = rest + chunk
@@ -104,7 +105,11 @@ def _batches(file: IO[bytes], names: list[str], encoding: str, delimiter: str) -
     converting = arrow_csv.ConvertOptions(
         column_types=dict.fromkeys(names, pa.string()), null_values=[""], strings_can_be_null=True, check_utf8=False
     )
-    for block in _blocks(file):
+
+    def parse(block: bytes) -> list[pa.RecordBatch]:
         if encoding == LEGACY_ENCODING:
             block = block.decode(encoding).encode()
-        yield from arrow_csv.read_csv(pa.BufferReader(block), reading, parsing, converting).to_batches()
+        return arrow_csv.read_csv(pa.BufferReader(block), reading, parsing, converting).to_batches()
+
+    for batches in map_ahead(parse, _blocks(file)):
+        yield from batches
