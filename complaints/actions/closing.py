@@ -10,7 +10,7 @@ from complaints.actions.correspondence import log_step, mail_customer, require_i
 from complaints.actions.triage import triage_complaint
 from complaints.models.choices import TURNED_DOWN, Classification, Outcome, Status
 from complaints.models.complaints import Complaint
-from complaints.models.correspondence import Message
+from complaints.models.correspondence import CLOSED, Message
 from complaints.models.fieldwork import Visit
 from complaints.queries.classes import SiteClass, classes_of
 from complaints.queries.interference import standing_visits, uncorrected_visits, unverified_visits
@@ -119,7 +119,7 @@ def close_complaint(
     complaint.responded_on, complaint.customer_waiting = complaint.responded_on or complaint.resolved_on, False
     complaint.credit(user).save()
     ruled_out = " The other sites were ruled out." if other_sites_ruled_out else ""
-    note = log_step(complaint, f"Closed: {complaint.get_outcome_display()}.{ruled_out} {reason}", user)
+    note = log_step(complaint, f"{CLOSED} {complaint.get_outcome_display()}.{ruled_out} {reason}", user)
     if complaint.duplicate_of:
         log_step(complaint.duplicate_of, f"{complaint.reference} was closed as a duplicate of this complaint.", user)
     if message:

@@ -6,6 +6,9 @@ from complaints.models.complaints import Complaint
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Evidence
 
+# How the automatic note of a closing begins.
+CLOSED = "Closed:"
+
 
 class Note(Evidence):
     """For staff only. An `automatic` note records a step that was taken."""

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from complaints import wording
 from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
+from complaints.models.correspondence import CLOSED
 from mvdds_ops.core.offers import Download
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.errors import Refused
@@ -53,6 +54,13 @@ def acknowledgment_letter(complaint: Complaint, *, user: Any = None) -> Download
         return _letter(complaint, "acknowledgment", [wording.acknowledgment(complaint)])
 
 
+def _said_since_closing(complaint: Complaint) -> list[str]:
+    """A customer who gets the letter may never open the page that shows these messages."""
+    if (closed := complaint.notes.filter(automatic=True, text__startswith=CLOSED).last()) is None:
+        return []
+    return [each.text for each in complaint.messages.filter(from_customer=False, created_at__gte=closed.created_at)]
+
+
 def resolution_letter(complaint: Complaint, *, user: Any = None) -> Download:
     if not complaint.is_closed:
         raise Refused("Close the complaint first.")
@@ -62,4 +70,5 @@ def resolution_letter(complaint: Complaint, *, user: Any = None) -> Download:
             "If you disagree, or the trouble returns, please tell us. You may also contact the Federal Communications "
             "Commission. The rule is 47 CFR §101.1440."
         )
-        return _letter(complaint, "resolution", [wording.outcome_words(complaint), "\n".join(work), closing])
+        paragraphs = [wording.outcome_words(complaint), "\n".join(work), *_said_since_closing(complaint), closing]
+        return _letter(complaint, "resolution", paragraphs)

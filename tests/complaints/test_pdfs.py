@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from complaints.actions.closing import close_complaint
-from complaints.actions.correspondence import add_note
+from complaints.actions.correspondence import add_note, message_customer
 from complaints.actions.fieldwork import record_remedy, record_visit
 from complaints.actions.intake import add_customer_message
 from complaints.pdfs.case_file import case_file
@@ -65,3 +65,11 @@ def test_a_year_that_still_runs_is_interim_and_a_proposed_site_has_none(pdf_text
         close_out_report(proposed)
     site = operating_site(name="New", license=proposed.license, commenced_on=proposed.today())
     assert "INTERIM" in pdf_text(close_out_report(site).content)
+
+
+def test_the_resolution_letter_has_the_closing_message_and_no_earlier_one(complaint_site, pdf_text):
+    complaint = triaged_complaint()
+    message_customer(complaint, text="We will call on Monday.")
+    close_complaint(complaint, outcome="withdrawn", reason="INTERNAL", message="Call <b>us</b> if the tree grows back.")
+    letter = pdf_text(resolution_letter(complaint).content)
+    assert [words in letter for words in ("Call <b>us</b> if the tree", "Monday", "INTERNAL")] == [True, False, False]
