@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -60,7 +61,8 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     # Most sites went on the air once, under one round of notice. That leaves one date, for a year.
     settled = Q(commenced_on__lt=add_days(day, -2)) & ~restarted & ~extended
     in_first_year = sites.filter(settled, commenced_on__gte=long_ago, license__in=licenses)
-    for pk, license_id, name, commenced_on in in_first_year.values_list("pk", "license", "name", "commenced_on"):
+    rows: Any = in_first_year.values_list("pk", "license", "name", "commenced_on")
+    for pk, license_id, name, commenced_on in rows:
         license = licenses[license_id]
         yield complaint_window(license, name, admin_url(Site, pk), commenced_on, scope.today(license))
 

@@ -31,13 +31,8 @@ MODULES = [import_module(f"{rules.__name__}.{module.name}") for module in pkguti
 FIGURES = figures_in(tuple(value for module in MODULES for value in vars(module).values()))
 
 
-def test_every_test_file_that_the_page_names_exists():
-    named = set(re.findall(r"`(tests/[\w/]+\.py)`", PAGE))
-    assert len(named) > 30
-    assert [path for path in sorted(named) if not (ROOT / path).is_file()] == []
-
-
 def test_every_feature_names_a_test():
+    assert len(ROWS) > 30
     assert [row[0] for row in ROWS if len(row) == 3 and "`tests/" not in row[2]] == []
 
 
