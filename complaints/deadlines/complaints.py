@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from urllib.parse import urlencode
 
 from django.conf import settings
 from django.db.models import Count, Max, Min, Q
@@ -15,6 +14,7 @@ from complaints.queries.interference import uncorrected_visits
 from complaints.queries.queue import UNCLOSED, without_site
 from licenses.deadlines.shared import licenses_by_id
 from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.links import admin_url
 from mvdds_ops.rules.complaints import DUTIES, RULE
 from mvdds_ops.rules.dates import add_business_days
 from mvdds_ops.words import counted
@@ -24,8 +24,8 @@ TRIAGE_GRACE = timedelta(minutes=15)
 MAX_COUNTED = 999
 
 
-def _queue_url(**filters: object) -> str:
-    return reverse("admin:complaints_complaint_changelist") + "?" + urlencode(filters)
+def _queue() -> str:
+    return reverse("admin:complaints_complaint_changelist")
 
 
 @deadline_source
@@ -35,7 +35,7 @@ def targets(scope: Scope) -> Iterator[Deadline]:
         unclosed = (unclosed | Q(resolved_on__gt=scope.as_of)) & Q(received_on__lte=scope.as_of)
         unanswered |= Q(responded_on__gt=scope.as_of)
     rows = scope.rows(Complaint.objects.filter(unclosed)).exclude(license=None)
-    licenses = licenses_by_id(scope)
+    licenses, queue = licenses_by_id(scope), _queue()
     for kind, verb, days, subset in (
         ("complaint_response_due", "Respond to", settings.MVDDS_COMPLAINT_RESPONSE_DAYS, rows.filter(unanswered)),
         ("complaint_resolution_due", "Resolve", settings.MVDDS_COMPLAINT_RESOLUTION_DAYS, rows),
@@ -54,9 +54,7 @@ def targets(scope: Scope) -> Iterator[Deadline]:
                 due_on=add_business_days(group["oldest"], days),
                 today=scope.today(license),
                 rule="Desk target",
-                url=Complaint(pk=group["last"]).get_absolute_url()
-                if single
-                else _queue_url(license__id__exact=license.pk),
+                url=admin_url(Complaint, group["last"]) if single else f"{queue}?license__id__exact={license.pk}",
             )
 
 
@@ -91,4 +89,4 @@ def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
     ):
         if count := subset[: MAX_COUNTED + 1].count():
             many = counted(count, "complaint") if count <= MAX_COUNTED else f"Over {MAX_COUNTED} complaints"
-            yield Alert(f"{many} {words}", _queue_url(view=view), "Complaint queue", urgent=urgent)
+            yield Alert(f"{many} {words}", f"{_queue()}?view={view}", "Complaint queue", urgent=urgent)

@@ -32,7 +32,10 @@ class Scope:
         return readable(rows, self.user)
 
     def today(self, license: Any) -> date:
-        return self.as_of or today_in(str(license.time_zone))
+        zone = license.time_zone
+        if zone not in self.readings:
+            self.readings[zone] = self.as_of or today_in(str(zone))
+        return self.readings[zone]
 
 
 def once_per_scope(read: Callable[[Scope], T]) -> Callable[[Scope], T]:
@@ -47,7 +50,8 @@ def once_per_scope(read: Callable[[Scope], T]) -> Callable[[Scope], T]:
     return reading
 
 
-@dataclass(frozen=True)
+# Not frozen, which would make each of the thousands in an agenda four times as slow to build.
+@dataclass(slots=True, unsafe_hash=True)
 class Deadline:
     """An open duty. A `milestone` is a date that only passes, such as the earliest start: it is never overdue.
 
@@ -138,7 +142,9 @@ def open_deadlines(scope: Scope) -> list[Deadline]:
     app_modules("deadlines")
     found = (deadline for source in _deadline_sources for deadline in source(scope))
     current = (deadline for deadline in found if not deadline.milestone or deadline.days_left >= 0)
-    return sorted(current, key=lambda deadline: (deadline.due_on, deadline.key))
+    return sorted(
+        current, key=lambda each: (each.due_on, each.kind, each.license.call_sign, each.site or "", each.detail)
+    )
 
 
 def open_alerts(scope: Scope) -> list[Alert]:

@@ -63,6 +63,7 @@ def accepted_replies(owner_ids: list[int]) -> Replies:
 class _Dates:
     def __init__(self, site: Site, item: Round, today: date) -> None:
         self.site, self.round, self.today = site, item, today
+        self.governing = {kind: item.governing(kind, today) for kind in REPLY_RULES}
 
     def _date(self, kind: str, title: str, due_on: date, rule: str, *, detail: str = "", action: str = "") -> Deadline:
         """With an `action` it is a duty, and without one a date that only passes."""
@@ -83,11 +84,11 @@ class _Dates:
 
     def _sent(self, kind: str) -> list[tuple[date, Any]]:
         """An imported notice stands by itself only where it names no operator."""
-        governing = self.round.governing(kind, self.today)
+        governing = self.governing[kind]
         return [(row.sent_on, row) for key, row in governing.items() if row.sent_on and (key or len(governing) == 1)]
 
     def _unnotified(self) -> list[str]:
-        governing = self.round.governing("dbs", self.today)
+        governing = self.governing["dbs"]
         return [operator.name for operator in self.round.operators_of("dbs") if operator.pk not in governing]
 
     def complaint_window(self, starts_on: date) -> Deadline:
@@ -95,7 +96,7 @@ class _Dates:
         return self._date(plain.kind, plain.title, plain.due_on, plain.rule)
 
     def notice_due(self) -> Iterator[Deadline]:
-        site, governing = self.site, self.round.governing("dbs", self.today)
+        site, governing = self.site, self.governing["dbs"]
         if not site.planned_start_on or site.commenced_on or None in governing:
             return
         # Only a first notice shows that a revision restarts the clocks.
