@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
-from django.urls import reverse
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from stations.engine.inputs import SiteSpec
@@ -20,6 +19,7 @@ from stations.queries.incumbents import agreements_signed, incumbents_check, inc
 class IncumbentAdmin(RecordAdmin):
     section = "Protection"
     menu_order = 70
+    change_list_template = "stations/incumbent_list.html"
     empty_help = (
         "Older point-to-point links in the 12.2–12.7 GHz band. Studies protect those of public-safety agencies and "
         "list the others. Import them from the FCC's license database (ULS) or from a table."
@@ -58,12 +58,7 @@ class IncumbentAdmin(RecordAdmin):
     ]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
-        links = []
-        if request.user.has_perm("stations.view_incumbentlist"):
-            complete = IncumbentList.objects.first()
-            label = f"Complete as of {complete.listed_on}" if complete else "Not known to be complete"
-            links.append({"label": label, "url": reverse("admin:stations_incumbentlist_changelist")})
-        return super().changelist_view(request, {"list_links": links, **(extra_context or {})})
+        return super().changelist_view(request, {"complete": IncumbentList.objects.first(), **(extra_context or {})})
 
 
 @admin.register(IncumbentList)

@@ -26,3 +26,11 @@ def test_a_list_fits_a_small_laptop_with_its_filters(staff_page):
         staff_page.set_viewport_size({"width": width, "height": 800})
         staff_page.goto("/admin/stations/site/")
         assert staff_page.locator(".results").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_lists_buttons_never_cover_its_title(staff_page):
+    for width in (800, 1200):
+        staff_page.set_viewport_size({"width": width, "height": 800})
+        staff_page.goto("/admin/stations/incumbent/")
+        title, buttons = (staff_page.locator(part).bounding_box() for part in ("#content h1", ".object-tools"))
+        assert buttons["y"] >= title["y"] + title["height"] or buttons["x"] >= title["x"] + title["width"]
