@@ -1,12 +1,12 @@
 """The `mvdds-ops` command, which `manage.py` also runs."""
 
-import gc
 import os
 import sys
 from importlib import import_module
 
 from mvdds_ops import __version__
 from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.startup import uncollected
 
 # These need neither Django nor a data folder. Each module has `main(arguments) -> exit status`.
 STAND_ALONE_COMMANDS = {"study": "stations.engine.command"}
@@ -29,12 +29,10 @@ def _overview() -> str:
 
 
 def _run_alone(command: str, arguments: list[str]) -> int:
-    # The matrices are too small for OpenBLAS's threads to earn their start, and imports leave nothing to collect.
+    # The matrices are too small for OpenBLAS's threads to earn their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.disable()
-    module = import_module(STAND_ALONE_COMMANDS[command])
-    gc.freeze()
-    gc.enable()
+    with uncollected():
+        module = import_module(STAND_ALONE_COMMANDS[command])
     return module.main(arguments)
 
 

@@ -1,12 +1,13 @@
 """Running management commands, and the base of the product's own."""
 
-import gc
 import json
 from typing import Any
 
 import django
 from django.core.management import BaseCommand, execute_from_command_line
 from django.core.serializers.json import DjangoJSONEncoder
+
+from mvdds_ops.startup import uncollected
 
 STOCK_COMMANDS_WITH_DATABASE = {
     "changepassword",
@@ -19,11 +20,8 @@ STOCK_COMMANDS_WITH_DATABASE = {
 
 
 def run(argv: list[str]) -> None:
-    # What Django builds at start lives for good, and collecting among it only slows the start.
-    gc.disable()
-    django.setup()
-    gc.freeze()
-    gc.enable()
+    with uncollected():
+        django.setup()
     if len(argv) > 1 and argv[1] in STOCK_COMMANDS_WITH_DATABASE:
         from mvdds_ops.core.installation import prepare_installation
 

@@ -44,11 +44,16 @@ def site_dates(sites: Iterable[Site], today_of: Callable[[Any], date]) -> Iterat
             began_on = item.ended_on or date.max
 
 
+def _year_end(starts_on: date) -> tuple[str, str, date, str]:
+    """Kind, title, date and rule."""
+    last_day, rule = notices.complaint_year_end(starts_on), notices.COMPLAINT_PERIOD.citation
+    return "complaint_window_closes", "Last day of the complaint year", last_day, rule
+
+
 def complaint_window(license: Any, site_name: str, url: str, starts_on: date, today: date) -> Deadline:
     """As the rule gives it, before any FCC order."""
-    title, rule = "Last day of the complaint year", notices.COMPLAINT_PERIOD.citation
-    last_day = notices.complaint_year_end(starts_on)
-    return Deadline("complaint_window_closes", title, license, last_day, today, rule, url, site_name, milestone=True)
+    kind, title, last_day, rule = _year_end(starts_on)
+    return Deadline(kind, title, license, last_day, today, rule, url, site_name, milestone=True)
 
 
 def accepted_replies(owner_ids: list[int]) -> Replies:
@@ -92,8 +97,7 @@ class _Dates:
         return [operator.name for operator in self.round.operators_of("dbs") if operator.pk not in governing]
 
     def complaint_window(self, starts_on: date) -> Deadline:
-        plain = complaint_window(self.site.license, self.site.name, "", starts_on, self.today)
-        return self._date(plain.kind, plain.title, plain.due_on, plain.rule)
+        return self._date(*_year_end(starts_on))
 
     def notice_due(self) -> Iterator[Deadline]:
         site, governing = self.site, self.governing["dbs"]
