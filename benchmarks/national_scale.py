@@ -49,6 +49,14 @@ PAGES = [
     "/api/v1/alerts/",
     "/admin/search/?q=WQZZ000",
     "/admin/search/?q=Nowhere+Lane",
+    "/admin/stations/dbsreceiver/?q=Nowhere",
+    "/admin/complaints/complaint/?q=Nowhere",
+    "/admin/reports/subscription/?q=Nowhere",
+    "/api/v1/dbs-receivers/?search=Nowhere",
+    "/api/v1/complaints/?search=Nowhere",
+    "/admin/search/?q=987+Example+Road",
+    "/admin/stations/dbsreceiver/?q=987+Example+Road",
+    "/admin/stations/dbsreceiver/?q=Road",
     "/sites/sites.geojson",
 ]
 # One real study, copied to each site that has been notified, with a notice and a delivery for each operator.

@@ -25,6 +25,7 @@ def compare(count: int = 100_000, rounds: int = 3) -> None:
     from django.contrib.gis.geos import Point
     from django.db import connection
 
+    from mvdds_ops.core.first_start import build_text_indexes
     from mvdds_ops.core.records.actions import import_file
     from mvdds_ops.core.tables.writers import csv_bytes
     from stations.models.receivers import DbsReceiver
@@ -42,6 +43,7 @@ def compare(count: int = 100_000, rounds: int = 3) -> None:
 
     with connection.schema_editor() as editor:
         editor.create_model(Dish)
+    build_text_indexes()
     draw = random.Random(1)
     rows = [
         (

@@ -16,6 +16,7 @@ from simple_history.admin import SimpleHistoryAdmin
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.admin.offer_views import action_view, export_view, offer_url
 from mvdds_ops.core.offers import Action, Export, Panel, offers_of
+from mvdds_ops.core.text_index import text_index
 from mvdds_ops.errors import InputError, Refused
 
 
@@ -61,11 +62,15 @@ class StackedInline(LimitedByLicensee, admin.StackedInline):
 
 
 class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
-    """`section` is the menu heading it stands under (None: no entry); `empty_help` is shown on an empty list."""
+    """`section` is the menu heading it stands under (None: no entry); `empty_help` is shown on an empty list.
+
+    Set `search_is_indexed` on a list that can grow to 100,000 rows.
+    """
 
     section: str | None = None
     menu_order = 50
     empty_help = ""
+    search_is_indexed = False
     change_form_template = "core/change_form.html"
     change_list_template = "core/change_list.html"
     list_per_page = 50
@@ -76,6 +81,10 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     def recorded_by(self, record: Any) -> Any:
         """As text: the stock field links to the user's page, which only administrators may open."""
         return record.created_by or self.get_empty_value_display()
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[models.QuerySet, bool]:
+        rows = text_index(self).narrow(queryset, search_term) if self.search_is_indexed else queryset
+        return super().get_search_results(request, rows, search_term)
 
     def get_urls(self) -> list[URLPattern]:
         prefix = f"{self.opts.app_label}_{self.opts.model_name}"

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -11,8 +10,6 @@ from django.urls import reverse
 from mvdds_ops.core.site import JOB_SECTIONS, render_page, staff_page
 
 ROWS = 8
-# A search reads every row, so a list this long is read only when no shorter one has a match.
-LONG_LIST = 50_000
 
 
 def _list_url(model_admin: Any, text: str) -> str:
@@ -30,14 +27,9 @@ def _searched_lists(request: HttpRequest) -> list[Any]:
     return sorted(lists, key=lambda item: (JOB_SECTIONS.index(item.section), item.menu_order))
 
 
-def _length(model_admin: Any) -> int:
-    """By the highest id, since counting would itself read every row."""
-    return model_admin.model._default_manager.aggregate(last=Max("pk", default=0))["last"]
-
-
-def _matches(request: HttpRequest, lists: list[Any], text: str) -> list[dict[str, Any]]:
+def _matches(request: HttpRequest, text: str) -> list[dict[str, Any]]:
     groups = []
-    for model_admin in lists:
+    for model_admin in _searched_lists(request):
         rows, may_repeat = model_admin.get_search_results(request, model_admin.get_queryset(request), text)
         if found := list((rows.distinct() if may_repeat else rows)[: ROWS + 1]):
             more = len(found) > ROWS and _list_url(model_admin, text)
@@ -48,13 +40,7 @@ def _matches(request: HttpRequest, lists: list[Any], text: str) -> list[dict[str
 @staff_page("search/", "search", permission="")
 def search(request: HttpRequest) -> HttpResponse:
     text = " ".join(request.GET.get("q", "").replace("\0", "").split()[:10])[:200]
-    lists = _searched_lists(request) if text else []
-    lengths = {each: _length(each) for each in lists}
-    unread = sorted((each for each in lists if lengths[each] > LONG_LIST), key=lengths.__getitem__)
-    groups = _matches(request, [each for each in lists if each not in unread], text)
-    while unread and not groups:
-        groups = _matches(request, [unread.pop(0)], text)
-    if not unread and len(groups) == 1 and len(groups[0]["rows"]) == 1:
+    groups = _matches(request, text) if text else []
+    if len(groups) == 1 and len(groups[0]["rows"]) == 1:
         return redirect(groups[0]["rows"][0])
-    further = [{"name": each.opts.verbose_name_plural, "url": _list_url(each, text)} for each in unread]
-    return render_page(request, "core/search.html", "Search", search_text=text, groups=groups, further=further)
+    return render_page(request, "core/search.html", "Search", search_text=text, groups=groups)

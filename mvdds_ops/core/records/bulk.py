@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import repeat
+from itertools import chain, islice, repeat
 from typing import Any
 
 from django.db import connections, models
@@ -13,6 +13,7 @@ from mvdds_ops.core.tables.table import Table
 
 Columns = Mapping[str, Sequence[Any]]
 
+SQLITE_MOST_VALUES = 32_766
 _STORED_AS_GIVEN = (models.CharField, models.TextField, models.IntegerField, models.FloatField, models.ForeignKey)
 
 
@@ -88,7 +89,10 @@ def insert_columns(
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(targets))})", rows)
+            # Many rows to a statement, since a text index is written out at the end of each.
+            blanks = f"({', '.join(['%s'] * len(targets))})"
+            while batch := list(islice(rows, SQLITE_MOST_VALUES // len(targets))):
+                cursor.execute(f"INSERT INTO {into} VALUES {', '.join([blanks] * len(batch))}", list(chain(*batch)))
 
 
 def update_columns(model: Any, values: Columns, indices: list[int], pks: list[Any], connection: Any) -> None:
