@@ -57,6 +57,7 @@ PAGES = [
     "/admin/search/?q=987+Example+Road",
     "/admin/stations/dbsreceiver/?q=987+Example+Road",
     "/admin/stations/dbsreceiver/?q=Road",
+    "/admin/complaints/complaint/?q=Road",
     "/sites/sites.geojson",
 ]
 # One real study, copied to each site that has been notified, with a notice and a delivery for each operator.
@@ -157,6 +158,9 @@ def fill(installation: Installation, share: float) -> None:
     dishes = [f"D{n},{near(n)},{n} Example Road" for n in range(size["receivers"])]
     load("dbs_receivers", "id,latitude,longitude,address", dishes)
     installation.python(ADD_COMPLAINTS.replace("COUNT", str(size["complaints"])))
+    if "DATABASE_URL" in installation.environment:
+        # PostgreSQL does this by itself a minute after an import.
+        installation.python("from django.db import connection; connection.cursor().execute('VACUUM ANALYZE')")
 
 
 @contextmanager

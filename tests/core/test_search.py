@@ -1,5 +1,6 @@
 import pytest
 
+from stations.models.receivers import DbsReceiver
 from tests.factories.stations import DbsReceiverFactory, SiteFactory
 
 pytestmark = pytest.mark.django_db
@@ -21,3 +22,18 @@ def test_a_dish_is_listed_beside_a_site_however_long_its_list(admin_client):
     dish = DbsReceiverFactory(pk=10_000_000, address="12 Elm Street")
     assert dish.get_absolute_url() in search(admin_client, "elm").text
     assert search(admin_client, "12 elm").url == dish.get_absolute_url()
+
+
+def test_a_search_of_a_long_list_counts_a_thousand_past_the_page_and_reaches_every_row(admin_client):
+    def listed(**query):
+        return admin_client.get("/admin/stations/dbsreceiver/", query)
+
+    dishes = [DbsReceiver(identifier=f"D{n:04}", address="Elm Road", latitude=36, longitude=-84) for n in range(1051)]
+    first, *_ = DbsReceiver.objects.bulk_create(dishes)
+    assert "More than 1,050 DBS dishes match" in listed(q="road").text
+    assert "1051 DBS dishes" in listed(q="road", p=2).text
+    assert "1051 DBS dishes" in listed().text
+    assert "D0000" in listed(q="road", p=22).text
+    assert listed(q="road", p="9" * 18).status_code == 302
+    first.delete()
+    assert "1050 DBS dishes" in listed(q="road").text

@@ -15,6 +15,8 @@ from simple_history.admin import SimpleHistoryAdmin
 
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.admin.offer_views import action_view, export_view, offer_url
+from mvdds_ops.core.admin.paging import CountingAhead
+from mvdds_ops.core.links import record_id
 from mvdds_ops.core.offers import Action, Export, Panel, offers_of
 from mvdds_ops.core.text_index import text_index
 from mvdds_ops.errors import InputError, Refused
@@ -85,6 +87,12 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[models.QuerySet, bool]:
         rows = text_index(self).narrow(queryset, search_term) if self.search_is_indexed else queryset
         return super().get_search_results(request, rows, search_term)
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
+        # A list with actions offers to select all of its matches, so it must say how many they are.
+        if self.search_is_indexed and request.GET.get("q") and not self.actions:
+            return CountingAhead(queryset, per_page, record_id(request.GET.get("p", "")) or 1)
+        return super().get_paginator(request, queryset, per_page, *args, **kwargs)
 
     def get_urls(self) -> list[URLPattern]:
         prefix = f"{self.opts.app_label}_{self.opts.model_name}"
