@@ -58,6 +58,7 @@ PAGES = [
     "/admin/stations/dbsreceiver/?q=987+Example+Road",
     "/admin/stations/dbsreceiver/?q=Road",
     "/admin/complaints/complaint/?q=Road",
+    "/admin/stations/dbsreceiver/?q=zq",
     "/sites/sites.geojson",
 ]
 # One real study, copied to each site that has been notified, with a notice and a delivery for each operator.
@@ -190,12 +191,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = parser.parse_args().keep or Path(scratch)
         with page_timer(folder / "hundredth", 0.01) as small, page_timer(folder / "national", 1) as large:
-            print(f"{'Page':44}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
+            print(f"{'Page':52}{'1/100, ms':>11}{'National, ms':>14}{'Ratio':>7}")
             for page in PAGES:
                 # Taken in turns, so that other load falls on both. The first two warm the server.
                 pairs = [(small(page), large(page)) for _ in range(17)][2:]
                 few, many = map(statistics.median, zip(*pairs, strict=True))
-                print(f"{page:44}{few * 1000:11.0f}{many * 1000:14.0f}{many / few:7.1f}")
+                print(f"{page:52}{few * 1000:11.0f}{many * 1000:14.0f}{many / few:7.1f}")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from django.db.models.expressions import RawSQL
 
 # With more candidates than this, reading the table in order fills a page sooner.
 MOST_CANDIDATES = 20_000
+MOST_TRIGRAMS = 30
 # The admin splits a search at spaces and strips its quotes and backslashes. Any other three letters are in each match.
 TRIGRAMS = re.compile(r"""(?=([^\s"'\\\0]{3}))""")
 
@@ -98,15 +99,23 @@ class SqliteIndex(TextIndex):
             f"INSERT INTO {self.name} (rowid, {self._listed()}) SELECT id, {self._listed()} FROM {self.table}",
         ]
 
-    def narrow(self, rows: QuerySet, text: str) -> QuerySet:
-        query = " ".join(f'"{letters}"' for letters in dict.fromkeys(TRIGRAMS.findall(text)))
-        if not query or not self.is_built():
-            return rows
-        candidates = f"SELECT rowid AS id FROM {self.name} WHERE {self.name} MATCH %s LIMIT {MOST_CANDIDATES + 1}"
+    def _ids(self, trigrams: list[str], most: int) -> str | None:
+        """The rows that hold all of these, as a JSON list. None if they are more than `most`."""
+        matches = f"SELECT rowid AS id FROM {self.name} WHERE {self.name} MATCH %s LIMIT {most + 1}"
+        query = " ".join(f'"{letters}"' for letters in trigrams)
         with connection.cursor() as cursor:
-            cursor.execute(f"SELECT count(*), json_group_array(id) FROM ({candidates})", [query])
+            cursor.execute(f"SELECT count(*), json_group_array(id) FROM ({matches})", [query])
             count, ids = cursor.fetchone()
-        return rows if count > MOST_CANDIDATES else rows.filter(pk__in=RawSQL("SELECT value FROM json_each(%s)", [ids]))
+        return ids if count <= most else None
+
+    def narrow(self, rows: QuerySet, text: str) -> QuerySet:
+        trigrams = list(dict.fromkeys(TRIGRAMS.findall(text)))[:MOST_TRIGRAMS]
+        if not trigrams or not self.is_built():
+            return rows
+        # A word like "Road" rules out few rows, and is the slowest to look up.
+        rare = [letters for letters in trigrams if self._ids([letters], MOST_CANDIDATES // 4)]
+        ids = self._ids(rare or trigrams, MOST_CANDIDATES)
+        return rows.filter(pk__in=RawSQL("SELECT value FROM json_each(%s)", [ids])) if ids else rows
 
 
 def text_index(model_admin: Any) -> TextIndex:

@@ -1,5 +1,6 @@
 import pytest
 
+from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from tests.factories.stations import DbsReceiverFactory, SiteFactory
 
@@ -37,3 +38,10 @@ def test_a_search_of_a_long_list_counts_a_thousand_past_the_page_and_reaches_eve
     assert listed(q="road", p="9" * 18).status_code == 302
     first.delete()
     assert "1050 DBS dishes" in listed(q="road").text
+
+
+def test_dishes_are_filtered_by_dbs_operators_only(admin_client):
+    Operator.objects.create(name="Dish Co", kind="dbs")
+    Operator.objects.create(name="Orbit Co", kind="ngso")
+    listed = admin_client.get("/admin/stations/dbsreceiver/").text
+    assert ("Dish Co" in listed, "Orbit Co" in listed) == (True, False)

@@ -56,15 +56,16 @@ def test_an_import_of_several_statements_is_stored_and_indexed_whole(monkeypatch
     assert found("elm") == [f"D{number:02}" for number in range(23)]
 
 
-@pytest.mark.parametrize("most", [1, 2])
+@pytest.mark.parametrize("most", [1, 2, 4, 8])
 def test_a_word_in_very_many_rows_finds_them_all(monkeypatch, most):
     monkeypatch.setattr("mvdds_ops.core.text_index.MOST_CANDIDATES", most)
     load("D1,12 Elm Street", "D2,7 Elm Lane", "D3,9 Oak Road")
-    assert found("elm") == ["D1", "D2"]
+    assert (found("elm"), found("elm lane"), found("elm road")) == (["D1", "D2"], ["D2"], [])
 
 
 @given(before=WORDS, middle=WORDS, after=WORDS, quote=st.sampled_from(["", '"', "'"]))
 @example(before="", middle="O'Neil AND NOT Sons", after="", quote="")
+@example(before="", middle="".join(map(chr, range(0x4E00, 0x4F20))), after="", quote="")
 def test_it_matches_what_the_stock_search_does(before, middle, after, quote):
     with transaction.atomic():
         DbsReceiverFactory(identifier="D", address=before + middle + after)

@@ -26,7 +26,7 @@ class VisibleRelatedFilter(admin.RelatedFieldListFilter):
     """The stock filter lists every related row, which would name other licensees' records."""
 
     def field_choices(self, field: Any, request: HttpRequest, model_admin: Any) -> list[Any]:
-        rows = visible(field.related_model._default_manager.all(), request.user)
+        rows = visible(field.related_model._default_manager.complex_filter(field.get_limit_choices_to()), request.user)
         return [(row.pk, str(row)) for row in rows.select_related()]
 
 
