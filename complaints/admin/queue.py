@@ -73,7 +73,7 @@ class ComplaintAdmin(RecordAdmin):
     list_display = ["case", "customer", "received", "state", "owner"]
     list_filter = [ViewFilter, "classification", "license"]
     search_fields = ["reference", "name", "address", "email", "phone", "zip_code"]
-    search_is_indexed = True
+    is_long = True
     search_help_text = "Reference, name, address, email or phone"
     ordering = ["received_on", "pk"]
     show_full_result_count = False

@@ -8,7 +8,7 @@ from mvdds_ops.core.text_index import text_index
 
 
 def build_text_indexes() -> None:
-    indexed = [each for each in admin.site._registry.values() if getattr(each, "search_is_indexed", False)]
+    indexed = [each for each in admin.site._registry.values() if getattr(each, "is_long", False)]
     try:
         for index in map(text_index, indexed):
             if not index.is_built():

@@ -50,7 +50,7 @@ class SubscriptionAdmin(RecordAdmin):
     list_filter = ["license"]
     list_select_related = ["license"]
     search_fields = ["^subscriber_id"]
-    search_is_indexed = True
+    is_long = True
     show_full_result_count = False
 
     @admin.display(description="Channel", ordering="channel")

@@ -11,6 +11,7 @@ from django.utils.http import urlencode
 
 from licenses.models.licenses import License
 from mvdds_ops.core.access import may_view, readable
+from mvdds_ops.core.admin.paging import count_in_words
 from mvdds_ops.core.records.kinds import get_kind
 from mvdds_ops.core.site import render_page, staff_page
 from reports.airtime.spans import Span, calendar_year, clip, hours, overlaps
@@ -39,7 +40,7 @@ def service_records(request: HttpRequest) -> HttpResponse:
     kinds = [
         {
             "kind": kind,
-            "count": readable(kind.model._default_manager.all(), request.user).count(),
+            "count": count_in_words(readable(kind.model._default_manager.all(), request.user)),
             "url": reverse(f"admin:reports_{kind.model._meta.model_name}_changelist"),
             "may_import": kind.may_import(request.user),
         }

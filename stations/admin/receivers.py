@@ -26,7 +26,7 @@ class ReceiverAdmin(RecordAdmin):
     list_select_related = ["operator"]
     readonly_fields = ["survey"]
     ordering = ["-pk"]
-    search_is_indexed = True
+    is_long = True
     show_full_result_count = False
 
     @admin.display(description="ID", ordering="identifier")

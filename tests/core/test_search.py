@@ -1,5 +1,6 @@
 import pytest
 
+from mvdds_ops.core.admin.paging import count_in_words
 from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from tests.factories.stations import DbsReceiverFactory, SiteFactory
@@ -25,19 +26,19 @@ def test_a_dish_is_listed_beside_a_site_however_long_its_list(admin_client):
     assert search(admin_client, "12 elm").url == dish.get_absolute_url()
 
 
-def test_a_search_of_a_long_list_counts_a_thousand_past_the_page_and_reaches_every_row(admin_client):
+def test_a_search_of_a_long_list_counts_a_thousand_matches_and_reaches_every_row(admin_client):
     def listed(**query):
         return admin_client.get("/admin/stations/dbsreceiver/", query)
 
-    dishes = [DbsReceiver(identifier=f"D{n:04}", address="Elm Road", latitude=36, longitude=-84) for n in range(1051)]
+    dishes = [DbsReceiver(identifier=f"D{n:04}", address="Elm Road", latitude=36, longitude=-84) for n in range(1001)]
     first, *_ = DbsReceiver.objects.bulk_create(dishes)
-    assert "More than 1,050 DBS dishes match" in listed(q="road").text
-    assert "1051 DBS dishes" in listed(q="road", p=2).text
-    assert "1051 DBS dishes" in listed().text
-    assert "D0000" in listed(q="road", p=22).text
+    assert "More than 1,000 DBS dishes match" in listed(q="road").text
+    assert "1001 DBS dishes" in listed(q="road", p=2).text
+    assert "1001 DBS dishes" in listed().text
+    assert "D0000" in listed(q="road", p=21).text
     assert listed(q="road", p="9" * 18).status_code == 302
     first.delete()
-    assert "1050 DBS dishes" in listed(q="road").text
+    assert "1000 DBS dishes" in listed(q="road").text
 
 
 def test_dishes_are_filtered_by_dbs_operators_only(admin_client):
@@ -45,3 +46,11 @@ def test_dishes_are_filtered_by_dbs_operators_only(admin_client):
     Operator.objects.create(name="Orbit Co", kind="ngso")
     listed = admin_client.get("/admin/stations/dbsreceiver/").text
     assert ("Dish Co" in listed, "Orbit Co" in listed) == (True, False)
+
+
+@pytest.mark.parametrize(("most", "words"), [(2, "More than 2"), (3, "3")])
+def test_a_whole_list_is_counted_up_to_a_limit(admin_client, monkeypatch, most, words):
+    monkeypatch.setattr("mvdds_ops.core.admin.paging.MOST_ROWS_COUNTED", most)
+    DbsReceiverFactory.create_batch(3)
+    assert count_in_words(DbsReceiver.objects.all()) == words
+    assert f"{words} DBS dishes" in admin_client.get("/admin/stations/dbsreceiver/").text

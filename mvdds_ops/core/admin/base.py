@@ -66,13 +66,13 @@ class StackedInline(LimitedByLicensee, admin.StackedInline):
 class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     """`section` is the menu heading it stands under (None: no entry); `empty_help` is shown on an empty list.
 
-    Set `search_is_indexed` on a list that can grow to 100,000 rows.
+    Set `is_long` on a list that can grow to 100,000 rows: its search is indexed, and its count stops early.
     """
 
     section: str | None = None
     menu_order = 50
     empty_help = ""
-    search_is_indexed = False
+    is_long = False
     change_form_template = "core/change_form.html"
     change_list_template = "core/change_list.html"
     list_per_page = 50
@@ -85,13 +85,14 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
         return record.created_by or self.get_empty_value_display()
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[models.QuerySet, bool]:
-        rows = text_index(self).narrow(queryset, search_term) if self.search_is_indexed else queryset
+        rows = text_index(self).narrow(queryset, search_term) if self.is_long else queryset
         return super().get_search_results(request, rows, search_term)
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         # A list with actions offers to select all of its matches, so it must say how many they are.
-        if self.search_is_indexed and request.GET.get("q") and not self.actions:
-            return CountingAhead(queryset, per_page, record_id(request.GET.get("p", "")) or 1)
+        if self.is_long and not self.actions:
+            page_number = record_id(request.GET.get("p", "")) or 1
+            return CountingAhead(queryset, per_page, page_number, is_search=bool(request.GET.get("q")))
         return super().get_paginator(request, queryset, per_page, *args, **kwargs)
 
     def get_urls(self) -> list[URLPattern]:
