@@ -58,6 +58,10 @@ PAGES = [
     "/admin/stations/dbsreceiver/?q=987+Example+Road",
     "/admin/stations/dbsreceiver/?q=Road",
     "/admin/complaints/complaint/?q=Road",
+    "/admin/stations/dbsreceiver/?operator__id__exact=1",
+    "/admin/reports/subscription/?license__id__exact=1",
+    "/admin/complaints/complaint/?license__id__exact=1",
+    "/admin/stations/dbsreceiver/?o=2",
     "/admin/stations/dbsreceiver/?q=zq",
     "/sites/sites.geojson",
 ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import connection, models
+from django.db.models import Q
 from django.utils import timezone
 
 from mvdds_ops.core.models.base import Record
@@ -40,7 +41,10 @@ class Receiver(Place, Record):
 
     class Meta:
         abstract = True
-        indexes = [models.Index(fields=["latitude", "longitude", "stamp"], name="%(class)s_position")]
+        indexes = [
+            models.Index(fields=["latitude", "longitude", "stamp"], name="%(class)s_position"),
+            models.Index(fields=["operator", "id"], condition=Q(operator__isnull=False), name="%(class)s_operator"),
+        ]
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if self.pk:
