@@ -115,7 +115,7 @@ class SqliteIndex(TextIndex):
         # A word like "Road" rules out few rows, and is the slowest to look up.
         rare = [letters for letters in trigrams if self._ids([letters], MOST_CANDIDATES // 4)]
         ids = self._ids(rare or trigrams, MOST_CANDIDATES)
-        return rows.filter(pk__in=RawSQL("SELECT value FROM json_each(%s)", [ids])) if ids else rows
+        return rows if ids is None else rows.filter(pk__in=RawSQL("SELECT value FROM json_each(%s)", [ids]))
 
 
 def text_index(model_admin: Any) -> TextIndex:

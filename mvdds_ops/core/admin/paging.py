@@ -23,15 +23,17 @@ def count_in_words(rows: QuerySet) -> str:
 class CountingAhead(Paginator):
     """Counts on from the page shown, so that every row can be reached."""
 
+    object_list: QuerySet
+
     def __init__(self, rows: QuerySet, per_page: int, page_number: int, *, is_search: bool) -> None:
         super().__init__(rows, per_page)
-        self.rows, self.page_number = rows, page_number
+        self.page_number = page_number
         ahead = MOST_MATCHES_COUNTED if is_search else MOST_ROWS_COUNTED
         self.most = min((page_number - 1) * per_page + ahead, 2**31)
 
     @cached_property
     def count(self) -> int:
-        return count_past(self.rows, self.most)
+        return count_past(self.object_list, self.most)
 
     @property
     def has_more(self) -> bool:
