@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from django.conf import settings
@@ -19,6 +18,7 @@ from complaints.queries.locations import Location, dishes_at_address, locate
 from complaints.queries.queue import UNCLOSED
 from licenses.models.licenses import License
 from licenses.queries.area import licenses_at
+from mvdds_ops.batches import batches
 from mvdds_ops.errors import InputError, Refused
 from stations.models.places import DEGREE_M
 from stations.models.receivers import DbsReceiver
@@ -131,8 +131,8 @@ def _note_new_class(complaint: Complaint) -> None:
 
 def reclassify(complaints: QuerySet[Complaint]) -> None:
     """Bring the stored class, which the queue filters on, up to date with the sites' complaint years."""
-    ids = iter(list(complaints.filter(anonymized_on=None).values_list("pk", flat=True).distinct()))
-    while chunk := list(islice(ids, 500)):
+    ids = list(complaints.filter(anonymized_on=None).values_list("pk", flat=True).distinct())
+    for chunk in batches(ids, 500):
         with transaction.atomic():
             rows = list(Complaint.objects.filter(pk__in=chunk).select_for_update())
             changed = defaultdict(list)

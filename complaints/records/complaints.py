@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,6 +12,7 @@ from complaints.models.choices import Channel, Outcome, Precision, Status
 from complaints.models.complaints import MAX_TEXT, OWN_REFERENCE, Complaint
 from complaints.queries.classes import SiteClass, overall_class, responsible_site, site_classes
 from licenses.models.licenses import License
+from mvdds_ops.batches import batches
 from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.kinds import Kind, register
@@ -83,12 +83,6 @@ COLUMNS = [
 ]
 FACTS = [column.name for column in COLUMNS if column.name not in ("reference", "call_sign", "site")]
 DERIVED = ["site", "license", "status", "outcome", "responded_on", "triaged_at", "location_source", "decision"]
-
-
-def _chunks(items: Any) -> Iterator[list]:
-    items = iter(items)
-    while chunk := list(islice(items, CHUNK)):
-        yield chunk
 
 
 def _site(batch: Batch, row: Row, sites: dict[tuple[str, str], Site]) -> Site | None:
@@ -163,7 +157,7 @@ def load(batch: Batch) -> None:
     known_sites: dict[tuple[str, str], Site] = {}
     first_rows: dict[str, Row] = {}
     history = {"default_user": batch.user, "default_change_reason": f"Imported from {batch.file_name}"}
-    for rows in _chunks(batch.table):
+    for rows in batches(batch.table, CHUNK):
         found = Complaint.objects.select_related("license").in_bulk(
             [row["reference"] for row in rows], field_name="reference"
         )
@@ -193,7 +187,8 @@ def load(batch: Batch) -> None:
 
 def dump(rows: QuerySet[Complaint], user: Any) -> Iterator[dict[str, Any]]:
     """The class is derived afresh from the dates."""
-    for chunk in _chunks(rows.exclude(outcome=Outcome.SPAM).select_related("license").order_by("pk").iterator(CHUNK)):
+    genuine = rows.exclude(outcome=Outcome.SPAM).select_related("license").order_by("pk")
+    for chunk in batches(genuine.iterator(CHUNK), CHUNK):
         for complaint, sites in zip(chunk, site_classes(chunk), strict=True):
             site = responsible_site(complaint, sites)
             yield {

@@ -3,13 +3,14 @@
 import base64
 import json
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
 
 from django.apps.registry import Apps
 from django.contrib.gis.db.models import GeometryField
 from django.contrib.gis.geos import GEOSGeometry
 from django.db import models
+
+from mvdds_ops.batches import batches
 
 BATCH = 2000
 
@@ -50,7 +51,7 @@ def load_lines(model: type[models.Model], lines: Iterable[bytes]) -> None:
     fields = [by_name[name] for name in next(rows)]
     for field in fields:
         field.auto_now = field.auto_now_add = False
-    while batch := list(islice(rows, BATCH)):
+    for batch in batches(rows, BATCH):
         model._base_manager.bulk_create(
             model(**{field.attname: _decode(field, value) for field, value in zip(fields, row, strict=True)})
             for row in batch

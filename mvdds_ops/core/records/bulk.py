@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 from typing import Any
 
 from django.db import connections, models
 
+from mvdds_ops.batches import batches
 from mvdds_ops.core.tables.faults import MAX_LISTED, Faults
 from mvdds_ops.core.tables.table import Table
 
@@ -91,7 +92,7 @@ def insert_columns(
         else:
             # Many rows to a statement, since a text index is written out at the end of each.
             blanks = f"({', '.join(['%s'] * len(targets))})"
-            while batch := list(islice(rows, SQLITE_MOST_VALUES // len(targets))):
+            for batch in batches(rows, SQLITE_MOST_VALUES // len(targets)):
                 cursor.execute(f"INSERT INTO {into} VALUES {', '.join([blanks] * len(batch))}", list(chain(*batch)))
 
 
