@@ -54,7 +54,7 @@ def measure(rows: int, folder: Path) -> dict[str, float]:
 
     django.setup()
     from licenses.models.licensees import Licensee
-    from mvdds_ops.core.installation import prepare_installation
+    from mvdds_ops.core.install.installation import prepare_installation
     from mvdds_ops.core.records.actions import import_file
     from reports.models.annual import AnnualReport
     from reports.procedures import review_report

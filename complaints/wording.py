@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from complaints.models.choices import Outcome
 from complaints.models.complaints import Complaint
-from mvdds_ops.core.mail import absolute_url
+from mvdds_ops.core.background.mail import absolute_url
 from mvdds_ops.rules.dates import local_date
 
 

@@ -47,7 +47,7 @@ def _run(argv: list[str]) -> int:
     if len(argv) <= 2 and command in ("help", "-h", "--help"):
         print(_overview())
     else:
-        import_module("mvdds_ops.core.commands").run(argv)
+        import_module("mvdds_ops.core.install.commands").run(argv)
     return 0
 
 

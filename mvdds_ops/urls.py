@@ -4,6 +4,11 @@ from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path
 
+from mvdds_ops.core.discovery import app_modules
+
+# The pages and the API are built from these, whether or not Django has looked for them.
+app_modules("admin")
+
 urlpatterns = [
     # First, so that its sign-in page takes the place of the admin's.
     path("", include("mvdds_ops.core.accounts.urls")),

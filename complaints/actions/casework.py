@@ -13,8 +13,8 @@ from complaints.models.choices import Classification, Status
 from complaints.models.complaints import Complaint
 from complaints.queries.classes import classes_of
 from mvdds_ops.core.access import readable
-from mvdds_ops.core.jobs import start_job
-from mvdds_ops.core.mail import absolute_url, queue_mail
+from mvdds_ops.core.background.jobs import start_job
+from mvdds_ops.core.background.mail import absolute_url, queue_mail
 from mvdds_ops.errors import Refused
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site

@@ -11,7 +11,7 @@ from complaints import wording
 from complaints.models.choices import Channel, Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Message, Note
-from mvdds_ops.core.mail import queue_mail
+from mvdds_ops.core.background.mail import queue_mail
 from mvdds_ops.errors import Refused
 
 

@@ -12,7 +12,7 @@ from complaints.queries.classes import responsible_site, site_classes
 from complaints.queries.interference import uncorrected_visits
 from complaints.queries.queue import UNCLOSED
 from licenses.models.licenses import License
-from licenses.partition_parts import Division
+from licenses.queries.partition_parts import Division
 from mvdds_ops.core.access import readable
 from mvdds_ops.words import counted
 

@@ -12,6 +12,7 @@ from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Photo
 from complaints.models.fieldwork import Visit
 from complaints.queries.interference import uncorrected_visits
+from mvdds_ops.core.models.base import unsealed_evidence
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.tokens import new_token
 from mvdds_ops.errors import Refused
@@ -38,7 +39,6 @@ def _delete_unused(paths: list[str]) -> None:
 
 @transaction.atomic
 def anonymize_complaint(complaint: Complaint, *, user: Any = None) -> None:
-    """The one place where a case's evidence is changed, so it works on querysets."""
     first_day = anonymize_from(complaint.lock())
     if first_day is None:
         raise Refused("Only a closed complaint that still names its customer can be anonymized.")
@@ -56,10 +56,11 @@ def anonymize_complaint(complaint: Complaint, *, user: Any = None) -> None:
         anonymized_on=complaint.today(),
     )
     complaint.history.update(**ERASED)
-    for written in (complaint.photos, complaint.messages, complaint.notes):
-        written.all().delete()
-    complaint.visits.update(notes="", document="")
-    complaint.remedies.update(notes="")
+    with unsealed_evidence():
+        for written in (complaint.photos, complaint.messages, complaint.notes):
+            written.all().delete()
+        complaint.visits.update(notes="", document="")
+        complaint.remedies.update(notes="")
     # Distances and levels from several sites would give the address away.
     complaint.candidates.update(distance_m=None, epfd_dbw_m2_4khz=None)
     Mail.objects.filter(key__startswith=mail_key(complaint)).delete()

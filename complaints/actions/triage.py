@@ -159,3 +159,7 @@ def follow_site_dates(site: Site) -> None:
         # A degree of longitude is a third as long in northern Alaska.
         located_longitude__range=(site.longitude - 3 * reach_deg, site.longitude + 3 * reach_deg),
     ).update(triaged_at=None)
+
+
+def on_site_dates(site: Site, **kwargs: Any) -> None:
+    follow_site_dates(site)

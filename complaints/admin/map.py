@@ -11,7 +11,7 @@ from complaints.models.complaints import Complaint
 from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.links import admin_url
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 from stations.models.sites import Site
 
 PERMISSION = "complaints.view_complaint"

@@ -1,12 +1,9 @@
-"""What complaints add to a site: its panel, its close-out report, and the bar to resuming."""
+"""What complaints add to a site: its panels and its close-out report."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from django.dispatch import receiver
 from django.http import HttpRequest
 
-from complaints.actions.triage import follow_site_dates
 from complaints.forms.casework import YearForm
 from complaints.models.complaints import Complaint
 from complaints.pdfs.close_out import close_out_report
@@ -15,25 +12,10 @@ from complaints.queries.queue import UNCLOSED
 from complaints.queries.sites import complaints_about
 from mvdds_ops.core.access import may_view, readable
 from mvdds_ops.core.offers import Export, Panel, never, offer
-from mvdds_ops.rules.complaints import RULE
-from stations.actions.operation import resume_check
 from stations.models.sites import Site
-from stations.queries.blockers import Blocker
-from stations.queries.complaint_years import complaint_years, complaint_years_changed
+from stations.queries.complaint_years import complaint_years
 
 ROWS = 8
-
-
-@resume_check
-def uncorrected_interference(site: Site) -> Iterator[Blocker]:
-    for complaint in Complaint.objects.filter(pk__in=correct_or_cease().filter(site=site).values("complaint")):
-        text = f"The interference demonstrated in complaint {complaint.reference} has no correction on record."
-        yield Blocker(text, RULE, complaint.get_absolute_url(), "Open the complaint")
-
-
-@receiver(complaint_years_changed)
-def on_site_dates(site: Site, **kwargs: Any) -> None:
-    follow_site_dates(site)
 
 
 def _duty(request: HttpRequest, site: Site) -> dict[str, Any] | None:

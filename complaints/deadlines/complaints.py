@@ -13,7 +13,7 @@ from complaints.models.complaints import Complaint
 from complaints.queries.interference import uncorrected_visits
 from complaints.queries.queue import UNCLOSED, without_site
 from licenses.deadlines.shared import licenses_by_id
-from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
 from mvdds_ops.core.links import admin_url
 from mvdds_ops.rules.complaints import DUTIES, RULE
 from mvdds_ops.rules.dates import add_business_days
@@ -28,7 +28,6 @@ def _queue() -> str:
     return reverse("admin:complaints_complaint_changelist")
 
 
-@deadline_source
 def targets(scope: Scope) -> Iterator[Deadline]:
     unclosed, unanswered = Q(status__in=UNCLOSED), Q(responded_on=None)
     if scope.as_of:
@@ -58,7 +57,6 @@ def targets(scope: Scope) -> Iterator[Deadline]:
             )
 
 
-@alert_source
 def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
     """Shown to all who may see the site, since engineers must act on it too. It names no customer."""
     visits = uncorrected_visits().exclude(site__status=Site.Status.RETIRED)
@@ -75,7 +73,6 @@ def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
         yield Alert(title, site.get_absolute_url(), f"{site.license.call_sign}, {site.name}", RULE, urgent)
 
 
-@alert_source
 def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
     rows = scope.rows(Complaint.objects.all())
     still_open = rows.filter(status=Status.OPEN)

@@ -16,7 +16,7 @@ from complaints.models.choices import Outcome, Symptom
 from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import Remedy, Visit
 from complaints.queries.providers import provider_names
-from mvdds_ops.core.installation import demo_step
+from mvdds_ops.core.models.base import unsealed_evidence
 from stations.models.sites import Site
 
 TECHNICIAN = "Field crew (fictional)"
@@ -45,7 +45,6 @@ def _file(
     return complaint
 
 
-@demo_step(50)
 def add_complaints() -> None:
     new, old = (Site.objects.real().get(name=name) for name in ("Caryville Ridge", "Jacksboro Water Tower"))
 
@@ -75,7 +74,8 @@ def add_complaints() -> None:
     then = timezone.now() - timedelta(days=37)
     Complaint.objects.filter(pk=fixed.pk).update(confirmed_at=then)
     for entries in (fixed.messages, fixed.notes):
-        entries.update(created_at=then)
+        with unsealed_evidence():
+            entries.update(created_at=then)
 
     shown = _file(2, "Casey", new, 6, ago(2200), "We lose the picture in light rain now.")
     record_visit(

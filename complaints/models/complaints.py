@@ -13,7 +13,7 @@ from django.utils.crypto import get_random_string
 from simple_history.models import HistoricalRecords
 
 from complaints.models.choices import Channel, Classification, LocationSource, Outcome, Precision, Status, Symptom
-from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.background.jobs import start_job
 from mvdds_ops.core.models.base import Row
 from mvdds_ops.core.tables.coordinates import check_point
 from mvdds_ops.core.tokens import new_token

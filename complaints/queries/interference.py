@@ -1,10 +1,15 @@
 """Interference that has been demonstrated and not yet corrected: the "correct or cease" of §101.1440(g)."""
 
+from collections.abc import Iterator
+
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from complaints.models.choices import TURNED_DOWN
+from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import Remedy, Visit
-from mvdds_ops.rules.complaints import DUTIES
+from mvdds_ops.rules.complaints import DUTIES, RULE
+from stations.models.sites import Site
+from stations.queries.blockers import Blocker
 
 
 def standing_visits() -> QuerySet[Visit]:
@@ -34,3 +39,9 @@ def unverified_visits() -> QuerySet[Visit]:
     within = later_than_outer() & Q(exceeds=False, measured_epfd_dbw_m2_4khz__isnull=False)
     remeasured = Exists(Remedy.objects.filter(within)) | Exists(standing_visits().filter(within))
     return standing_visits().filter(exceeds=True).exclude(remeasured)
+
+
+def uncorrected_interference(site: Site) -> Iterator[Blocker]:
+    for complaint in Complaint.objects.filter(pk__in=correct_or_cease().filter(site=site).values("complaint")):
+        text = f"The interference demonstrated in complaint {complaint.reference} has no correction on record."
+        yield Blocker(text, RULE, complaint.get_absolute_url(), "Open the complaint")

@@ -15,7 +15,7 @@ from licenses.models.licenses import License
 from mvdds_ops.batches import batches
 from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.records.batch import Batch, ColumnError
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Choice, Date, Latitude, Longitude, Text
 from mvdds_ops.core.tables.table import Row
 from mvdds_ops.core.tables.writers import cell_text
@@ -199,15 +199,13 @@ def dump(rows: QuerySet[Complaint], user: Any) -> Iterator[dict[str, Any]]:
             }
 
 
-register(
-    Kind(
-        name="complaints",
-        label="Complaints",
-        model=Complaint,
-        columns=COLUMNS,
-        load=load,
-        dump=dump,
-        export_only=("classification",),
-        help="One row per interference complaint. Import the sites first.",
-    )
+COMPLAINTS_KIND = Kind(
+    name="complaints",
+    label="Complaints",
+    model=Complaint,
+    columns=COLUMNS,
+    load=load,
+    dump=dump,
+    export_only=("classification",),
+    help="One row per interference complaint. Import the sites first.",
 )

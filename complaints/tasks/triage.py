@@ -1,12 +1,11 @@
 import logging
-from datetime import timedelta
 
 from django.db.models import QuerySet
 
 from complaints.actions.triage import triage_in_background
 from complaints.models.choices import Status
 from complaints.models.complaints import Complaint
-from mvdds_ops.core.jobs import OPEN, Run, job, periodic, start_job
+from mvdds_ops.core.background.jobs import OPEN, Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 
@@ -15,7 +14,6 @@ logger = logging.getLogger(__name__)
 BACKLOG_BATCH = 200
 
 
-@job("complaints.triage", queue="quick")
 def triage(run: Run, complaint_id: int) -> Complaint | None:
     if complaint := Complaint.objects.filter(pk=complaint_id).first():
         triage_in_background(complaint)
@@ -26,7 +24,6 @@ def _backlog() -> QuerySet[Complaint]:
     return Complaint.objects.filter(status__in=[Status.OPEN, Status.HELD], triaged_at=None)
 
 
-@job("complaints.triage_backlog")
 def triage_backlog(run: Run) -> None:
     """Complaints that are imported, reopened, near a site whose dates changed or failed in their job; then the held."""
     ids, failed = list(_backlog().order_by("-status", "-pk").values_list("pk", flat=True)[:BACKLOG_BATCH]), 0
@@ -43,7 +40,6 @@ def triage_backlog(run: Run) -> None:
         raise Refused(f"{failed:,} complaints could not be triaged. The server log has the details.")
 
 
-@periodic("complaint triage sweep", every=timedelta(minutes=2))
 def sweep_untriaged() -> None:
     triaging = Job.objects.filter(kind__in=["complaints.triage", "complaints.triage_backlog"], status__in=OPEN)
     if _backlog().exists() and not triaging.exists():

@@ -16,7 +16,6 @@ from complaints.models.choices import TURNED_DOWN, Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Note
 from complaints.queries.queue import UNCLOSED, past_target
-from mvdds_ops.core.jobs import periodic
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 
@@ -24,7 +23,6 @@ BATCH = 500
 RECHECK_TURNED_DOWN = timedelta(days=365)
 
 
-@periodic("complaint escalation", every=timedelta(minutes=30))
 @transaction.atomic
 def escalate_overdue() -> None:
     """Held complaints are included, since a genuine one among them has the same clock."""
@@ -39,21 +37,18 @@ def escalate_overdue() -> None:
         mail_escalation(complaints)
 
 
-@periodic("complaint classes", every=timedelta(hours=6))
 def refresh_classes() -> None:
     """For the facts that change with no signal, such as a surveyed install date or an FCC order."""
     turned_down = Q(outcome__in=TURNED_DOWN, resolved_on__gte=timezone.localdate() - RECHECK_TURNED_DOWN)
     reclassify(Complaint.objects.filter(Q(status__in=UNCLOSED) | turned_down))
 
 
-@periodic("finished triage jobs", every=timedelta(days=1))
 def forget_triage_jobs() -> None:
     """There is one for each complaint, and its result is on the case."""
     done = Job.objects.filter(kind__startswith="complaints.triage", status=Job.Status.DONE)
     done.filter(seen_at__lt=timezone.now() - timedelta(days=7)).delete()
 
 
-@periodic("complaint anonymization", every=timedelta(hours=1))
 def anonymize_old_cases() -> None:
     if not settings.MVDDS_COMPLAINT_AUTO_ANONYMIZE:
         return

@@ -17,7 +17,7 @@ from django.views.decorators.http import require_http_methods
 
 from complaints import wording
 from complaints.intake.photos import PhotoLimits
-from mvdds_ops.core.network import client_network
+from mvdds_ops.core.web.network import client_network
 
 
 class _ForgeryCheck(CsrfViewMiddleware):

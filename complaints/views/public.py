@@ -19,7 +19,7 @@ from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Photo
 from complaints.views.guards import chosen_language, forgery_notice, page, public_view, sender_key, upload_too_large
-from mvdds_ops.core.mail import absolute_url
+from mvdds_ops.core.background.mail import absolute_url
 from mvdds_ops.errors import Refused
 
 logger = logging.getLogger(__name__)

@@ -14,9 +14,9 @@ from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
 from licenses.models.orders import LIMITS, TERM_DATES
 from licenses.models.partitions import Partition
-from licenses.partition_parts import Move, parts_of
 from licenses.queries.division import Preview, division_faults, preview_of
 from licenses.queries.partition_dates import closing_date
+from licenses.queries.partition_parts import Move, parts_of
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.partitions import BLOCK_MHZ, cents
 

@@ -11,8 +11,8 @@ from licenses.models.counties import County
 from licenses.models.licensees import Licensee, standard_frn
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
-from licenses.partition_parts import Division
 from licenses.queries.division import Preview, claim_faults, division_faults, preview_of
+from licenses.queries.partition_parts import Division
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused

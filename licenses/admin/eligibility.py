@@ -22,7 +22,7 @@ from licenses.queries.eligibility import Eligibility, cable_eligibility
 from licenses.queries.ownership import ownership_table
 from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 
 PERMISSION = "licenses.view_interest"
 

@@ -19,9 +19,9 @@ from django.utils.html import format_html
 
 from licenses.models.licensees import Licensee
 from licenses.models.staff import LicenseeLimit
+from mvdds_ops.core.accounts.roles import ROLES, product_permissions
 from mvdds_ops.core.admin.base import RowAdmin
 from mvdds_ops.core.offers import Panel, offer
-from mvdds_ops.core.roles import ROLES, product_permissions
 
 # allauth's lists show authenticator secrets and providers' tokens.
 for app in ("account", "mfa", "socialaccount"):

@@ -8,7 +8,7 @@ from licenses.models.ownership import Interest, Party
 from licenses.queries.eligibility import Verdict, cable_eligibility
 from licenses.queries.orders import order_books
 from mvdds_ops.core.access import may_view
-from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
 
 TITLES = {
     Verdict.INELIGIBLE: "Not eligible: a tie to a cable operator with a significant overlap",
@@ -16,7 +16,6 @@ TITLES = {
 }
 
 
-@deadline_source
 def divestitures(scope: Scope) -> Iterator[Deadline]:
     rows = list(scope.rows(Divestiture.objects.select_related("license", "operator")))
     books = order_books({row.license for row in rows}, scope.as_of)
@@ -36,7 +35,6 @@ def divestitures(scope: Scope) -> Iterator[Deadline]:
             )
 
 
-@deadline_source
 def expiring_waivers(scope: Scope) -> Iterator[Deadline]:
     for row in scope.rows(CableWaiver.objects.select_related("license", "operator")):
         if row.expires_on and row.in_force_on(today := scope.today(row.license)):
@@ -53,7 +51,6 @@ def expiring_waivers(scope: Scope) -> Iterator[Deadline]:
             )
 
 
-@alert_source
 def cable_ties(scope: Scope) -> Iterator[Alert]:
     if not may_view(scope.user, Interest):
         return

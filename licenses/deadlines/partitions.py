@@ -3,12 +3,11 @@ from collections.abc import Iterator
 from licenses.models.partitions import Partition
 from licenses.queries.orders import order_books
 from licenses.queries.partition_dates import closing_date
-from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.calendar.agenda import Deadline, Scope
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.partitions import notify_by
 
 
-@deadline_source
 def partition_deadlines(scope: Scope) -> Iterator[Deadline]:
     approved = Partition.objects.filter(status__in=[Partition.Status.APPROVED, Partition.Status.CONSUMMATED])
     partitions = list(scope.rows(approved).select_related("license", "assignee"))

@@ -3,7 +3,7 @@
 from licenses.models.licenses import License
 from licenses.queries.standing import Standing, standings
 from mvdds_ops.core.access import may_view, visible
-from mvdds_ops.core.agenda import Scope, once_per_scope
+from mvdds_ops.core.calendar.agenda import Scope, once_per_scope
 
 
 @once_per_scope

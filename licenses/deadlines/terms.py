@@ -7,7 +7,7 @@ from typing import Any
 from licenses.deadlines.shared import standings_in
 from licenses.models.counties import CountyHolding
 from licenses.queries.standing import Kind, Standing
-from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import terms
 
@@ -45,13 +45,11 @@ def _term_deadlines(now: Standing) -> Iterator[Deadline]:
     yield deadline("license_expires", "The license expires: file its renewal", term.expires_on, rule, fcc_filing=True)
 
 
-@deadline_source
 def term_deadlines(scope: Scope) -> Iterator[Deadline]:
     for now in _standings(scope):
         yield from _term_deadlines(now)
 
 
-@alert_source
 def license_alerts(scope: Scope) -> Iterator[Alert]:
     with_area = set(CountyHolding.objects.on(None).order_by().values_list("license", flat=True).distinct())
     for now in _standings(scope):

@@ -7,12 +7,10 @@ from licenses.actions.ownership import confirm_ownership
 from licenses.demo.licenses import demo_license
 from licenses.models.cable import CableOverlap
 from licenses.models.ownership import GrossRevenue, Interest, Party
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.attribution import Kind
 from mvdds_ops.rules.eligibility import revenue_years
 
 
-@demo_step(12)
 def add_ownership() -> None:
     license = demo_license()
     licensee, today = license.licensee, license.today()

@@ -5,7 +5,6 @@ from decimal import Decimal
 from licenses.actions.area import set_counties
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.dates import add_days, add_years, today_in
 
 CALL_SIGN = "WDEM001"
@@ -22,7 +21,6 @@ def neighbor_license() -> License:
     return License.objects.get(call_sign=NEIGHBOR_CALL_SIGN)
 
 
-@demo_step(10)
 def add_licenses() -> None:
     today = today_in(TIME_ZONE)
     license = License.objects.create(

@@ -1,11 +1,9 @@
 from licenses.actions.partitions import draft_partition
 from licenses.demo.licenses import demo_license
 from licenses.models.licensees import Licensee
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.dates import add_days
 
 
-@demo_step(65)
 def add_partition() -> None:
     license = demo_license()
     buyer = Licensee.objects.create(

@@ -6,8 +6,8 @@ from django import forms
 
 from licenses.queries.area import counties_of
 from licenses.queries.county_lists import read_county_list
-from mvdds_ops.core.maps import CountyPicker
 from mvdds_ops.core.offers import ActionForm
+from mvdds_ops.core.web.maps import CountyPicker
 from mvdds_ops.errors import InputError
 
 

@@ -6,9 +6,9 @@ from licenses.forms.licenses import DatedForm, DayField
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
-from licenses.partition_parts import Division
 from licenses.queries.area import counties_of, outline_feature
 from licenses.queries.division import CREDITS_PERCENT, claimed_counties, county_figures
+from licenses.queries.partition_parts import Division
 from mvdds_ops.rules.partitions import BLOCK_MHZ
 
 

@@ -1,16 +1,18 @@
 """A cable operator's share of a license area, and the two ways to live with too large a one (§101.1412)."""
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from licenses.models.ownership import Party, check_own_parties
-from licenses.queries.orders import OrderBook
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.rules.eligibility import DIVESTITURE_PERIOD, divestiture_due_on
+
+if TYPE_CHECKING:
+    from licenses.queries.orders import OrderBook
 
 
 class CableRecord(Record):
@@ -134,7 +136,7 @@ class Divestiture(CableRecord):
         if self.completed_on and not self.divested_to:
             raise ValidationError({"divested_to": "The certification must name the buyer or trustee."})
 
-    def due(self, orders: OrderBook) -> tuple[date, str]:
+    def due(self, orders: "OrderBook") -> tuple[date, str]:
         """The due date after any FCC extension, and what sets it."""
         due_on, order = orders.moved("divestiture", divestiture_due_on(self.final_grant_on))
         return due_on, DIVESTITURE_PERIOD.citation + (f", as extended by {order.citation}" if order else "")

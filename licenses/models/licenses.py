@@ -1,4 +1,6 @@
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -11,6 +13,7 @@ from django.db import models
 
 from licenses.models.licensees import Licensee
 from mvdds_ops.core.models.base import Record
+from mvdds_ops.core.registry import added
 from mvdds_ops.rules.dates import today_in
 from mvdds_ops.rules.terms import term_end
 
@@ -42,6 +45,13 @@ def standard_market_code(text: str) -> str:
     """`MVD061` for `mvd61` or `61`. Anything else is left for validation to refuse."""
     match = re.fullmatch(r"(?:MVD)?[ -]?([0-9]{1,3})", text.strip().upper())
     return f"MVD{int(match[1]):03}" if match else text
+
+
+@dataclass(frozen=True)
+class InForceRule:
+    """`why_not(license, day)` gives the reasons that a license is not in force. They rest on records above it."""
+
+    why_not: Callable[["License", date], list[str]]
 
 
 class License(Record):
@@ -164,14 +174,13 @@ class License(Record):
 
     def county_codes(self, on: date | None = None) -> list[str]:
         """The FIPS codes of the area on a day, or of the current area."""
-        from licenses.models.counties import CountyHolding
-
-        return sorted(CountyHolding.objects.on(on).filter(license=self).values_list("county_id", flat=True))
+        holdings: Any = self.holdings
+        return sorted(holdings.on(on).values_list("county_id", flat=True))
 
     def why_not_in_force(self, day: date) -> list[str]:
-        from licenses.queries.standing import standing
-
-        return standing(self, day).reasons
+        if not (rules := added(InForceRule)):
+            return [f"The standing of license {self.call_sign} cannot be worked out."]
+        return [reason for rule in rules for reason in rule.why_not(self, day)]
 
     def in_force_on(self, day: date) -> bool:
         return not self.why_not_in_force(day)

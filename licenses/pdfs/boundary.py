@@ -3,8 +3,8 @@
 import zipfile
 from io import BytesIO
 
-from licenses.partition_parts import Division
 from licenses.queries.area import outlines_of
+from licenses.queries.partition_parts import Division
 from mvdds_ops.atlas.perimeter import Ring, perimeter, sexagesimal
 from mvdds_ops.core.offers import Download
 from mvdds_ops.rules.partitions import BOUNDARY_POINTS

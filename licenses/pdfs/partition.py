@@ -5,10 +5,10 @@ from itertools import zip_longest
 from licenses.models.counties import County
 from licenses.models.licensees import Licensee
 from licenses.models.partitions import Partition
-from licenses.partition_parts import Conveyed, parts_of
 from licenses.pdfs.boundary import boundary_rings, ring_names
 from licenses.queries.area import outlines_of
 from licenses.queries.division import Preview
+from licenses.queries.partition_parts import Conveyed, parts_of
 from licenses.queries.repayment import METHOD, dollars, repayment_lines
 from mvdds_ops.atlas.counties import outline_of
 from mvdds_ops.atlas.perimeter import sexagesimal

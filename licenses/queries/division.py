@@ -13,8 +13,8 @@ from licenses.models.counties import County
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
-from licenses.partition_parts import Division, Share, parts_of
 from licenses.queries.designated_entity import credit_percent
+from licenses.queries.partition_parts import Division, Share, parts_of
 from licenses.queries.standing import Standing, standing
 from mvdds_ops.rules.eligibility import TIERS
 from mvdds_ops.rules.partitions import BLOCK_MHZ, Repayment

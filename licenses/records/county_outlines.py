@@ -13,7 +13,7 @@ from licenses.actions.counties import load_counties
 from licenses.models.counties import County
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
@@ -124,14 +124,12 @@ def load(batch: Batch) -> None:
         )
 
 
-register(
-    Kind(
-        name="county_outlines",
-        label="County outlines",
-        model=County,
-        read=read,
-        load=load,
-        help="A zipped county shapefile from the Census Bureau, with a GEOID field. It replaces the built-in outlines "
-        "in licensed areas, service figures and a partition's boundary.",
-    )
+COUNTY_OUTLINES_KIND = Kind(
+    name="county_outlines",
+    label="County outlines",
+    model=County,
+    read=read,
+    load=load,
+    help="A zipped county shapefile from the Census Bureau, with a GEOID field. It replaces the built-in outlines "
+    "in licensed areas, service figures and a partition's boundary.",
 )

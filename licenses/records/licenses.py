@@ -10,7 +10,7 @@ from licenses.models.counties import CountyHolding
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License, standard_market_code
 from mvdds_ops.core.records.batch import Batch, ColumnError
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Choice, Date, Money, Text
 from mvdds_ops.core.tables.table import Row
 from mvdds_ops.errors import InputError, Refused
@@ -108,25 +108,21 @@ def dump_licenses(rows: QuerySet[License], user: Any) -> Iterator[dict[str, Any]
         }
 
 
-register(
-    Kind(
-        name="licensees",
-        label="Licensees",
-        model=Licensee,
-        columns=LICENSEE_COLUMNS,
-        load=load_licensees,
-        dump=dump_licensees,
-        help="One row per company, matched by name.",
-    )
+LICENSEES_KIND = Kind(
+    name="licensees",
+    label="Licensees",
+    model=Licensee,
+    columns=LICENSEE_COLUMNS,
+    load=load_licensees,
+    dump=dump_licensees,
+    help="One row per company, matched by name.",
 )
-register(
-    Kind(
-        name="licenses",
-        label="Licenses",
-        model=License,
-        columns=LICENSE_COLUMNS,
-        load=load_licenses,
-        dump=dump_licenses,
-        help="One row per license, matched by call sign. Import the licensees first.",
-    )
+LICENSES_KIND = Kind(
+    name="licenses",
+    label="Licenses",
+    model=License,
+    columns=LICENSE_COLUMNS,
+    load=load_licenses,
+    dump=dump_licenses,
+    help="One row per license, matched by call sign. Import the licensees first.",
 )

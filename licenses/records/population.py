@@ -13,7 +13,7 @@ from licenses.actions.counties import load_counties
 from licenses.models.counties import County
 from licenses.models.population import PopulationCenter
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, OptionsForm, register
+from mvdds_ops.core.records.kinds import Kind, OptionsForm
 from mvdds_ops.core.tables.columns import Integer, Number
 from mvdds_ops.core.tables.table import Table
 from mvdds_ops.errors import InputError
@@ -169,15 +169,13 @@ def dump(rows: QuerySet[PopulationCenter], user: Any) -> Iterator[dict[str, Any]
         yield dict(zip(names, [geoid[:2], geoid[2:5], geoid[5:11], geoid[11:], *values], strict=True))
 
 
-register(
-    Kind(
-        name="population",
-        label="Population",
-        model=PopulationCenter,
-        columns=COLUMNS,
-        load=load,
-        dump=dump,
-        form=PopulationOptions,
-        help="The Census Bureau's centers of population, as published. Filings need the block-group file.",
-    )
+POPULATION_KIND = Kind(
+    name="population",
+    label="Population",
+    model=PopulationCenter,
+    columns=COLUMNS,
+    load=load,
+    dump=dump,
+    form=PopulationOptions,
+    help="The Census Bureau's centers of population, as published. Filings need the block-group file.",
 )

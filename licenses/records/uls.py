@@ -13,7 +13,7 @@ from licenses.models.licensees import Licensee, standard_frn
 from licenses.models.licenses import License, standard_market_code
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, OptionsForm, register
+from mvdds_ops.core.records.kinds import Kind, OptionsForm
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.core.uls.authorizations import Holder, MarketLicense
 from mvdds_ops.core.uls.reader import UlsExtract, read_mvdds_licenses
@@ -99,15 +99,13 @@ def load(batch: Batch) -> None:
         batch.note(f"The FCC's file shows {stored.call_sign} as no longer active. It was kept as it is.")
 
 
-register(
-    Kind(
-        name="uls_licenses",
-        label="Licenses from the FCC",
-        model=License,
-        read=read,
-        load=load,
-        form=UlsLicenseOptions,
-        help="A public-access zip of market-based licenses from the FCC's Universal Licensing System (ULS). "
-        "It adds the active MVDDS licenses and their licensees.",
-    )
+ULS_LICENSES_KIND = Kind(
+    name="uls_licenses",
+    label="Licenses from the FCC",
+    model=License,
+    read=read,
+    load=load,
+    form=UlsLicenseOptions,
+    help="A public-access zip of market-based licenses from the FCC's Universal Licensing System (ULS). "
+    "It adds the active MVDDS licenses and their licensees.",
 )

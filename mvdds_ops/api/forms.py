@@ -11,7 +11,7 @@ from rest_framework.exceptions import ValidationError
 
 from mvdds_ops.arguments import read_yes_no
 from mvdds_ops.core.links import record_id
-from mvdds_ops.core.maps import CountyPicker
+from mvdds_ops.core.web.maps import CountyPicker
 
 TAKE_LISTS = (forms.SelectMultiple, forms.CheckboxSelectMultiple, CountyPicker)
 # The first that matches applies, so a subclass stands before its base.

@@ -23,7 +23,7 @@ from rest_framework.views import APIView
 from mvdds_ops.api.forms import as_typed, form_parameters, valid_form
 from mvdds_ops.api.offers import AnyFile
 from mvdds_ops.core.admin.dashboard import CalendarForm
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import serve_document
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.imports import RecordImport

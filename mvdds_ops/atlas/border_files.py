@@ -12,7 +12,6 @@ from defusedxml import DefusedXmlException, ElementTree
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from mvdds_ops.atlas.borders import BorderLine, Borders
 from mvdds_ops.errors import InputError
 from mvdds_ops.zips import members_named, open_zip
 
@@ -86,28 +85,3 @@ def gaps_km(points: np.ndarray, lines: list[np.ndarray]) -> np.ndarray:
     nearest = shapely.shortest_line(spots, segments[shapely.STRtree(segments).nearest(spots)])
     east, north = (shapely.get_coordinates(nearest)[1::2] - points).T
     return np.hypot(east * np.cos(np.radians(points[:, 1])), north) * _KM_PER_DEG
-
-
-def official_lines(name: str, content: bytes) -> tuple[list[BorderLine], list[BorderLine]]:
-    """A file's lines, and the built-in ones that they replace.
-
-    A file must follow a whole border. With a stretch missing, a site beside that stretch would pass.
-    """
-    built_in = Borders.built_in().lines
-    official, replaced = [], []
-    matched: dict[BorderLine, list[np.ndarray]] = {}
-    lines = read_lines(name, content)
-    middles = np.array([line[len(line) // 2] for line in lines])
-    for line, gaps in zip(lines, np.array([gaps_km(middles, [known.points]) for known in built_in]).T, strict=True):
-        if gaps.min() > STRAY_KM:
-            raise InputError(f"{name}: the line from {line[0, 1]:.4f}, {line[0, 0]:.4f} is not on a US border.")
-        matched.setdefault(built_in[gaps.argmin()], []).append(line)
-    for known, parts in matched.items():
-        found = [BorderLine(known.country, part, f"the imported line {name}") for part in parts]
-        excess_km = gaps_km(known.points, [line.points for line in found]) - known.error_km
-        if excess_km.max() > TOLERANCE_KM:
-            east, north = known.points[excess_km.argmax()]
-            raise InputError(f"{name}: the border with {known.country} is missing near {north:.3f}, {east:.3f}.")
-        official += found
-        replaced.append(known)
-    return official, replaced

@@ -143,8 +143,6 @@ class Borders:
         return borders
 
     def with_content(self, name: str, content: bytes) -> "Borders":
-        from mvdds_ops.atlas.border_files import official_lines
-
         official, replaced = official_lines(name, content)
         countries = {line.country for line in official}
         # A country's lines from an earlier file go, so its built-in lines come back where this file has none.
@@ -180,3 +178,30 @@ class Borders:
                 )
             )
         return sorted(views, key=lambda view: view.distance_km)
+
+
+def official_lines(name: str, content: bytes) -> tuple[list[BorderLine], list[BorderLine]]:
+    """A file's lines, and the built-in ones that they replace.
+
+    A file must follow a whole border. With a stretch missing, a site beside that stretch would pass.
+    """
+    from mvdds_ops.atlas.border_files import STRAY_KM, TOLERANCE_KM, gaps_km, read_lines
+
+    built_in = Borders.built_in().lines
+    official, replaced = [], []
+    matched: dict[BorderLine, list[np.ndarray]] = {}
+    lines = read_lines(name, content)
+    middles = np.array([line[len(line) // 2] for line in lines])
+    for line, gaps in zip(lines, np.array([gaps_km(middles, [known.points]) for known in built_in]).T, strict=True):
+        if gaps.min() > STRAY_KM:
+            raise InputError(f"{name}: the line from {line[0, 1]:.4f}, {line[0, 0]:.4f} is not on a US border.")
+        matched.setdefault(built_in[gaps.argmin()], []).append(line)
+    for known, parts in matched.items():
+        found = [BorderLine(known.country, part, f"the imported line {name}") for part in parts]
+        excess_km = gaps_km(known.points, [line.points for line in found]) - known.error_km
+        if excess_km.max() > TOLERANCE_KM:
+            east, north = known.points[excess_km.argmax()]
+            raise InputError(f"{name}: the border with {known.country} is missing near {north:.3f}, {east:.3f}.")
+        official += found
+        replaced.append(known)
+    return official, replaced

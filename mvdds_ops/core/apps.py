@@ -8,5 +8,4 @@ class CoreConfig(AppConfig):
     verbose_name = "System"
 
     def ready(self) -> None:
-        import_module("mvdds_ops.celery")
-        import_module("mvdds_ops.core.checks")
+        import_module("mvdds_ops.core.hooks")

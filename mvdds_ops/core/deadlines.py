@@ -8,15 +8,14 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.urls import reverse
 
-from mvdds_ops.core.agenda import Alert, Scope, alert_source
-from mvdds_ops.core.health import alive
+from mvdds_ops.core.background.health import alive
+from mvdds_ops.core.calendar.agenda import Alert, Scope
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.words import counted
 
 REMINDERS_STOPPED_AFTER = timedelta(hours=3)
 
 
-@alert_source
 def system_alerts(scope: Scope) -> Iterator[Alert]:
     outbox = reverse("admin:core_mail_changelist")
     if "reminders" not in alive(REMINDERS_STOPPED_AFTER):

@@ -9,7 +9,7 @@ from django.conf import settings
 
 
 def import_submodules(package: str) -> None:
-    """Import each module of a package, so that the models, pages or kinds in it register themselves."""
+    """Import each module of a package, so that the models or pages in it register themselves."""
     for module in pkgutil.iter_modules(import_module(package).__path__):
         import_module(f"{package}.{module.name}")
 

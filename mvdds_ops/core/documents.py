@@ -12,11 +12,9 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import models
 from django.db.models.fields.files import FieldFile
-from django.dispatch import receiver
 from django.http import FileResponse, Http404, HttpRequest
 from django.urls import reverse
 from django.utils.text import get_valid_filename
-from simple_history.signals import pre_create_historical_record
 
 from mvdds_ops.core.access import readable
 
@@ -102,8 +100,7 @@ def document_fields(model: type[models.Model]) -> list[DocumentField]:
     return [field for field in model._meta.fields if isinstance(field, DocumentField)]
 
 
-@receiver(pre_create_historical_record)
-def _keep_whole_paths(instance: models.Model, history_instance: models.Model, **kwargs: Any) -> None:
+def keep_whole_paths(instance: models.Model, history_instance: models.Model, **kwargs: Any) -> None:
     for field in document_fields(type(instance)):
         setattr(history_instance, field.attname, field.value_to_string(instance))
 

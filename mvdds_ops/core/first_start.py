@@ -3,8 +3,8 @@ import sys
 from django.contrib import admin
 from django.db import DatabaseError
 
-from mvdds_ops.core.roles import sync_roles
-from mvdds_ops.core.text_index import text_index
+from mvdds_ops.core.accounts.roles import sync_roles
+from mvdds_ops.core.web.text_index import text_index
 
 
 def build_text_indexes() -> None:

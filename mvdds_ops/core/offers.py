@@ -3,7 +3,6 @@
 Any app may add to any model below it, from its `admin` package.
 """
 
-from collections import defaultdict
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
 from mvdds_ops.core.access import permission_name, visible
+from mvdds_ops.core.registry import add, added
 
 
 def _always(record: Any) -> bool:
@@ -114,12 +114,11 @@ class Panel:
 
 
 Offer = TypeVar("Offer", Action, Export, Panel)
-_offers: dict[type[Model], list[Action | Export | Panel]] = defaultdict(list)
 
 
 def offer(model: type[Model], *offers: Action | Export | Panel) -> None:
-    _offers[model].extend(offers)
+    add(*offers, to=model)
 
 
 def offers_of(model: type[Model], kind: type[Offer]) -> list[Offer]:
-    return [item for item in _offers[model] if isinstance(item, kind)]
+    return added(kind, model)

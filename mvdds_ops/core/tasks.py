@@ -1,14 +1,13 @@
 """The only Celery tasks. All other background work is a job or a periodic duty."""
 
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from celery import signals
 from django.db import Error
 
 from mvdds_ops.celery import app
-from mvdds_ops.core import jobs, mail, reminders
+from mvdds_ops.core.background import jobs, mail
 
 
 @app.task
@@ -25,12 +24,6 @@ def send_mail(mail_id: int) -> None:
 def tick() -> None:
     jobs.record_heartbeat("scheduler")
     jobs.run_due_duties()
-
-
-jobs.periodic("job sweep", every=timedelta(seconds=15))(jobs.sweep_jobs)
-jobs.periodic("outbox sweep", every=timedelta(seconds=15))(mail.sweep_outbox)
-# Hourly, so that each time zone's new day is seen early. A reminder's key keeps it from repeating.
-jobs.periodic("reminders", every=timedelta(hours=1))(reminders.send_reminders)
 
 
 @signals.beat_init.connect

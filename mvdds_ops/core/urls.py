@@ -1,11 +1,11 @@
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from mvdds_ops.core.calendar_feed import calendar_feed
-from mvdds_ops.core.health import healthz
+from mvdds_ops.core.background.health import healthz
+from mvdds_ops.core.calendar.feed import calendar_feed
 
 urlpatterns = [
-    path("", include("mvdds_ops.core.map_views")),
+    path("", include("mvdds_ops.core.web.map_views")),
     path("healthz", healthz, name="healthz"),
     path("calendar/<slug:token>.ics", calendar_feed, name="calendar_feed"),
     path("", RedirectView.as_view(pattern_name="admin:index")),

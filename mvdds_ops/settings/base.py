@@ -10,7 +10,7 @@ PRODUCT_APPS = ["mvdds_ops.core", "licenses", "stations", "complaints", "reports
 
 INSTALLED_APPS = [
     *PRODUCT_APPS,
-    "mvdds_ops.core.admin_config.AdminConfig",
+    "mvdds_ops.core.web.admin_config.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -28,7 +28,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "csp.middleware.CSPMiddleware",
-    "mvdds_ops.core.size_limit.limit_request_size",
+    "mvdds_ops.core.web.size_limit.limit_request_size",
     "allauth.account.middleware.AccountMiddleware",
     "mvdds_ops.core.accounts.middleware.require_second_factor",
     "simple_history.middleware.HistoryRequestMiddleware",

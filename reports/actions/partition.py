@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import Count, Max, Min, Q
 
 from licenses.models.licenses import License
-from licenses.partition_parts import Division
+from licenses.queries.partition_parts import Division
 from mvdds_ops.core.access import readable
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.words import counted

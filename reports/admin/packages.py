@@ -74,7 +74,7 @@ def _page(request: HttpRequest, package: Package) -> dict[str, Any] | None:
 
 
 def _copy_fault(request: HttpRequest, proceeding: Proceeding) -> dict[str, Any] | None:
-    from reports.pdfs.attachments import attachment_fault
+    from reports.queries.attachments import attachment_fault
 
     if proceeding.kind != Proceeding.Kind.VIOLATION:
         return None

@@ -13,7 +13,7 @@ from licenses.queries.standing import standing
 from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.offers import Download, Export, offer
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 from mvdds_ops.rules.service import BENCHMARK_SITES_PER_MILLION
 from reports.models.packages import date_fault
 from reports.queries.readiness import PLANNED, Service, service_of, service_on, sites_by_status

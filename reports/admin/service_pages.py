@@ -13,7 +13,7 @@ from licenses.models.licenses import License
 from mvdds_ops.core.access import may_view, readable
 from mvdds_ops.core.admin.paging import count_in_words
 from mvdds_ops.core.records.kinds import get_kind
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 from reports.airtime.spans import Span, calendar_year, clip, hours, overlaps
 from reports.airtime.station import ALL_CHANNELS
 from reports.models.annual import year_fault

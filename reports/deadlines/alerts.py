@@ -1,12 +1,11 @@
 from collections.abc import Iterator
 
-from mvdds_ops.core.agenda import Alert, Scope, alert_source
+from mvdds_ops.core.calendar.agenda import Alert, Scope
 from reports.models.annual import AnnualReport
 from reports.models.channels import Channel
 from reports.models.packages import Package
 
 
-@alert_source
 def retransmission_consent(scope: Scope) -> Iterator[Alert]:
     for channel in scope.rows(Channel.objects.filter(local_broadcast=True)).select_related("license"):
         tone, words = channel.consent_on(scope.today(channel.license))
@@ -15,7 +14,6 @@ def retransmission_consent(scope: Scope) -> Iterator[Alert]:
             yield Alert(title, channel.get_absolute_url(), str(channel), "§101.1403", urgent=tone == "fail")
 
 
-@alert_source
 def amendments(scope: Scope) -> Iterator[Alert]:
     for model in (AnnualReport, Package):
         latest = scope.rows(model.objects.filter(amendment=None)).select_related("license").defer("figures")

@@ -5,7 +5,7 @@ from datetime import date
 from licenses.deadlines.shared import standings_in
 from licenses.queries.standing import Standing
 from mvdds_ops.core.access import may_view
-from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.calendar.agenda import Deadline, Scope
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.service import ANNUAL_REPORT_DUE, annual_report_due_on
 from reports.models.annual import AnnualReport
@@ -46,7 +46,6 @@ def unfiled_years(standings: list[Standing]) -> Iterator[tuple[int, Deadline]]:
                     break
 
 
-@deadline_source
 def annual_reports(scope: Scope) -> Iterator[Deadline]:
     if not may_view(scope.user, AnnualReport):
         return

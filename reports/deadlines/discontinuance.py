@@ -7,11 +7,13 @@ from django.urls import reverse
 
 from licenses.deadlines.shared import standings_in
 from licenses.queries.standing import Standing
-from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.calendar.agenda import Deadline, Scope
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS, DISCONTINUANCE_EXTENSION_LEAD_DAYS, DISCONTINUANCE_NOTICE_DAYS
 from reports.queries.history import service_required_from
 from reports.queries.silence import Silence, silences
+from stations.models.sites import Site
+from stations.queries.blockers import Blocker
 
 
 def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
@@ -56,10 +58,23 @@ def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
         )
 
 
-@deadline_source
 def discontinuance(scope: Scope) -> Iterator[Deadline]:
     held = [now for now in standings_in(scope) if now.license.held_since <= now.on and not now.expired]
     silent = silences([now.license for now in held], scope.as_of)
     for now in held:
         if now.license.pk in silent:
             yield from _deadlines(now, silent[now.license.pk])
+
+
+def license_discontinued(site: Site) -> Iterator[Blocker]:
+    """§1.953 ends the license by itself. While another site operates, silence only means that records are missing."""
+    if site.license.sites.real().filter(status=Site.Status.OPERATING).exists():
+        return
+    for deadline in discontinuance(Scope()):
+        if deadline.license == site.license and deadline.kind == "discontinuance" and deadline.overdue:
+            text = (
+                f"{site.license.call_sign} has been off the air for over {DISCONTINUANCE_DAYS.value} days, which ended "
+                f"the license after {deadline.due_on} unless the FCC allowed more time."
+            )
+            url = f"{reverse('admin:licenses_fccorder_add')}?license={site.license_id}&subject=discontinuance"
+            yield Blocker(text, deadline.rule, url, "Record the FCC's order")

@@ -5,7 +5,6 @@ from datetime import UTC, date, datetime
 from licenses.demo.licenses import demo_license
 from licenses.models.licenses import License
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import annual_report_due_on
 from reports.actions.annual import draft_annual_report
@@ -67,7 +66,6 @@ def _add_package(license: License) -> None:
     package.save()
 
 
-@demo_step(70)
 def add_filings() -> None:
     license = demo_license()
     _add_annual_reports(license)

@@ -5,7 +5,6 @@ from random import Random
 
 from licenses.demo.licenses import demo_license
 from licenses.models.licenses import License
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.dates import add_days
 from reports.airtime.spans import local_time, midnight
 from reports.models.channels import Channel
@@ -40,7 +39,6 @@ def _add_subscribers(license: License, began_on: date) -> None:
     Subscription.objects.bulk_create(rows)
 
 
-@demo_step(60)
 def add_service_records() -> None:
     license = demo_license()
     today = license.today()

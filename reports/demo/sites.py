@@ -1,7 +1,6 @@
 """Three sites in the license's other counties, so that the showing and the partition have something to count."""
 
 from licenses.demo.licenses import demo_license
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.rules.dates import add_days
 from stations.actions.history import import_history
 from stations.demo.sites import add_demo_site
@@ -14,7 +13,6 @@ SITES = {
 }
 
 
-@demo_step(35)
 def add_outlying_sites() -> None:
     """Before any study, since each site on the air is an input to its neighbors' studies."""
     today = demo_license().today()

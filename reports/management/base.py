@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from mvdds_ops.core.commands import Command
+from mvdds_ops.core.install.commands import Command
 from mvdds_ops.files import write_file
 from reports.procedures import Review
 from reports.queries.differences import NOTHING, Lines

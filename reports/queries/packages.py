@@ -99,7 +99,7 @@ def _renewal_blockers(package: Package, figures: Figures) -> Iterator[str]:
 
 
 def package_blockers(package: Package, figures: Figures) -> Iterator[str]:
-    from reports.pdfs.attachments import attachment_fault
+    from reports.queries.attachments import attachment_fault
 
     if package.as_of > package.license.today():
         yield f"The figures are for {package.as_of}, which is still ahead. Choose today or an earlier day."

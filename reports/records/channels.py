@@ -3,7 +3,7 @@ from typing import Any
 
 from licenses.models.licenses import License
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Date, Number, Text, YesNo
 from reports.models.channels import CHANNEL_LENGTH, Channel
 
@@ -32,25 +32,23 @@ def dump(rows: Any, user: Any) -> Iterator[dict[str, Any]]:
         yield {"call_sign": row.pop("license__call_sign"), "channel": row.pop("name"), **row}
 
 
-register(
-    Kind(
-        name="channels",
-        label="Channels",
-        model=Channel,
-        help="One row per channel of a license.",
-        columns=[
-            Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901"),
-            Text(
-                "channel",
-                code=True,
-                required=True,
-                max_length=CHANNEL_LENGTH,
-                help="Its name in your records.",
-                example="1",
-            ),
-            *DETAILS,
-        ],
-        load=load,
-        dump=dump,
-    )
+CHANNELS_KIND = Kind(
+    name="channels",
+    label="Channels",
+    model=Channel,
+    help="One row per channel of a license.",
+    columns=[
+        Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901"),
+        Text(
+            "channel",
+            code=True,
+            required=True,
+            max_length=CHANNEL_LENGTH,
+            help="Its name in your records.",
+            example="1",
+        ),
+        *DETAILS,
+    ],
+    load=load,
+    dump=dump,
 )

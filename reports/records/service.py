@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from licenses.models.licenses import License
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Date, Text, Time, YesNo
 from reports.models.channels import CHANNEL_LENGTH
 from reports.models.service import Outage, Subscription, Transmission
@@ -118,84 +118,78 @@ def _dump_periods(extra: str) -> Callable[[Any, Any], Iterator[dict[str, Any]]]:
     return dump
 
 
-register(
-    Kind(
-        name="subscriptions",
-        label="Subscriptions",
-        model=Subscription,
-        help="One row for each period in which a subscriber took a channel, or all channels.",
-        columns=[
-            CALL_SIGN,
-            Text(
-                "subscriber_id",
-                code=True,
-                required=True,
-                max_length=100,
-                aliases=("subscriber", "account", "account_id", "account_number", "customer_id"),
-                help="The account in billing. It never appears in a filing.",
-                example="A-10442",
-            ),
-            Date(
-                "started_on",
-                required=True,
-                aliases=("start", "start_date"),
-                help="The first day of service.",
-                example="2025-03-04",
-            ),
-            Date("ended_on", aliases=("end", "end_date"), help="The last day of service. Empty while it runs."),
-            ANY_CHANNEL,
-            Text(
-                "county_fips",
-                aliases=("county",),
-                parse=county_code,
-                help="The subscriber's county, by code or name. In a partition the subscriber goes with it.",
-                example="47013",
-            ),
-        ],
-        load=load_subscriptions,
-        dump=dump_subscriptions,
-    )
+SUBSCRIPTIONS_KIND = Kind(
+    name="subscriptions",
+    label="Subscriptions",
+    model=Subscription,
+    help="One row for each period in which a subscriber took a channel, or all channels.",
+    columns=[
+        CALL_SIGN,
+        Text(
+            "subscriber_id",
+            code=True,
+            required=True,
+            max_length=100,
+            aliases=("subscriber", "account", "account_id", "account_number", "customer_id"),
+            help="The account in billing. It never appears in a filing.",
+            example="A-10442",
+        ),
+        Date(
+            "started_on",
+            required=True,
+            aliases=("start", "start_date"),
+            help="The first day of service.",
+            example="2025-03-04",
+        ),
+        Date("ended_on", aliases=("end", "end_date"), help="The last day of service. Empty while it runs."),
+        ANY_CHANNEL,
+        Text(
+            "county_fips",
+            aliases=("county",),
+            parse=county_code,
+            help="The subscriber's county, by code or name. In a partition the subscriber goes with it.",
+            example="47013",
+        ),
+    ],
+    load=load_subscriptions,
+    dump=dump_subscriptions,
 )
-register(
-    Kind(
-        name="transmissions",
-        label="Transmission periods",
-        model=Transmission,
-        help="One row for each period in which a site sent a channel. Leave out test signals.",
-        columns=[
-            CALL_SIGN,
-            SITE,
-            Text(
-                "channel",
-                code=True,
-                required=True,
-                max_length=CHANNEL_LENGTH,
-                help="A new name adds a channel.",
-                example="1",
-            ),
-            STARTED_AT,
-            ENDED_AT,
-            YesNo("local_broadcast", help="Whether it carried a local broadcast signal. Empty means no.", example="no"),
-        ],
-        load=load_transmissions,
-        dump=_dump_periods("local_broadcast"),
-    )
+TRANSMISSIONS_KIND = Kind(
+    name="transmissions",
+    label="Transmission periods",
+    model=Transmission,
+    help="One row for each period in which a site sent a channel. Leave out test signals.",
+    columns=[
+        CALL_SIGN,
+        SITE,
+        Text(
+            "channel",
+            code=True,
+            required=True,
+            max_length=CHANNEL_LENGTH,
+            help="A new name adds a channel.",
+            example="1",
+        ),
+        STARTED_AT,
+        ENDED_AT,
+        YesNo("local_broadcast", help="Whether it carried a local broadcast signal. Empty means no.", example="no"),
+    ],
+    load=load_transmissions,
+    dump=_dump_periods("local_broadcast"),
 )
-register(
-    Kind(
-        name="outages",
-        label="Outages",
-        model=Outage,
-        help="One row for each period in which a site, or one channel of it, was down. Suspensions need no row.",
-        columns=[
-            CALL_SIGN,
-            SITE,
-            STARTED_AT,
-            ENDED_AT,
-            ANY_CHANNEL,
-            Text("reason", max_length=500, aliases=("cause",), help="For your own staff.", example="Power failure"),
-        ],
-        load=load_outages,
-        dump=_dump_periods("reason"),
-    )
+OUTAGES_KIND = Kind(
+    name="outages",
+    label="Outages",
+    model=Outage,
+    help="One row for each period in which a site, or one channel of it, was down. Suspensions need no row.",
+    columns=[
+        CALL_SIGN,
+        SITE,
+        STARTED_AT,
+        ENDED_AT,
+        ANY_CHANNEL,
+        Text("reason", max_length=500, aliases=("cause",), help="For your own staff.", example="Power failure"),
+    ],
+    load=load_outages,
+    dump=_dump_periods("reason"),
 )

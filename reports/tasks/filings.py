@@ -1,8 +1,6 @@
-from datetime import timedelta
-
 from licenses.deadlines.shared import standings_in
-from mvdds_ops.core.agenda import Scope
-from mvdds_ops.core.jobs import Run, job, periodic, start_job
+from mvdds_ops.core.background.jobs import Run, start_job
+from mvdds_ops.core.calendar.agenda import Scope
 from reports.actions.annual import draft_annual_report
 from reports.actions.filings import recheck_filing
 from reports.deadlines.annual import unfiled_years
@@ -11,7 +9,6 @@ from reports.models.filings import Filing
 from reports.models.packages import Package
 
 
-@periodic("annual report drafts", every=timedelta(hours=6))
 def draft_last_years_reports() -> None:
     """From January 1 in each license's own time zone, and so also after downtime."""
     for year, deadline in list(unfiled_years(standings_in(Scope()))):
@@ -25,13 +22,11 @@ def _watched() -> list[Filing]:
     return [*reports.defer("figures"), *Package.objects.filter(amendment=None, status=Filing.Status.APPROVED)]
 
 
-@periodic("filing recheck", every=timedelta(days=1))
 def start_recheck() -> None:
     if _watched():
         start_job("recheck_filings", title="Compare approved filings with the records")
 
 
-@job("recheck_filings")
 def recheck_filings(run: Run) -> None:
     filings = _watched()
     for done, filing in enumerate(filings):

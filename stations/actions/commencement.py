@@ -8,13 +8,13 @@ from django.db import transaction
 
 from mvdds_ops.errors import Refused
 from stations.actions.events import moment_of, record_event
-from stations.actions.operation import commence_blockers, require_status
+from stations.actions.operation import require_status
 from stations.models.clearances import Clearance
 from stations.models.events import SiteEvent
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker, refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
-from stations.queries.gates import DUTIES, MET, Gates
+from stations.queries.gates import DUTIES, MET, Gates, commence_blockers
 from stations.queries.revisions import BEFORE_OPERATION, REVISABLE
 
 

@@ -1,12 +1,16 @@
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 
 from licenses.models.licenses import License
-from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.background.jobs import start_job
 from mvdds_ops.core.models.jobs import Job
+from stations.engine.inputs import SiteSpec
 from stations.models.coverage import Coverage, SubscriberLink
 from stations.models.sites import Site
+from stations.queries.coverage import compute_coverage, coverage_warnings, shape_of
+from stations.queries.extensions import Extra
 from stations.queries.specs import site_spec
 
 
@@ -35,3 +39,14 @@ def set_link_budget(license: License, *, user: Any = None, **values: float) -> S
     link.full_clean()
     link.credit(user).save()
     return link
+
+
+def study_coverage(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    coverage = compute_coverage(site, spec, terrain)
+    served = f"{coverage.area_km2:,.1f} km² and {coverage.population:,} people."
+    facts = [
+        ("Served area", " ".join([served, *coverage_warnings(coverage)])),
+        ("Population data", coverage.population_source),
+        ("Link budget", "; ".join(f"{label.lower()} {text}" for label, text in coverage.budget.statement)),
+    ]
+    return Extra(coverage=shape_of(coverage), facts=facts, store=lambda study: store_coverage(coverage))

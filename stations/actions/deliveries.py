@@ -5,10 +5,9 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.dispatch import receiver
 
+from mvdds_ops.core.background.mail import queue_mail
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.mail import mail_sent, queue_mail
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_days, local_date
@@ -96,7 +95,6 @@ def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
     return delivery
 
 
-@receiver(mail_sent)
 def start_clocks(sender: Any, mail: Mail, **kwargs: Any) -> None:
     """An email counts as received on the day that a mail server takes it."""
     delivery = Delivery.objects.filter(mail=mail).first()

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import transaction
 
 from licenses.queries.population import people_around
-from mvdds_ops.core.jobs import Run, start_job
+from mvdds_ops.core.background.jobs import Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from stations.actions.studies import queue_study

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import transaction
 
+from mvdds_ops.core.models.base import unsealed_evidence
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import local_date
 from stations.actions.events import moment_of, record_event
@@ -44,7 +45,8 @@ def import_history(site: Site, *, user: Any = None, **given: date | None) -> boo
     if first_notice_on and dates["commenced_on"] and first_notice_on > dates["commenced_on"]:
         first_notice_on = None
     # These steps are only a reading of the imported dates, whose earlier values stay in the records' history.
-    site.events.all().delete()
+    with unsealed_evidence():
+        site.events.all().delete()
     site.imported = True
     for kind, status, day in [
         (SiteEvent.Kind.NOTIFIED, Site.Status.NOTIFIED, first_notice_on),

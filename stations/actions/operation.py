@@ -1,6 +1,5 @@
 """Taking a site off the air, putting it back, and ending its life."""
 
-from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
@@ -13,28 +12,11 @@ from stations.actions.events import record_event
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery
 from stations.models.sites import Site
-from stations.queries.blockers import Blocker, refuse_if_any
+from stations.queries.blockers import refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
-from stations.queries.gates import Gates
+from stations.queries.gates import resume_blockers
 from stations.queries.revisions import BEFORE_OPERATION, open_revision
 from stations.queries.rounds import current_round
-
-ResumeCheck = Callable[[Site], Iterable[Blocker]]
-_resume_checks: list[ResumeCheck] = []
-
-
-def resume_check(check: ResumeCheck) -> ResumeCheck:
-    """Let another app keep a site off the air, whether it is suspended or new."""
-    _resume_checks.append(check)
-    return check
-
-
-def resume_blockers(site: Site) -> list[Blocker]:
-    return [*Gates(site).resumption(), *(blocker for check in _resume_checks for blocker in check(site))]
-
-
-def commence_blockers(gates: Gates) -> list[Blocker]:
-    return [*gates.operation(), *(blocker for check in _resume_checks for blocker in check(gates.site))]
 
 
 def require_status(site: Site, verb: str, *allowed: str) -> None:

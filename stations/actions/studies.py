@@ -7,8 +7,8 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.text import slugify
 
+from mvdds_ops.core.background.jobs import Run, start_job
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.jobs import Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from stations.models.sites import CLOSED, Site

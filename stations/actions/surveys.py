@@ -11,10 +11,10 @@ from mvdds_ops.core.access import permission_name
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.errors import InputError, Refused
+from stations.actions.staleness import recheck_around
 from stations.models.operators import Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.surveys import Survey, is_in_the_future
-from stations.queries.extensions import recheck_around
 
 NO_AREA = "No area was given, so this list does not count as complete until its area is set on its page."
 
@@ -79,7 +79,7 @@ def set_survey_area(
     file: Any = None,
 ) -> None:
     """Say where the list is complete, as a circle or as the polygons of a file."""
-    from stations.records.outlines import read_outline
+    from stations.engine.outlines import read_outline
 
     if survey.lock().removed:
         raise Refused("This list has been removed. Upload it again.")

@@ -12,7 +12,7 @@ from urllib.request import urlopen
 
 from django.conf import settings
 
-from mvdds_ops.core.jobs import start_job
+from mvdds_ops.core.background.jobs import start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.lattice import Box

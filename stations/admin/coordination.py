@@ -1,25 +1,19 @@
-"""Neighbors: agreements, the panel and checks that rest on them, and their part in a partition."""
+"""Agreements with neighboring licensees, and a site's panel of them."""
 
-from datetime import date
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
 
-from licenses.models.licenses import License
-from licenses.partition_parts import Conveyed, Division, Move, take_part
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Panel, never, offer
 from mvdds_ops.errors import Refused
-from mvdds_ops.words import counted
-from stations.actions.coordination import convey_agreements, record_agreement
-from stations.engine.inputs import SiteSpec
+from stations.actions.coordination import record_agreement
 from stations.forms.coordination import AgreementAdminForm, AgreementForm
 from stations.models.coordination import CoordinationAgreement
 from stations.models.sites import Site
 from stations.queries import neighbors
-from stations.queries.extensions import Extension, Extra, extend_studies
 from stations.queries.specs import site_spec
 
 
@@ -74,36 +68,3 @@ offer(
         permission="stations.add_coordinationagreement",
     ),
 )
-
-
-def _inputs(site: Site, as_of: date) -> dict[str, Any]:
-    agreements = neighbors.agreements_in_force(site, as_of)
-    return {
-        "own counties": " ".join(neighbors.own_counties(site, as_of)),
-        "agreed counties": " ".join(sorted({county.pk for row in agreements for county in row.counties.all()})),
-    }
-
-
-def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
-    view = neighbors.stored_view(site, spec) or neighbors.compute_view(site, spec, terrain)
-    check = neighbors.coordination_check(neighbors.duties_of(site, view, as_of))
-    return Extra(checks=[check], store=lambda study: view.save())
-
-
-extend_studies(Extension("the neighbors or the agreements with them", _inputs, _run, watch=[CoordinationAgreement]))
-
-
-def _conveyed(division: Division) -> list[tuple[str, date, date | None, str]]:
-    agreements = neighbors.agreements_conveyed(division.license, division.counties, division.on)
-    return [
-        (row.counterparty, row.signed_on, row.expires_on, "; ".join(map(str, row.counties.all())))
-        for row in agreements.prefetch_related("counties")
-    ]
-
-
-def _move(division: Division, new_license: License, user: Any) -> list[str]:
-    conveyed = convey_agreements(division.license, new_license, division.counties, division.on, user=user)
-    return [counted(len(conveyed), "coordination agreement")] if conveyed else []
-
-
-take_part(Conveyed(_conveyed), Move(_move))

@@ -1,7 +1,6 @@
-"""A site's served area and terrain: the panel, its files and actions, and its place in each study."""
+"""A site's served area and terrain: the panel, its files and its actions."""
 
 import json
-from datetime import date
 from typing import Any
 
 from django.contrib import admin
@@ -9,22 +8,19 @@ from django.http import HttpRequest
 from django.utils.text import slugify
 
 from licenses.models.licenses import License
-from licenses.partition_parts import Division, Move, take_part
 from mvdds_ops import geojson
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.errors import Refused
-from stations.actions.coverage import queue_coverage, set_link_budget, store_coverage
+from stations.actions.coverage import queue_coverage, set_link_budget
 from stations.actions.terrain import upload_site_terrain
 from stations.actions.terrain_download import queue_terrain_download
-from stations.engine.inputs import SiteSpec
 from stations.forms.coverage import LinkBudgetForm
 from stations.forms.terrain import TerrainDownloadForm, TerrainFileForm
 from stations.models.coverage import BUDGET_FIELDS, Coverage, SubscriberLink
 from stations.models.sites import Site
 from stations.queries import map_files
-from stations.queries.coverage import compute_coverage, coverage_warnings, is_current, shape_of
-from stations.queries.extensions import Extension, Extra, extend_studies
+from stations.queries.coverage import coverage_warnings, is_current, shape_of
 from stations.queries.terrain import HILLSHADE_RADIUS_M, hillshade_bounds, hillshade_layer
 
 
@@ -123,26 +119,3 @@ offer(
         permission="stations.change_subscriberlink",
     ),
 )
-
-
-def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
-    coverage = compute_coverage(site, spec, terrain)
-    served = f"{coverage.area_km2:,.1f} km² and {coverage.population:,} people."
-    facts = [
-        ("Served area", " ".join([served, *coverage_warnings(coverage)])),
-        ("Population data", coverage.population_source),
-        ("Link budget", "; ".join(f"{label.lower()} {text}" for label, text in coverage.budget.statement)),
-    ]
-    return Extra(coverage=shape_of(coverage), facts=facts, store=lambda study: store_coverage(coverage))
-
-
-# The link budget and population data decide no check, so a change in them does not make a study stale.
-extend_studies(Extension("the served area", lambda site, as_of: None, _run))
-
-
-def _keep_link_budget(division: Division, new_license: License, user: Any) -> None:
-    if link := SubscriberLink.objects.filter(license=division.license).values(*BUDGET_FIELDS).first():
-        set_link_budget(new_license, user=user, **link)
-
-
-take_part(Move(_keep_link_budget))

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from mvdds_ops.core.access import may_view, readable
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 from mvdds_ops.radio.terrain import Terrain
 from stations.admin.study_page import DISHES, with_status
 from stations.engine.explain import explain, path_to

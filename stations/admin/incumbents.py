@@ -1,18 +1,12 @@
-"""Point-to-point incumbents, and their check in a study."""
+"""Point-to-point incumbents."""
 
-from datetime import date
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import RecordAdmin
-from stations.engine.inputs import SiteSpec
-from stations.models.consents import IncumbentAgreement
 from stations.models.incumbents import Incumbent, IncumbentList
-from stations.models.sites import Site
-from stations.queries.extensions import Extension, Extra, extend_studies
-from stations.queries.incumbents import agreements_signed, incumbents_check, incumbents_digest
 
 
 @admin.register(Incumbent)
@@ -68,25 +62,3 @@ class IncumbentListAdmin(RecordAdmin):
         "Once every public-safety link in the band is on record, say so here. Until then, each site needs its own "
         "search of the FCC's records before it goes on the air."
     )
-
-
-def _agreements(site: Site, as_of: date) -> list[Any]:
-    return [
-        [each.pk, each.incumbent_id, each.signed_on, each.agreed_ci_db, each.document.sha256]
-        for each in agreements_signed(site, as_of)
-    ]
-
-
-def _run(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
-    return Extra(checks=[incumbents_check(spec, terrain, agreements_signed(site, as_of))])
-
-
-extend_studies(
-    Extension(
-        "the point-to-point incumbents",
-        lambda site, as_of: incumbents_digest(site),
-        _run,
-        watch=[Incumbent, IncumbentList],
-    )
-)
-extend_studies(Extension("the agreements with incumbents", _agreements, watch=[IncumbentAgreement]))

@@ -11,7 +11,7 @@ from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.dashboard import dashboard_panel
 from mvdds_ops.core.links import admin_url, record_id
-from mvdds_ops.core.site import staff_page
+from mvdds_ops.core.web.site import staff_page
 from mvdds_ops.words import counted
 from stations.models.sites import CLOSED, Site
 

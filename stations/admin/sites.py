@@ -17,8 +17,8 @@ from mvdds_ops import geojson
 from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.admin.base import RecordAdmin, StackedInline
 from mvdds_ops.core.links import record_id
-from mvdds_ops.core.site import staff_page
 from mvdds_ops.core.templatetags.ui import badge
+from mvdds_ops.core.web.site import staff_page
 from stations.forms.sites import AntennaFormSet, SiteForm
 from stations.models.sites import CLOSED, Antenna, Site
 from stations.models.studies import Study, Verdict

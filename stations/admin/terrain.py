@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.site import render_page
+from mvdds_ops.core.web.site import render_page
 from mvdds_ops.errors import InputError
 from stations.actions.terrain import upload_terrain
 from stations.forms.terrain import TerrainUploadForm

@@ -1,10 +1,9 @@
 from collections.abc import Iterator
 
-from mvdds_ops.core.agenda import Deadline, Scope, deadline_source
+from mvdds_ops.core.calendar.agenda import Deadline, Scope
 from stations.models.coordination import CoordinationAgreement
 
 
-@deadline_source
 def agreements_ending(scope: Scope) -> Iterator[Deadline]:
     ending = scope.rows(CoordinationAgreement.objects.exclude(expires_on=None))
     for agreement in ending.select_related("license"):

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from licenses.deadlines.shared import licenses_by_id
 from licenses.models.orders import FccOrder
-from mvdds_ops.core.agenda import Alert, Deadline, Scope, alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
 from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.templatetags.ui import action_url
@@ -49,7 +49,6 @@ def _subject(site: Site) -> str:
     return f"{site.license.call_sign}, {site}"
 
 
-@deadline_source
 def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     # Two days on either side cover any time zone.
     day = scope.as_of or timezone.localdate()
@@ -76,7 +75,6 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
             yield deadline
 
 
-@alert_source
 def unread_replies(scope: Scope) -> Iterator[Alert]:
     objection = Q(state=Reply.State.ACCEPTED, position=Reply.Position.OBJECTS, answered_on=None)
     ended = [Site.Status.WITHDRAWN, Site.Status.RETIRED]
@@ -89,7 +87,6 @@ def unread_replies(scope: Scope) -> Iterator[Alert]:
             yield Alert(title, reply.get_absolute_url(), _subject(reply.delivery.site), REPLY_RULES[kind])
 
 
-@alert_source
 def unsent_notices(scope: Scope) -> Iterator[Alert]:
     waiting = Notice.objects.filter(site__in=Site.objects.filter(status__in=BEFORE_OPERATION)).order_by()
     latest = waiting.values("site", "operator").annotate(last=Max("pk")).values("last")
@@ -117,7 +114,6 @@ def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
     }
 
 
-@alert_source
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
     sites = sorted(_with_licenses(scope, _sites(scope).filter(status__in=ON_THE_WAY).order_by()), key=str)
@@ -152,7 +148,6 @@ def blocked_sites(scope: Scope) -> Iterator[Alert]:
             yield Alert(title, f"{site.get_absolute_url()}#id_planned_start_on", _subject(site), "§101.103(f)(1)")
 
 
-@alert_source
 def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
     failing = _sites(scope).filter(status=Site.Status.OPERATING, latest__study__verdict="fail")
     for site in _with_licenses(scope, failing):
@@ -160,13 +155,11 @@ def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
         yield Alert(title, site.get_absolute_url(), _subject(site), "§101.105(a)(4)", urgent=True)
 
 
-@alert_source
 def suspended_sites(scope: Scope) -> Iterator[Alert]:
     for site in _with_licenses(scope, _sites(scope).filter(status=Site.Status.SUSPENDED)):
         yield Alert("Operation is suspended", site.get_absolute_url(), _subject(site))
 
 
-@alert_source
 def commissioning_faults(scope: Scope) -> Iterator[Alert]:
     """A site that was imported while on the air is not asked for a record that it may never have had."""
     own = OuterRef(OuterRef("site"))

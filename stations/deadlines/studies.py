@@ -3,13 +3,12 @@ from collections.abc import Iterator
 from django.db.models import Q
 from django.urls import reverse
 
-from mvdds_ops.core.agenda import Alert, Scope, alert_source
+from mvdds_ops.core.calendar.agenda import Alert, Scope
 from mvdds_ops.words import counted
 from stations.engine.checks import INCOMPLETE
 from stations.models.sites import Site
 
 
-@alert_source
 def unproven_on_the_air(scope: Scope) -> Iterator[Alert]:
     """A site that was imported while on the air has passed no gate, so nothing else says that it may be unlawful."""
     operating = scope.rows(Site.objects.real().filter(status=Site.Status.OPERATING))

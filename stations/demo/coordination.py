@@ -3,7 +3,6 @@
 from licenses.demo.licenses import demo_license, neighbor_license
 from licenses.models.counties import County
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.radio.lattice import Box
 from mvdds_ops.rules.dates import add_days
 from stations.demo.sites import PASSING
@@ -14,7 +13,6 @@ from stations.models.incumbents import Incumbent, IncumbentList
 _LETTER = b"Fictional coordination agreement, made for the demo. It binds nobody.\n"
 
 
-@demo_step(25)
 def add_demo_neighbors() -> None:
     from mvdds_ops.atlas.counties import counties_near
 

@@ -8,7 +8,6 @@ from django.utils import timezone
 
 from licenses.demo.licenses import demo_license
 from mvdds_ops.core.documents import new_file
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.core.tables.writers import csv_bytes
 from stations.actions.commencement import start_construction
 from stations.actions.commissioning import record_commissioning
@@ -82,7 +81,6 @@ def _build(site: Site) -> None:
     start_construction(site)
 
 
-@demo_step(40)
 def add_site_life() -> None:
     recent = _with_history(IN_COMPLAINT_YEAR, 36.3050, -84.2450, 120, eirp_dbm_per_24mhz=4, azimuth_deg=100)
     old = _with_history(LONG_ON_AIR, 36.3560, -84.2020, 1460, eirp_dbm_per_24mhz=0, azimuth_deg=130)

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from typing import Any
 
 from licenses.demo.licenses import demo_license
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.core.tables.writers import csv_bytes
 from stations.actions.studies import study_site
@@ -89,7 +88,6 @@ def _ngso_list(today: date) -> bytes:
     return csv_bytes(["id", "operator", "latitude", "longitude", "use", "in_service_on"], rows)
 
 
-@demo_step(20)
 def add_sites() -> None:
     today = demo_license().today()
     services = {**dict.fromkeys(DBS_OPERATORS, Service.DBS), NGSO_OPERATOR: Service.NGSO}
@@ -116,7 +114,6 @@ def add_sites() -> None:
     add_demo_site(FAILING, 36.3850, -84.1358, height_agl_m=30, azimuth_deg=135, downtilt_deg=4)
 
 
-@demo_step(45)
 def study_sites() -> None:
     """After the sites on the air have been added, since each of them is an input to its neighbors' studies."""
     for site in Site.objects.real().filter(name__in=[PASSING, FAILING]):

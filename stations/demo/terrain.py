@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from mvdds_ops.core.installation import demo_step
 from mvdds_ops.radio.tile_copies import create_geotiff
 from stations.actions.terrain import add_terrain, scratch_folder
 
@@ -21,7 +20,6 @@ def write_demo_terrain(path: Path) -> Path:
     return path
 
 
-@demo_step(15)
 def add_demo_terrain() -> None:
     with scratch_folder() as folder:
         path = write_demo_terrain(Path(folder) / "Jacksboro-Tennessee.tif")

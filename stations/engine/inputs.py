@@ -151,3 +151,4 @@ class StudyInputs:
     facts: tuple[tuple[str, str], ...] = ()
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
+    required_checks: tuple[str, ...] = ()

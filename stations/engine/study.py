@@ -17,6 +17,7 @@ from stations.engine.limits import Limits
 from stations.engine.ngso import ngso_check
 from stations.engine.pfd import PfdPeak, pfd_check, worst_pfd
 from stations.engine.receivers import DbsReceivers
+from stations.engine.required import absent_check
 from stations.engine.result import StudyResult, headline
 from stations.engine.scene import Scene
 from stations.engine.terrain_report import haat_report, terrain_notes
@@ -85,6 +86,7 @@ def run_study(
     for check in filter(None, [*made, *inputs.extra_checks]):
         if checks.setdefault(check.name, check) is not check:
             raise ValueError(f"Two checks are named {check.name}.")
+    checks |= {name: absent_check(name) for name in inputs.required_checks if name not in checks}
 
     highest = ceilings(site, limits, peak, findings, inputs.extra_checks)
     binding = asdict(highest[0])

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from django import forms
 from django.urls import reverse
 
-from mvdds_ops.core.maps import PointPicker
+from mvdds_ops.core.web.maps import PointPicker
 from stations.forms.places import PlaceForm
 from stations.models.sites import Antenna
 

@@ -10,6 +10,9 @@ from stations.models.sites import Site
 from stations.queries.revisions import keeps_notices
 from stations.queries.rounds import NoticeDates, Round, rounds_of
 
+# The key of these dates among a study's inputs.
+NOTICE_DATES = "the notice dates"
+
 
 @dataclass(frozen=True)
 class StudyDates:

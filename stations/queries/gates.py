@@ -1,14 +1,17 @@
 """Everything that stands between a site and its next step. The site's page and the actions read the same lists."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 from django.urls import reverse
 
+from mvdds_ops.core.registry import add, added
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import notices
 from mvdds_ops.rules.siting import NGSO_SPACING
+from stations.engine.required import REQUIRED_CHECKS
 from stations.models.clearances import Clearance
 from stations.models.operators import Operator
 from stations.models.replies import Reply
@@ -83,7 +86,7 @@ class Gates:
 
         if any(since <= reply.received_on <= through for reply in thread.accepted):
             return True
-        spacing_km = (self.study and self.study.checks["ngso_spacing"]["limit"]) or NGSO_SPACING.value
+        spacing_km = (self.study and self.study.checks.get("ngso_spacing", {}).get("limit")) or NGSO_SPACING.value
         ring = contour_polygon(self.site.latitude, self.site.longitude, [spacing_km * 1000] * 360)
         dated = [each for each in surveys_near(self.site, "ngso") if since <= each.surveyed_on <= through]
         return not survey_gaps(ring, "the ring", "NGSO list", Lists(dated, [thread.operator]).areas())
@@ -222,9 +225,13 @@ class Gates:
         if self.study is None:
             return []
         blockers = []
-        for name in names or self.study.checks:
-            check = self.study.checks[name]
-            if check["status"] in statuses:
+        for name in names or {**self.study.checks, **REQUIRED_CHECKS}:
+            if (check := self.study.checks.get(name)) is None:
+                if "incomplete" in statuses:
+                    title, rule = REQUIRED_CHECKS[name]
+                    text = f"The study lacks the check “{title}”."
+                    blockers.append(Blocker(text, rule, action_url(self.site, "study"), "Run a study"))
+            elif check["status"] in statuses:
                 outcome = "fails" if check["status"] == "fail" else "is incomplete"
                 text = f"The study's check “{check['title']}” {outcome}."
                 blockers.append(Blocker(text, check["rule"], self.study.get_absolute_url(), "Open the study"))
@@ -260,3 +267,29 @@ class Gates:
             text = f"Antenna {record.antenna} failed its commissioning measurements of {record.measured_on}."
             url = action_url(self.site, "commission")
             yield Blocker(text, "§101.107, §101.111, §101.1407", url, "Record new measurements")
+
+
+ResumeCheck = Callable[[Site], Iterable[Blocker]]
+
+
+@dataclass(frozen=True)
+class Hold:
+    reasons: ResumeCheck
+
+
+def resume_check(check: ResumeCheck) -> ResumeCheck:
+    """Let another app keep a site off the air, whether it is suspended or new."""
+    add(Hold(check))
+    return check
+
+
+def _holds(site: Site) -> list[Blocker]:
+    return [blocker for hold in added(Hold) for blocker in hold.reasons(site)]
+
+
+def resume_blockers(site: Site) -> list[Blocker]:
+    return [*Gates(site).resumption(), *_holds(site)]
+
+
+def commence_blockers(gates: Gates) -> list[Blocker]:
+    return [*gates.operation(), *_holds(gates.site)]

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import QuerySet
 
@@ -18,6 +18,7 @@ from stations.models.consents import IncumbentAgreement
 from stations.models.incumbents import Incumbent, IncumbentList
 from stations.models.sites import Site
 from stations.queries.consents import incumbent_agreements_of
+from stations.queries.extensions import Extra
 
 if TYPE_CHECKING:
     from mvdds_ops.radio.terrain import Terrain
@@ -142,3 +143,14 @@ def _finding(protected: int, known: list[Interference]) -> tuple[str, str, str]:
         "Import the FCC's complete microwave file and record the list as complete, or search its records for "
         "public-safety links near this site.",
     )
+
+
+def agreement_inputs(site: Site, as_of: date) -> list[Any]:
+    return [
+        [each.pk, each.incumbent_id, each.signed_on, each.agreed_ci_db, each.document.sha256]
+        for each in agreements_signed(site, as_of)
+    ]
+
+
+def study_incumbents(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    return Extra(checks=[incumbents_check(spec, terrain, agreements_signed(site, as_of))])

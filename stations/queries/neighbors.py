@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.db.models import Q, QuerySet
 
 from licenses.models.counties import CountyHolding
 from licenses.models.licenses import License
+from licenses.queries.partition_parts import Division
 from licenses.queries.standing import standings
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio.lattice import Box
@@ -19,6 +20,7 @@ from stations.engine.checks import ATTENTION, PASS, Check
 from stations.engine.inputs import SiteSpec
 from stations.models.coordination import CoordinationAgreement, SiteView
 from stations.models.sites import Site
+from stations.queries.extensions import Extra
 from stations.queries.specs import site_spec
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
@@ -172,3 +174,25 @@ def agreements_conveyed(license: License, counties: Iterable[str], on: date) -> 
     """The unexpired agreements that cover sites in any of these counties of the license."""
     rows = CoordinationAgreement.objects.filter(Q(expires_on=None) | Q(expires_on__gte=on), license=license)
     return rows.filter(Q(own_counties=None) | Q(own_counties__in=list(counties))).distinct()
+
+
+def coordination_inputs(site: Site, as_of: date) -> dict[str, Any]:
+    agreements = agreements_in_force(site, as_of)
+    return {
+        "own counties": " ".join(own_counties(site, as_of)),
+        "agreed counties": " ".join(sorted({county.pk for row in agreements for county in row.counties.all()})),
+    }
+
+
+def study_coordination(site: Site, as_of: date, spec: SiteSpec, terrain: Any) -> Extra:
+    view = stored_view(site, spec) or compute_view(site, spec, terrain)
+    check = coordination_check(duties_of(site, view, as_of))
+    return Extra(checks=[check], store=lambda study: view.save())
+
+
+def conveyed_list(division: Division) -> list[tuple[str, date, date | None, str]]:
+    agreements = agreements_conveyed(division.license, division.counties, division.on)
+    return [
+        (row.counterparty, row.signed_on, row.expires_on, "; ".join(map(str, row.counties.all())))
+        for row in agreements.prefetch_related("counties")
+    ]

@@ -3,7 +3,7 @@
 from django.core import signing
 from django.urls import reverse
 
-from mvdds_ops.core.mail import absolute_url
+from mvdds_ops.core.background.mail import absolute_url
 from stations.models.notices import Delivery
 
 # Long enough for a reply to a notice that was slow to arrive.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
 
-from mvdds_ops.core.agenda import Deadline
+from mvdds_ops.core.calendar.agenda import Deadline
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import notices
 from stations.models.replies import REPLY_MODELS, Reply

@@ -11,13 +11,11 @@ from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import LatestStudy, Study, Verdict
-from stations.queries.clocks import study_dates_of
+from stations.queries.clocks import NOTICE_DATES, study_dates_of
 from stations.queries.rounds import Round
 
 if TYPE_CHECKING:
     from stations.engine.receiver_results import ReceiverResults
-
-NOTICE_DATES = "the notice dates"
 
 
 @dataclass(frozen=True)

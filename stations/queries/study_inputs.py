@@ -13,6 +13,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from licenses.queries.area import area_of, outlines_of
 from licenses.queries.borders import stored_borders
 from licenses.queries.orders import order_book
+from mvdds_ops.core.registry import added
 from mvdds_ops.radio.geometry import geodesic
 from stations.engine.headroom import epfd_reach_m
 from stations.engine.inputs import (
@@ -25,16 +26,16 @@ from stations.engine.inputs import (
     json_sha256,
 )
 from stations.engine.limits import Limits
+from stations.engine.required import REQUIRED_CHECKS
 from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.sites import Antenna, Site
 from stations.models.surveys import Survey
 from stations.queries import receivers
-from stations.queries.clocks import study_dates
+from stations.queries.clocks import NOTICE_DATES, study_dates
 from stations.queries.consents import agreements_of, waivers_of
-from stations.queries.extensions import EXTENSIONS, LEAST_REACH_M, Extra
+from stations.queries.extensions import LEAST_REACH_M, Extension, Extra
 from stations.queries.specs import site_spec
-from stations.queries.studies import NOTICE_DATES
 from stations.queries.surveys import Lists
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
@@ -125,14 +126,14 @@ class Surroundings:
             "the terrain": terrain_fingerprint(*self.place),
             "the border lines": self.borders.fingerprint,
         }
-        return plain(own | {each.label: each.inputs(self.site, self.as_of) for each in EXTENSIONS})
+        return plain(own | {each.label: each.inputs(self.site, self.as_of) for each in added(Extension)})
 
     @staticmethod
     def _lists_json(lists: Lists) -> dict[str, Any]:
         return {"surveys": [*map(_survey_json, lists.surveys)], "operators": [each.pk for each in lists.operators]}
 
     def extras(self, spec: SiteSpec) -> list[Extra]:
-        return [each.run(self.site, self.as_of, spec, self.terrain) for each in EXTENSIONS]
+        return [each.run(self.site, self.as_of, spec, self.terrain) for each in added(Extension)]
 
     def _operator_dates(self, service: str, date_for: Callable[[int | None], date | None]) -> OperatorDates:
         operators = Operator.objects.filter(kind=service)
@@ -191,4 +192,5 @@ class Surroundings:
             facts=(*self._facts(), *(fact for extra in extras for fact in extra.facts)),
             sources=tuple(self._sources()),
             notes=tuple(self._notes()),
+            required_checks=tuple(REQUIRED_CHECKS),
         )

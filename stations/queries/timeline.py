@@ -7,14 +7,14 @@ from datetime import date
 from django.db.models import Q
 
 from mvdds_ops.rules import notices
-from stations.actions.operation import commence_blockers, resume_blockers
+from stations.engine.required import REQUIRED_CHECKS
 from stations.models.notices import Delivery
 from stations.models.replies import Reply
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker
 from stations.queries.complaint_years import complaint_years
 from stations.queries.correspondence import NOTICE_RULES, replies_for
-from stations.queries.gates import Gates
+from stations.queries.gates import Gates, commence_blockers, resume_blockers
 from stations.queries.notice_items import missing_items
 from stations.queries.revisions import BEFORE_OPERATION, current_assessment, held_by
 from stations.queries.site_dates import site_dates
@@ -74,7 +74,9 @@ def _study_step(gates: Gates) -> Step | None:
         return None
     if gates.study_faults:
         return Step("Study the site again" if gates.study else "Study the site", "", "", [], before_notices=True)
-    unknown = [name for name in gates.study.checks if name != "ngso_spacing"] if gates.study else []
+    unknown = (
+        [name for name in {**gates.study.checks, **REQUIRED_CHECKS} if name != "ngso_spacing"] if gates.study else []
+    )
     if unmet := [*gates.checks(statuses=("fail",)), *gates.checks(*unknown, statuses=("incomplete",))]:
         return Step("Get the study to pass", "", "", unmet, before_notices=True)
     return None

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Integer, Latitude, Longitude, Number, Text, YesNo
 from stations.models.incumbents import Incumbent, IncumbentList
 
@@ -43,14 +43,12 @@ def dump(rows: Any, user: Any) -> Iterator[dict[str, Any]]:
     return rows.values(*NAMES).iterator()
 
 
-register(
-    Kind(
-        name="incumbents",
-        label="Point-to-point incumbents",
-        model=Incumbent,
-        columns=COLUMNS,
-        load=load,
-        dump=dump,
-        help="One row for the receiving end of each path and frequency.",
-    )
+INCUMBENTS_KIND = Kind(
+    name="incumbents",
+    label="Point-to-point incumbents",
+    model=Incumbent,
+    columns=COLUMNS,
+    load=load,
+    dump=dump,
+    help="One row for the receiving end of each path and frequency.",
 )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Choice, Text, YesNo
 from stations.models.operators import Operator
 
@@ -31,14 +31,12 @@ def dump(rows: Any, user: Any) -> Iterator[dict[str, Any]]:
         yield {**line, "service": line["kind"]}
 
 
-register(
-    Kind(
-        name="operators",
-        label="Satellite operators",
-        model=Operator,
-        columns=COLUMNS,
-        load=load,
-        dump=dump,
-        help="One row per DBS or NGSO operator.",
-    )
+OPERATORS_KIND = Kind(
+    name="operators",
+    label="Satellite operators",
+    model=Operator,
+    columns=COLUMNS,
+    load=load,
+    dump=dump,
+    help="One row per DBS or NGSO operator.",
 )

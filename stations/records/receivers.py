@@ -9,16 +9,16 @@ from django.db.models import Q, QuerySet
 
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.bulk import insert_columns, update_columns
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.table import Row
+from stations.actions.staleness import recheck_around
 from stations.actions.surveys import record_survey
 from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
 from stations.forms.surveys import DbsListOptions, NgsoListOptions
 from stations.models.operators import Operator, Service
 from stations.models.places import satellites_of, satellites_text
 from stations.models.receivers import CHUNK, DbsReceiver, NgsoReceiver, new_stamp
-from stations.queries.extensions import recheck_around
 from stations.records.matching import match_receivers
 
 FIELDS = {"id": "identifier", "operator": "operator_id"}
@@ -130,29 +130,25 @@ def _back_to_site(options: Mapping[str, Any]) -> str:
     return options["return_to"].get_absolute_url() if options.get("return_to") else ""
 
 
-register(
-    Kind(
-        name="dbs_receivers",
-        label="DBS dishes",
-        model=DbsReceiver,
-        columns=DBS_COLUMNS,
-        load=lambda batch: _load(batch, DbsReceiver, Service.DBS),
-        dump=lambda rows, user: _dump(rows, DBS_COLUMNS),
-        form=DbsListOptions,
-        next_url=_back_to_site,
-        help="One row per satellite television dish. A file with a header and no rows says that there are none.",
-    )
+DBS_RECEIVERS_KIND = Kind(
+    name="dbs_receivers",
+    label="DBS dishes",
+    model=DbsReceiver,
+    columns=DBS_COLUMNS,
+    load=lambda batch: _load(batch, DbsReceiver, Service.DBS),
+    dump=lambda rows, user: _dump(rows, DBS_COLUMNS),
+    form=DbsListOptions,
+    next_url=_back_to_site,
+    help="One row per satellite television dish. A file with a header and no rows says that there are none.",
 )
-register(
-    Kind(
-        name="ngso_receivers",
-        label="NGSO receivers",
-        model=NgsoReceiver,
-        columns=NGSO_COLUMNS,
-        load=lambda batch: _load(batch, NgsoReceiver, Service.NGSO),
-        dump=lambda rows, user: _dump(rows, NGSO_COLUMNS),
-        form=NgsoListOptions,
-        next_url=_back_to_site,
-        help="One row per NGSO earth station. A file with a header and no rows says that there are none.",
-    )
+NGSO_RECEIVERS_KIND = Kind(
+    name="ngso_receivers",
+    label="NGSO receivers",
+    model=NgsoReceiver,
+    columns=NGSO_COLUMNS,
+    load=lambda batch: _load(batch, NgsoReceiver, Service.NGSO),
+    dump=lambda rows, user: _dump(rows, NGSO_COLUMNS),
+    form=NgsoListOptions,
+    next_url=_back_to_site,
+    help="One row per NGSO earth station. A file with a header and no rows says that there are none.",
 )

@@ -9,7 +9,7 @@ from typing import Any
 from licenses.models.licenses import License
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.records.batch import Batch, ColumnError
-from mvdds_ops.core.records.kinds import Kind, register
+from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import header_key
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.table import Row
@@ -143,15 +143,13 @@ def dump(rows: Any, user: Any) -> Iterator[dict[str, Any]]:
             yield {**own, **values, "antenna": antenna.name, "pattern": pattern}
 
 
-register(
-    Kind(
-        name="sites",
-        label="Sites",
-        model=Site,
-        columns=COLUMNS,
-        load=load,
-        dump=dump,
-        export_only=("status",),
-        help="One row per antenna. Notice and start dates load as history, marked as imported.",
-    )
+SITES_KIND = Kind(
+    name="sites",
+    label="Sites",
+    model=Site,
+    columns=COLUMNS,
+    load=load,
+    dump=dump,
+    export_only=("status",),
+    help="One row per antenna. Notice and start dates load as history, marked as imported.",
 )

@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from mvdds_ops.core.records.batch import Batch
-from mvdds_ops.core.records.kinds import Kind, OptionsForm, register
+from mvdds_ops.core.records.kinds import Kind, OptionsForm
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.core.uls.links import Link
 from mvdds_ops.core.uls.reader import UlsExtract, read_links
@@ -66,15 +66,13 @@ def load(batch: Batch) -> None:
         batch.note(f"No longer active in the FCC's file, and still protected until you delete them: {ended}.")
 
 
-register(
-    Kind(
-        name="uls_incumbents",
-        label="Incumbents from the FCC",
-        model=Incumbent,
-        read=read,
-        load=load,
-        form=UlsBandOptions,
-        help="A public-access zip of microwave licenses from the FCC's Universal Licensing System (ULS). "
-        "It adds each active point-to-point path in the band, with its public-safety status.",
-    )
+ULS_INCUMBENTS_KIND = Kind(
+    name="uls_incumbents",
+    label="Incumbents from the FCC",
+    model=Incumbent,
+    read=read,
+    load=load,
+    form=UlsBandOptions,
+    help="A public-access zip of microwave licenses from the FCC's Universal Licensing System (ULS). "
+    "It adds each active point-to-point path in the band, with its public-safety status.",
 )

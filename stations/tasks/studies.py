@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.db.models import F, Q
 from django.utils import timezone
 
-from mvdds_ops.core.jobs import Run, job, periodic
+from mvdds_ops.core.background.jobs import Run
 from stations.actions import designs, studies
 from stations.models.designs import DesignSearch
 from stations.models.sites import CLOSED
@@ -17,17 +17,14 @@ COMPARED_PER_MINUTE = 40
 COMPARE_AGAIN_AFTER = timedelta(hours=6)
 
 
-@job(studies.JOB)
 def run_site_study(run: Run, site_id: int) -> Study:
     return studies.study_site(site_for_job(site_id), user=run.user, run=run)
 
 
-@job(designs.JOB)
 def run_design_search(run: Run, site_id: int, bounds: dict) -> DesignSearch:
     return designs.search_designs(site_for_job(site_id), bounds, user=run.user, run=run)
 
 
-@periodic("compare_study_inputs", every=timedelta(minutes=1))
 def compare_study_inputs() -> None:
     due = LatestStudy.objects.filter(Q(checked_at=None) | Q(checked_at__lt=timezone.now() - COMPARE_AGAIN_AFTER))
     due = due.exclude(site__status__in=CLOSED).order_by(F("checked_at").asc(nulls_first=True))

@@ -13,7 +13,7 @@ from complaints.actions.intake import add_customer_message, answer_fixed
 from complaints.actions.retention import anonymize_complaint
 from complaints.models.complaints import Complaint
 from complaints.tasks.upkeep import anonymize_old_cases, refresh_classes
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.errors import Refused
 from stations.actions.operation import resume_site
 from tests.factories.complaints import photo_bytes, triaged_complaint

@@ -5,7 +5,7 @@ import pytest
 from complaints.actions.closing import close_complaint
 from complaints.actions.partition import count_open_complaints
 from complaints.queries.classes import classes_of
-from licenses.partition_parts import Division
+from licenses.queries.partition_parts import Division
 from tests.factories.complaints import ComplaintFactory, triaged_complaint
 from tests.factories.licenses import LicenseFactory
 from tests.factories.life import operating_site

@@ -14,7 +14,7 @@ from complaints.models.complaints import Complaint
 from complaints.queries.queue import last_late_receipt, past_target
 from complaints.tasks.upkeep import escalate_overdue, forget_triage_jobs
 from licenses.models.staff import LicenseeLimit
-from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts, open_deadlines
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.offers import Action, offers_of

@@ -9,12 +9,12 @@ from django.core.management import call_command
 from django.utils import timezone
 from icalendar import Calendar
 
-from mvdds_ops.core import agenda
-from mvdds_ops.core.jobs import record_heartbeat
+from mvdds_ops.core.background.jobs import record_heartbeat
+from mvdds_ops.core.calendar import agenda
+from mvdds_ops.core.calendar.reminders import send_reminders
 from mvdds_ops.core.models.jobs import Heartbeat
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.models.reminders import Preferences
-from mvdds_ops.core.reminders import send_reminders
 
 pytestmark = pytest.mark.django_db
 
@@ -23,7 +23,7 @@ SUNDAY = date(2026, 3, 1)
 
 
 @pytest.fixture
-def duty(monkeypatch):
+def duty(own_registry):
     """The only deadline: a filing due on a Sunday. Change `today` or any other field on what is returned."""
     fields = {"kind": "annual_report", "title": "File; now, <b>", "due_on": SUNDAY, "today": SUNDAY, "fcc_filing": True}
 
@@ -31,8 +31,8 @@ def duty(monkeypatch):
         today = scope.as_of or fields["today"]
         return [agenda.Deadline(**{**fields, "today": today}, license=LICENSE, rule="§101.1417", url="/admin/")]
 
-    agenda.app_modules("deadlines")
-    monkeypatch.setattr(agenda, "_deadline_sources", [source])
+    own_registry(agenda.Source, agenda.Deadline)
+    agenda.deadline_source(source)
     return fields
 
 

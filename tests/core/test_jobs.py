@@ -3,7 +3,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from mvdds_ops.core import jobs, tasks
+from mvdds_ops.core import tasks
+from mvdds_ops.core.background import jobs
 from mvdds_ops.core.models.jobs import Heartbeat, Job
 from mvdds_ops.errors import InputError
 
@@ -84,11 +85,13 @@ def test_a_broker_that_is_down_loses_no_job(monkeypatch, django_capture_on_commi
     assert Job.objects.get().status == "done"
 
 
-def test_a_duty_runs_when_due_and_one_that_fails_holds_up_no_other(monkeypatch):
+def test_a_duty_runs_when_due_and_one_that_fails_holds_up_no_other(own_registry):
     runs = []
     hour = timedelta(hours=1)
     jobs.run_due_duties()
-    monkeypatch.setattr(jobs, "_duties", {"bad": (lambda: 1 / 0, hour), "good": (lambda: runs.append(1), hour)})
+    own_registry(jobs.Periodic)
+    jobs.periodic("bad", every=hour)(lambda: 1 / 0)
+    jobs.periodic("good", every=hour)(lambda: runs.append(1))
     jobs.run_due_duties()
     jobs.run_due_duties()
     assert (runs, Heartbeat.objects.filter(name="bad").exists()) == ([1], False)

@@ -4,7 +4,7 @@ import pytest
 from django.core.mail import EmailMessage
 from django.utils import timezone
 
-from mvdds_ops.core import mail
+from mvdds_ops.core.background import mail
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.tokens import new_token

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from django.contrib.auth.models import Group, User
 
-from mvdds_ops.core.roles import sync_roles
+from mvdds_ops.core.accounts.roles import sync_roles
 from tests.factories.licenses import LicenseFactory
 
 pytestmark = pytest.mark.django_db

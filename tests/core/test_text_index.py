@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from complaints.models.complaints import Complaint
 from mvdds_ops.core.first_start import build_text_indexes
 from mvdds_ops.core.records.actions import import_file
-from mvdds_ops.core.text_index import text_index
+from mvdds_ops.core.web.text_index import text_index
 from reports.models.service import Subscription
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from tests.factories.stations import DbsReceiverFactory
@@ -58,7 +58,7 @@ def test_an_import_of_several_statements_is_stored_and_indexed_whole(monkeypatch
 
 @pytest.mark.parametrize("most", [1, 2, 4, 8])
 def test_a_word_in_very_many_rows_finds_them_all(monkeypatch, most):
-    monkeypatch.setattr("mvdds_ops.core.text_index.MOST_CANDIDATES", most)
+    monkeypatch.setattr("mvdds_ops.core.web.text_index.MOST_CANDIDATES", most)
     load("D1,12 Elm Street", "D2,7 Elm Lane", "D3,9 Oak Road")
     assert (found("elm"), found("elm lane"), found("elm road")) == (["D1", "D2"], ["D2"], [])
 

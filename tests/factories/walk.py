@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from mvdds_ops.core.agenda import Scope, open_deadlines
+from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
 from mvdds_ops.errors import Refused
 from stations.actions.commencement import commence_operation, start_construction
 from stations.actions.deliveries import record_delivery

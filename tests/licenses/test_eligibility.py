@@ -11,7 +11,7 @@ from licenses.models.cable import CableOverlap, CableWaiver, Divestiture
 from licenses.models.ownership import GrossRevenue, Interest, Party
 from licenses.queries.designated_entity import credit_percent, designated_entity
 from licenses.queries.eligibility import Verdict, cable_eligibility
-from mvdds_ops.core.agenda import Scope, open_alerts, open_deadlines
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts, open_deadlines
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.errors import Refused
 from tests.factories.licenses import FccOrderFactory, LicenseeFactory, LicenseFactory

@@ -6,7 +6,6 @@ from django.db import transaction
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from licenses import partition_parts
 from licenses.actions.area import set_counties
 from licenses.actions.consummation import consummate_partition
 from licenses.actions.partitions import (
@@ -19,11 +18,12 @@ from licenses.actions.partitions import (
 from licenses.actions.terms import record_showing
 from licenses.deadlines.partitions import partition_deadlines
 from licenses.models.licenses import License
+from licenses.queries import partition_parts
 from licenses.queries.area import area_of, licenses_at
 from licenses.queries.division import preview_of
 from licenses.queries.standing import standing
 from mvdds_ops.atlas.counties import all_counties
-from mvdds_ops.core.agenda import Scope
+from mvdds_ops.core.calendar.agenda import Scope
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio.shapes import area_km2
 from tests.factories.licenses import FccOrderFactory, LicenseFactory, counties
@@ -163,11 +163,11 @@ def test_the_seller_can_partition_again_at_the_same_price_per_person(license):
     assert (preview.population_total, preview.repayment.principal_usd) == (800, 35_000)
 
 
-def test_a_failure_while_moving_records_changes_nothing(license, monkeypatch):
+def test_a_failure_while_moving_records_changes_nothing(license, own_registry):
     def refuse(division, new_license, user):
         raise Refused("A record cannot move.")
 
-    monkeypatch.setattr(partition_parts, "_parts", [partition_parts.Move(refuse)])
+    partition_parts.take_part(partition_parts.Move(refuse))
     partition = approved(license, [CAMPBELL])
     with pytest.raises(Refused, match="cannot move"):
         consummate_partition(partition, consummated_on=CLOSING, call_sign="WNEW1")

@@ -2,7 +2,7 @@ import pytest
 from django.contrib.auth.models import Group, User
 
 from mvdds_ops.core.access import allowed_licensee_ids
-from mvdds_ops.core.roles import sync_roles
+from mvdds_ops.core.accounts.roles import sync_roles
 from tests.factories.licenses import LicenseeFactory
 
 pytestmark = pytest.mark.django_db

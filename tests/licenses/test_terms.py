@@ -7,7 +7,7 @@ from licenses.actions.terms import grant_renewal, record_renewal_filed, record_s
 from licenses.deadlines.terms import license_alerts, term_deadlines
 from licenses.queries.orders import order_book
 from licenses.queries.standing import standing
-from mvdds_ops.core.agenda import Scope
+from mvdds_ops.core.calendar.agenda import Scope
 from mvdds_ops.errors import Refused
 from tests.factories.licenses import FccOrderFactory, LicenseFactory
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from reports.airtime.spans import local_time, midnight
 from reports.deadlines.annual import annual_reports
 from reports.deadlines.discontinuance import discontinuance

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from openpyxl import load_workbook
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import InputError, Refused
 from mvdds_ops.rules.dates import today_in

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from licenses.partition_parts import Division
-from mvdds_ops.core.agenda import Scope
+from licenses.queries.partition_parts import Division
+from mvdds_ops.core.calendar.agenda import Scope
 from reports.actions.partition import subscribers_by_county
 from reports.deadlines.discontinuance import discontinuance
 from reports.queries.annual import report_figures

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from django.contrib.auth.models import Permission
 
-from mvdds_ops.core.jobs import run_job
+from mvdds_ops.core.background.jobs import run_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.radio.shapes import area_km2

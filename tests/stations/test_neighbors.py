@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from licenses.partition_parts import Conveyed, Division, Move, parts_of
-from mvdds_ops.core.agenda import Scope, open_deadlines
+from licenses.queries.partition_parts import Conveyed, Division, Move, parts_of
+from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
 from mvdds_ops.core.templatetags.ui import action_url
 from stations.actions.coordination import convey_agreements
 from stations.actions.coverage import set_link_budget

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from django.core.management import call_command
 
-from mvdds_ops.core.jobs import run_job
+from mvdds_ops.core.background.jobs import run_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.errors import InputError

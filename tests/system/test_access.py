@@ -16,13 +16,14 @@ from pypdf import PdfReader
 from licenses.actions.counties import load_counties
 from licenses.demo.licenses import demo_license
 from mvdds_ops.api.resources import RESOURCES, resource_of
-from mvdds_ops.core import site
 from mvdds_ops.core.access import may_view
+from mvdds_ops.core.accounts.roles import ROLES
 from mvdds_ops.core.documents import document_fields
-from mvdds_ops.core.installation import load_demo
+from mvdds_ops.core.install.installation import load_demo
 from mvdds_ops.core.offers import Action, Export, offers_of
 from mvdds_ops.core.records.kinds import all_kinds
-from mvdds_ops.core.roles import ROLES
+from mvdds_ops.core.registry import added
+from mvdds_ops.core.web.site import StaffPage
 from stations.actions.studies import study_site
 from stations.models.receivers import NgsoReceiver
 from stations.models.sites import Site
@@ -88,7 +89,7 @@ def record_routes():
             url = f"/api/v1/{resource.name}/{record.pk}/"
             tails = ["", *(["history/"] if hasattr(record, "history") else [])]
             yield from (("get", url + tail, record) for tail in tails)
-    for page in site._pages:
+    for page in added(StaffPage):
         if "<int:pk>" in page.route:
             for record in samples(apps.get_model(PAGE_SUBJECTS[page.route.partition("/")[0]])):
                 yield (
@@ -131,9 +132,9 @@ def list_routes():
     for kind in all_kinds():
         yield f"/api/v1/exports/{kind.name}/"
         yield from (
-            "/admin/" + p.route.replace("<slug:kind_name>", kind.name) for p in site._pages if "<slug" in p.route
+            "/admin/" + p.route.replace("<slug:kind_name>", kind.name) for p in added(StaffPage) if "<slug" in p.route
         )
-    yield from ("/admin/" + page.route for page in site._pages if "<" not in page.route)
+    yield from ("/admin/" + page.route for page in added(StaffPage) if "<" not in page.route)
 
 
 def text_of(reply):

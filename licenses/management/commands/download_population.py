@@ -7,7 +7,7 @@ from urllib.request import getproxies, proxy_bypass
 import urllib3
 
 from mvdds_ops.atlas.state_codes import STATES
-from mvdds_ops.core.commands import Command as BaseCommand
+from mvdds_ops.core.install.commands import Command as BaseCommand
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.errors import InputError
 

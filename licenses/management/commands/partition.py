@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from licenses.partition_parts import Division
 from licenses.queries.division import Preview, claim_faults, county_names, division_faults
 from licenses.queries.licenses import find_license
+from licenses.queries.partition_parts import Division
 from licenses.queries.repayment import repayment_lines
 from mvdds_ops.arguments import iso_date
-from mvdds_ops.core.commands import Command as BaseCommand
+from mvdds_ops.core.install.commands import Command as BaseCommand
 from mvdds_ops.errors import Refused
 from mvdds_ops.files import write_file
 from mvdds_ops.rules.partitions import BLOCK_MHZ

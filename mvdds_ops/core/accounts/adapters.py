@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
-from mvdds_ops.core.network import client_network
+from mvdds_ops.core.web.network import client_network
 
 
 class SignInForm(LoginForm):

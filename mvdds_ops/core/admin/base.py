@@ -10,7 +10,7 @@ from django.db import models
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from simple_history.admin import SimpleHistoryAdmin
 
 from mvdds_ops.core.access import visible
@@ -18,7 +18,8 @@ from mvdds_ops.core.admin.offer_views import action_view, export_view, offer_url
 from mvdds_ops.core.admin.paging import CountingAhead
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.offers import Action, Export, Panel, offers_of
-from mvdds_ops.core.text_index import text_index
+from mvdds_ops.core.records.kinds import all_kinds
+from mvdds_ops.core.web.text_index import text_index
 from mvdds_ops.errors import InputError, Refused
 
 
@@ -63,6 +64,19 @@ class StackedInline(LimitedByLicensee, admin.StackedInline):
     extra = 0
 
 
+def list_links(request: HttpRequest, model: type[models.Model]) -> list[dict[str, str]]:
+    """The buttons for a model's list page."""
+    kinds = [kind for kind in all_kinds() if kind.model is model]
+    links = []
+    for kind in kinds:
+        which = f": {kind.label}" if len(kinds) > 1 else ""
+        if kind.may_import(request.user):
+            links.append({"label": f"Import{which}", "url": reverse("admin:import_upload", args=[kind.name])})
+        if kind.may_export(request.user):
+            links.append({"label": f"Export all{which}", "url": reverse("admin:import_export", args=[kind.name])})
+    return links
+
+
 class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     """`section` is the menu heading it stands under (None: no entry); `empty_help` is shown on an empty list.
 
@@ -105,8 +119,6 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
         ]
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
-        from mvdds_ops.core.admin.imports import list_links
-
         title = str(self.opts.verbose_name_plural)
         links = [*list_links(request, self.model), *(extra_context or {}).get("list_links", [])]
         return super().changelist_view(
@@ -165,7 +177,7 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
     def _panels(self, request: HttpRequest, record: Any) -> list[str]:
         return [
             render_to_string(panel.template, {"record": record, **context}, request)
-            for panel in sorted(offers_of(self.model, Panel), key=lambda panel: panel.order)
+            for panel in offers_of(self.model, Panel)
             if not panel.permission or request.user.has_perm(panel.permission)
             if (context := panel.context(request, record)) is not None
         ]

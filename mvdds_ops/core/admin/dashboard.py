@@ -10,36 +10,38 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
-from mvdds_ops.core.agenda import Deadline, Scope, open_alerts, open_deadlines
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_alerts, open_deadlines
+from mvdds_ops.core.offers import Panel
+from mvdds_ops.core.registry import add, added
+from mvdds_ops.core.web.site import render_page, staff_page
 
 ROWS = 12
 PAGE_SIZE = 50
 SOON_DAYS = 30
 
 Context = Callable[[HttpRequest], dict[str, Any] | None]
-_panels: list[tuple[int, str, Context]] = []
 
 
 def dashboard_panel(template: str, *, order: int) -> Callable[[Context], Context]:
     """Add `template` with `context(request)`, unless that is None. A negative order goes above the dates."""
 
     def register(context: Context) -> Context:
-        _panels.append((order, template, context))
+        add(Panel(template, lambda request, record: context(request), order), to="dashboard")
         return context
 
     return register
 
 
+@staff_page("", "index", permission="")
 def dashboard(request: HttpRequest) -> HttpResponse:
     scope = Scope(request.user)
     deadlines, alerts = open_deadlines(scope), open_alerts(scope)
     overdue = [deadline for deadline in deadlines if deadline.overdue]
     ahead = [deadline for deadline in deadlines if not deadline.overdue]
     panels = [
-        (order, render_to_string(template, values, request))
-        for order, template, context in sorted(_panels, key=lambda panel: panel[0])
-        if (values := context(request)) is not None
+        (panel.order, render_to_string(panel.template, values, request))
+        for panel in added(Panel, "dashboard")
+        if (values := panel.context(request, None)) is not None
     ]
     return render_page(
         request,

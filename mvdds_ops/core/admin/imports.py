@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -25,10 +25,10 @@ from mvdds_ops.core.records.actions import MAX_IMPORT_ROWS, export_rows
 from mvdds_ops.core.records.batch import Outcome
 from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
 from mvdds_ops.core.records.uploads import MAX_UPLOAD_MB, confirm_import, preview_upload
-from mvdds_ops.core.site import render_page, staff_page
 from mvdds_ops.core.tables.limits import MB
 from mvdds_ops.core.tables.writers import XLSX_TYPE, cell_text, csv_bytes, write_csv, xlsx_bytes
 from mvdds_ops.core.templatetags.ui import badge
+from mvdds_ops.core.web.site import render_page, staff_page
 from mvdds_ops.errors import InputError, Refused
 
 Status = RecordImport.Status
@@ -50,19 +50,6 @@ def _kind(name: str) -> Kind:
     if kind := find_kind(name):
         return kind
     raise Http404
-
-
-def list_links(request: HttpRequest, model: type[Model]) -> list[dict[str, str]]:
-    """The buttons for a model's list page."""
-    kinds = [kind for kind in all_kinds() if kind.model is model]
-    links = []
-    for kind in kinds:
-        which = f": {kind.label}" if len(kinds) > 1 else ""
-        if kind.may_import(request.user):
-            links.append({"label": f"Import{which}", "url": reverse("admin:import_upload", args=[kind.name])})
-        if kind.may_export(request.user):
-            links.append({"label": f"Export all{which}", "url": reverse("admin:import_export", args=[kind.name])})
-    return links
 
 
 @staff_page("import/", "import_index", permission="", label="Import and export", section="System", menu_order=10)

@@ -9,8 +9,8 @@ from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.jobs import Job
-from mvdds_ops.core.site import render_page
 from mvdds_ops.core.templatetags.ui import badge
+from mvdds_ops.core.web.site import render_page
 
 TONES = {"done": "pass", "failed": "fail"}
 

@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
-from mvdds_ops.core.mail import resend_mail
+from mvdds_ops.core.background.mail import resend_mail
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.offers import Action, offer
 from mvdds_ops.core.templatetags.ui import badge

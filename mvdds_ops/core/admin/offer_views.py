@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.response import TemplateResponse
 
 from mvdds_ops.core.offers import Action, ActionForm, Export, offers_of
-from mvdds_ops.core.site import render_page
 from mvdds_ops.core.templatetags.ui import action_url, export_url
+from mvdds_ops.core.web.site import render_page
 from mvdds_ops.errors import InputError, Refused
 
 

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from mvdds_ops.core.calendar_feed import issue_calendar_link
+from mvdds_ops.core.calendar.feed import issue_calendar_link
 from mvdds_ops.core.models.reminders import Preferences
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 
 
 class PreferencesForm(forms.ModelForm):

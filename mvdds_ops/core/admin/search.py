@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from mvdds_ops.core.site import JOB_SECTIONS, render_page, staff_page
+from mvdds_ops.core.web.site import JOB_SECTIONS, render_page, staff_page
 
 ROWS = 8
 

@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.tokens import MAX_TOKEN_DAYS, ApiToken
-from mvdds_ops.core.site import render_page, staff_page
+from mvdds_ops.core.web.site import render_page, staff_page
 
 
 class TokenForm(forms.Form):

@@ -13,14 +13,15 @@ from django.db.migrations.executor import MigrationExecutor
 
 from mvdds_ops.core.backup.tables import load_lines, tables_of
 from mvdds_ops.core.backup.write import FORMAT, MANIFEST
-from mvdds_ops.core.installation import (
+from mvdds_ops.core.install.installation import (
     create_schema,
     open_database,
     prepare_installation,
     refuse_newer_release,
     setting_up,
 )
-from mvdds_ops.core.storage import naming_storage_errors
+from mvdds_ops.core.install.storage import naming_storage_errors
+from mvdds_ops.core.models.base import unsealed_evidence
 from mvdds_ops.core.tables.reader import sha256_of
 from mvdds_ops.errors import InputError, Refused
 from mvdds_ops.home import store_secret_key
@@ -96,6 +97,7 @@ def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
 
 
 @transaction.atomic
+@unsealed_evidence()
 def _restore_tables(archive: zipfile.ZipFile, hashes: dict[str, str], registry: Any) -> None:
     tables = tables_of(registry)
     connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), list(tables), allow_cascade=True))

@@ -15,7 +15,7 @@ from django.utils import timezone
 from mvdds_ops import __version__
 from mvdds_ops.core.backup.tables import dump_lines, tables_of
 from mvdds_ops.core.documents import document_fields
-from mvdds_ops.core.storage import naming_storage_errors
+from mvdds_ops.core.install.storage import naming_storage_errors
 from mvdds_ops.errors import Refused
 from mvdds_ops.files import draft_of
 

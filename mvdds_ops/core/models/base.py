@@ -1,5 +1,8 @@
 """The bases of every stored thing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, ClassVar, Self
 
 from django.conf import settings
@@ -52,6 +55,46 @@ def product_version() -> str:
     return __version__
 
 
+_unsealed = ContextVar("unsealed", default=False)
+
+
+@contextmanager
+def unsealed_evidence() -> Iterator[None]:
+    """The one way to change or delete evidence: to anonymize a case, to restore, or to correct imported history."""
+    token = _unsealed.set(True)
+    try:
+        yield
+    finally:
+        _unsealed.reset(token)
+
+
+def _refuse_if_sealed(model: type[models.Model], verb: str) -> None:
+    if not _unsealed.get():
+        raise Refused(f"This {model._meta.verbose_name} is evidence and cannot be {verb}.")
+
+
+class EvidenceQuerySet(models.QuerySet):
+    def update(self, **values: Any) -> int:
+        _refuse_if_sealed(self.model, "changed")
+        return super().update(**values)
+
+    def bulk_update(self, *args: Any, **kwargs: Any) -> int:
+        _refuse_if_sealed(self.model, "changed")
+        return super().bulk_update(*args, **kwargs)
+
+    def bulk_create(self, objs: Any, batch_size: Any = None, *args: Any, **kwargs: Any) -> Any:
+        if kwargs.get("update_conflicts") or any(args[1:2]):
+            _refuse_if_sealed(self.model, "changed")
+        return super().bulk_create(objs, batch_size, *args, **kwargs)
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        _refuse_if_sealed(self.model, "deleted")
+        return super().delete()
+
+    # As on the stock method: without it, the manager itself would offer to delete every row.
+    delete.queryset_only = True  # type: ignore[attr-defined]
+
+
 class Evidence(Row):
     """A row that is written once. A correction is a new row."""
 
@@ -66,13 +109,18 @@ class Evidence(Row):
     )
     product_version = models.CharField(max_length=40, default=product_version, editable=False)
 
+    objects = EvidenceQuerySet.as_manager()
+
     class Meta:
         abstract = True
+        # Adding a row to another's related set updates it through this manager.
+        base_manager_name = "objects"
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        if not self._state.adding:
-            raise Refused(f"This {self._meta.verbose_name} is evidence and cannot be changed.")
+        if not self._state.adding or (self.pk and type(self)._base_manager.filter(pk=self.pk).exists()):
+            _refuse_if_sealed(type(self), "changed")
         super().save(*args, **kwargs)
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        raise Refused(f"This {self._meta.verbose_name} is evidence and cannot be deleted.")
+        _refuse_if_sealed(type(self), "deleted")
+        return super().delete(*args, **kwargs)

@@ -1,16 +1,15 @@
-"""The registry of record kinds."""
+"""The kinds of record that can be imported. Each app defines its own in `records`, and lists them in `hooks`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.db.models import Model
 
 from mvdds_ops.core.access import may_view, permission_name
-from mvdds_ops.core.discovery import app_modules
 from mvdds_ops.core.offers import ActionForm
+from mvdds_ops.core.registry import add, added
 from mvdds_ops.core.tables.columns import Column
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.errors import InputError
@@ -67,29 +66,19 @@ class Kind:
         return self.dump is not None and self.may_view(user)
 
 
-_kinds: dict[str, Kind] = {}
-
-
 def register(kind: Kind) -> Kind:
-    _kinds[kind.name] = kind
+    add(kind)
     return kind
-
-
-@cache
-def _discover() -> None:
-    app_modules("records")
 
 
 def all_kinds() -> list[Kind]:
     """Lowest app first, which is near the order in which they depend on each other."""
-    _discover()
     apps = [name.rpartition(".")[2] for name in settings.PRODUCT_APPS]
-    return sorted(_kinds.values(), key=lambda kind: (apps.index(kind.model._meta.app_label), kind.name))
+    return sorted(added(Kind), key=lambda kind: (apps.index(kind.model._meta.app_label), kind.name))
 
 
 def find_kind(name: str) -> Kind | None:
-    _discover()
-    return _kinds.get(name)
+    return next((kind for kind in added(Kind) if kind.name == name), None)
 
 
 def get_kind(name: str) -> Kind:

@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
-from mvdds_ops.core.jobs import Run, job, periodic, start_job
+from mvdds_ops.core.background.jobs import Run, start_job
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.records.actions import new_import, read_batch, store_batch
 from mvdds_ops.core.records.kinds import Kind, get_kind
@@ -71,7 +71,6 @@ def _work(upload: RecordImport, finishing: Callable[[], AbstractContextManager])
         waiting.update(status=Status.REFUSED, summary={"faults": getattr(error, "reasons", str(error).splitlines())})
 
 
-@job("record_import")
 def run_import(run: Run, import_id: int) -> RecordImport:
     upload = RecordImport.objects.get(pk=import_id)
     run.progress(0.2, "Checking every row" if upload.status == Status.CHECKING else "Storing the rows")
@@ -114,7 +113,6 @@ def confirm_import(upload: RecordImport, *, user: Any) -> RecordImport:
     return upload
 
 
-@periodic("forget_unconfirmed_uploads", every=timedelta(days=1))
 def forget_unconfirmed_uploads() -> None:
     old = RecordImport.objects.filter(created_at__lt=timezone.now() - KEEP_UNCONFIRMED).exclude(status=Status.IMPORTED)
     for upload in old:

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from stations.actions.terrain import add_terrain
 
 

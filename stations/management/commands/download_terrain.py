@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from mvdds_ops.core.tables.coordinates import parse_point
 from stations.actions.terrain_download import DEFAULT_RADIUS_KM, download_terrain
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from stations.engine import command
 
 

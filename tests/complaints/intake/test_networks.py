@@ -1,6 +1,6 @@
 import pytest
 
-from mvdds_ops.core.network import client_network
+from mvdds_ops.core.web.network import client_network
 
 
 @pytest.mark.parametrize(

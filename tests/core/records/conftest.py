@@ -50,8 +50,7 @@ def dump(rows, user):
 
 
 @pytest.fixture(autouse=True)
-def trial_kinds(db, monkeypatch):
-    kinds.all_kinds()
+def trial_kinds(db, own_registry):
     for name, function in [("trial", load), ("trial_bulk", load_in_bulk)]:
         kind = Kind(
             name=name,
@@ -64,7 +63,7 @@ def trial_kinds(db, monkeypatch):
             form=Options,
             next_url=lambda options: options["holder"] and options["holder"].get_absolute_url(),
         )
-        monkeypatch.setitem(kinds._kinds, name, kind)
+        kinds.register(kind)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from licenses.models.licenses import License
-from mvdds_ops.core.jobs import Run
+from mvdds_ops.core.background.jobs import Run
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.records import uploads
 from mvdds_ops.core.records.actions import import_file

@@ -7,12 +7,12 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from licenses.actions.area import set_counties
-from licenses.partition_parts import Division
-from mvdds_ops.core.jobs import run_job
+from licenses.queries.partition_parts import Division
+from mvdds_ops.core.background.jobs import run_job
 from mvdds_ops.errors import Refused
 from stations.actions.history import import_history
+from stations.actions.partition import count_sites, move_sites
 from stations.actions.studies import queue_study, study_site
-from stations.admin.partition_parts import count_sites, move_sites
 from stations.models.patterns import AntennaPattern
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site

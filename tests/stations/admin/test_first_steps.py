@@ -6,7 +6,7 @@ import pytest
 from django.contrib.auth.models import Group, User
 from playwright.sync_api import expect
 
-from mvdds_ops.core.roles import sync_roles
+from mvdds_ops.core.accounts.roles import sync_roles
 from mvdds_ops.core.templatetags.ui import action_url
 from stations.models.sites import Site
 from stations.queries.neighbors import current_view

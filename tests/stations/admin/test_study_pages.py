@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from mvdds_ops.core.jobs import run_job
+from mvdds_ops.core.background.jobs import run_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.errors import Refused

@@ -1,6 +1,6 @@
 from datetime import date
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
 from stations.actions.commencement import record_clearance
 from stations.actions.studies import study_site

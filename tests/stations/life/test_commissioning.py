@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.errors import InputError
 from stations.actions.commissioning import read_trace, record_commissioning
 from stations.actions.operation import resume_site, suspend_site

@@ -5,7 +5,7 @@ from threading import Barrier
 import pytest
 from django.db import connection
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused
 from stations.actions import operation
@@ -19,7 +19,7 @@ from stations.models.operators import Operator
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker
 from stations.queries.complaint_years import complaint_years
-from stations.queries.gates import Gates
+from stations.queries.gates import Gates, resume_check
 from tests.factories.licenses import FccOrderFactory
 from tests.factories.life import operating_site
 from tests.factories.stations import (
@@ -230,11 +230,10 @@ def test_a_duty_that_the_study_raises_needs_a_clearance(walk):
 
 
 @pytest.mark.django_db
-def test_another_app_can_keep_a_site_off_the_air(monkeypatch):
+def test_another_app_can_keep_a_site_off_the_air(own_registry):
     site = operating_site()
     operation.suspend_site(site, reason="Interference")
-    monkeypatch.setattr(operation, "_resume_checks", [])
-    operation.resume_check(lambda site: [Blocker("Not corrected.", "§101.1440(g)")])
+    resume_check(lambda site: [Blocker("Not corrected.", "§101.1440(g)")])
     assert refusal(operation.resume_site, site) == ["Not corrected. (§101.1440(g))"]
 
 

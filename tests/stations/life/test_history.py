@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from licenses.actions.terms import grant_renewal, record_renewal_filed
-from mvdds_ops.core.agenda import Scope, open_deadlines
+from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
 from stations.actions.commencement import commence_operation
 from stations.actions.history import confirm_imported_notice, import_history
 from stations.deadlines import life

@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 from django.core import mail as sent_mail
 
-from mvdds_ops.core.agenda import Scope, open_alerts
-from mvdds_ops.core.mail import send_mail
+from mvdds_ops.core.background.mail import send_mail
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.errors import Refused
 from stations.actions.deliveries import email_notice, record_delivery, record_receipt, void_delivery
 from stations.actions.notices import issue_notices

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 from django.core.exceptions import ValidationError
 
-from mvdds_ops.core.agenda import Scope
+from mvdds_ops.core.calendar.agenda import Scope
 from mvdds_ops.core.documents import new_file
 from stations.actions.commencement import commence_operation, record_clearance, redetermine_spacing
 from stations.actions.commissioning import record_commissioning

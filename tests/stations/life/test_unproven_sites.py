@@ -1,6 +1,6 @@
 import pytest
 
-from mvdds_ops.core.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from stations.actions.operation import retire_site
 from stations.deadlines.studies import unproven_on_the_air
 from tests.factories.life import operating_site

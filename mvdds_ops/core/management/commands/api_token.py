@@ -3,7 +3,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from mvdds_ops.core.models.tokens import ApiToken
 from mvdds_ops.errors import InputError
 

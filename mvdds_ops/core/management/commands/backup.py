@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management import CommandError
 from django.db import connection
 
-from mvdds_ops.core import commands
 from mvdds_ops.core.backup.write import write_backup
+from mvdds_ops.core.install import commands
 
 
 class Command(commands.Command):

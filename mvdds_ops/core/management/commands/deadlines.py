@@ -3,8 +3,8 @@ from datetime import date
 from typing import Any
 
 from mvdds_ops.arguments import iso_date
-from mvdds_ops.core import commands
-from mvdds_ops.core.agenda import Scope, open_deadlines
+from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
+from mvdds_ops.core.install import commands
 
 
 class Command(commands.Command):

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from mvdds_ops.core.records.actions import export_rows
 from mvdds_ops.core.records.kinds import all_kinds, get_kind
 from mvdds_ops.core.tables.writers import write_csv

@@ -3,7 +3,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from dataclasses import asdict
 from typing import Any
 
-from mvdds_ops.core import commands
+from mvdds_ops.core.install import commands
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.core.records.kinds import all_kinds
 

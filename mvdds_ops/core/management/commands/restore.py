@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from mvdds_ops.core import commands
 from mvdds_ops.core.backup.restore import restore_backup
+from mvdds_ops.core.install import commands
 
 
 class Command(commands.Command):

@@ -10,10 +10,11 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection
 
-from mvdds_ops.core import commands, jobs
-from mvdds_ops.core.installation import load_demo_once
-from mvdds_ops.core.storage import refuse_unshared_storage
-from mvdds_ops.core.supervisor import supervise
+from mvdds_ops.core.background import jobs
+from mvdds_ops.core.install import commands
+from mvdds_ops.core.install.installation import load_demo_once
+from mvdds_ops.core.install.storage import refuse_unshared_storage
+from mvdds_ops.core.install.supervisor import supervise
 from mvdds_ops.errors import InputError
 
 PARTS = ["web", "quick", "long", "scheduler"]

@@ -2,4 +2,4 @@ from django.contrib.admin import apps
 
 
 class AdminConfig(apps.AdminConfig):
-    default_site = "mvdds_ops.core.site.StaffSite"
+    default_site = "mvdds_ops.core.web.site.StaffSite"

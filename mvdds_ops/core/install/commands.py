@@ -23,7 +23,7 @@ def run(argv: list[str]) -> None:
     with uncollected():
         django.setup()
     if len(argv) > 1 and argv[1] in STOCK_COMMANDS_WITH_DATABASE:
-        from mvdds_ops.core.installation import prepare_installation
+        from mvdds_ops.core.install.installation import prepare_installation
 
         prepare_installation()
     execute_from_command_line(["mvdds-ops", *argv[1:]])
@@ -46,7 +46,7 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         if self.needs_database and self._called_from_command_line:  # type: ignore[attr-defined]
-            from mvdds_ops.core.installation import prepare_installation
+            from mvdds_ops.core.install.installation import prepare_installation
 
             prepare_installation()
         return super().execute(*args, **options)

@@ -11,6 +11,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, URLResolver, path, reverse
 
 from mvdds_ops.core.documents import serve_document
+from mvdds_ops.core.registry import add, added
 
 JOB_SECTIONS = ["Sites", "Protection", "Complaints", "Filings", "Licenses"]
 SECTIONS = [*JOB_SECTIONS, "Reference", "System"]
@@ -37,16 +38,13 @@ class StaffPage:
         return self.view(request, **kwargs)
 
 
-_pages: list[StaffPage] = []
-
-
 def staff_page(
     route: str, name: str, *, permission: str, label: str = "", section: str = "", menu_order: int = 50
 ) -> Callable[[View], View]:
     """Serve a view at /admin/`route` as `admin:name`. An empty `permission` admits all staff."""
 
     def register(view: View) -> View:
-        _pages.append(StaffPage(route, name, view, permission, label, section, menu_order))
+        add(StaffPage(route, name, view, permission, label, section, menu_order))
         return view
 
     return register
@@ -65,14 +63,9 @@ class StaffSite(admin.AdminSite):
     def get_urls(self) -> list[URLPattern | URLResolver]:
         return [
             path("files/<path:path>", self.admin_view(serve_document), name="file"),
-            *(path(page.route, self.admin_view(page.guarded_view), name=page.name) for page in _pages),
+            *(path(page.route, self.admin_view(page.guarded_view), name=page.name) for page in added(StaffPage)),
             *super().get_urls(),
         ]
-
-    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
-        from mvdds_ops.core.admin.dashboard import dashboard
-
-        return dashboard(request)
 
     def each_context(self, request: HttpRequest) -> dict[str, Any]:
         context = super().each_context(request)
@@ -83,7 +76,7 @@ class StaffSite(admin.AdminSite):
         worked_in = set()
         entries = [
             (page.section, page.menu_order, page.label, reverse(f"admin:{page.name}"))
-            for page in _pages
+            for page in added(StaffPage)
             if page.label and page.allows(request)
         ]
         for model in (model for app in apps for model in app["models"] if model["admin_url"]):

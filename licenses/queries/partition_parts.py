@@ -1,4 +1,4 @@
-"""How the apps above take part in a partition. Each registers its parts from its `admin` package."""
+"""How the apps above take part in a partition. Each lists its parts in its `hooks`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from licenses.models.licenses import License
+from mvdds_ops.core.registry import add, added
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,11 @@ class Conveyed:
 
 
 Part = TypeVar("Part", Share, Move, Conveyed)
-_parts: list[Share | Move | Conveyed] = []
 
 
 def take_part(*parts: Share | Move | Conveyed) -> None:
-    _parts.extend(parts)
+    add(*parts)
 
 
 def parts_of(kind: type[Part]) -> list[Part]:
-    return sorted((part for part in _parts if isinstance(part, kind)), key=lambda part: part.order)
+    return added(kind)

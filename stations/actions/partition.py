@@ -1,14 +1,19 @@
-"""What a partition does with sites."""
+"""What a partition does with sites, and with the orders, agreements and link budget that go with them."""
 
 from collections import Counter
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from licenses.actions.consummation import copy_to
 from licenses.models.licenses import License
-from licenses.partition_parts import Division, Move, Share, take_part
+from licenses.models.orders import SITE_DATES
+from licenses.queries.partition_parts import Division
 from mvdds_ops.core.access import readable
 from mvdds_ops.words import counted
+from stations.actions.coordination import convey_agreements
+from stations.actions.coverage import set_link_budget
+from stations.models.coverage import BUDGET_FIELDS, SubscriberLink
 from stations.models.sites import CLOSED, Site
 
 
@@ -37,4 +42,18 @@ def move_sites(division: Division, new_license: License, user: Any) -> list[str]
     return [counted(len(pks), "site")] if pks else []
 
 
-take_part(Share("Sites", count=count_sites, order=10), Move(run=move_sites, order=10))
+def convey_site_orders(division: Division, new_license: License, user: Any) -> None:
+    """An FCC order that moves a site's date goes with the site."""
+    names = {"", *(name.casefold() for name in new_license.sites.values_list("name", flat=True))}
+    orders = division.license.orders.filter(subject__in=SITE_DATES)
+    copy_to(new_license, (order for order in orders if order.site_name.casefold() in names), user)
+
+
+def move_agreements(division: Division, new_license: License, user: Any) -> list[str]:
+    conveyed = convey_agreements(division.license, new_license, division.counties, division.on, user=user)
+    return [counted(len(conveyed), "coordination agreement")] if conveyed else []
+
+
+def keep_link_budget(division: Division, new_license: License, user: Any) -> None:
+    if link := SubscriberLink.objects.filter(license=division.license).values(*BUDGET_FIELDS).first():
+        set_link_budget(new_license, user=user, **link)

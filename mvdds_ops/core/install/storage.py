@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from mvdds_ops.core.health import alive
-from mvdds_ops.core.installation import setting_up
+from mvdds_ops.core.background.health import alive
+from mvdds_ops.core.install.installation import setting_up
 from mvdds_ops.errors import InputError, Refused
 
 logger = logging.getLogger(__name__)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.registry import add, added
 from mvdds_ops.errors import InputError
 from mvdds_ops.home import locked
 
@@ -23,8 +25,6 @@ from mvdds_ops.home import locked
 SETUP_LOCK = 1220012700
 
 Step = TypeVar("Step", bound=Callable[[], object])
-
-_demo_steps: list[tuple[int, Callable[[], object]]] = []
 
 
 @contextmanager
@@ -107,20 +107,25 @@ def prepare_installation() -> None:
             module.prepare()
 
 
+@dataclass(frozen=True)
+class DemoStep:
+    order: int
+    run: Callable[[], object]
+
+
 def demo_step(order: int) -> Callable[[Step], Step]:
-    """Declare a part of the demo, in an app's module or package `demo`. Low orders run first."""
+    """Declare a part of the demo. Low orders run first."""
 
     def register(step: Step) -> Step:
-        _demo_steps.append((order, step))
+        add(DemoStep(order, step))
         return step
 
     return register
 
 
 def load_demo() -> None:
-    app_modules("demo")
-    for _, step in sorted(_demo_steps, key=lambda entry: entry[0]):
-        step()
+    for step in added(DemoStep):
+        step.run()
 
 
 def load_demo_once() -> None:

@@ -8,8 +8,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from mvdds_ops.core.access import allowed_licensee_ids
-from mvdds_ops.core.agenda import Deadline, Scope, open_deadlines
-from mvdds_ops.core.mail import absolute_url, queue_mail
+from mvdds_ops.core.background.mail import absolute_url, queue_mail
+from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_deadlines
 from mvdds_ops.core.models.reminders import Preferences, Reminder
 
 

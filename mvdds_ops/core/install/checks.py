@@ -5,7 +5,6 @@ from django.conf import settings
 from django.core import checks
 
 
-@checks.register(checks.Tags.models)
 def every_model_says_whose_it_is(**kwargs: Any) -> list[checks.CheckMessage]:
     """A model with no `licensee_path` could not be hidden from another licensee's staff."""
     return [

@@ -1,4 +1,4 @@
-"""Background jobs and periodic duties. Apps declare theirs in a module or package named `tasks`."""
+"""Background jobs and periodic duties. Each app writes its own in `tasks`, and lists them in `hooks`."""
 
 import logging
 import threading
@@ -12,9 +12,10 @@ from django.db import Error, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.celery import app
 from mvdds_ops.core.models.base import Row
 from mvdds_ops.core.models.jobs import Heartbeat, Job
+from mvdds_ops.core.registry import add, added
 from mvdds_ops.errors import InputError, Refused
 
 logger = logging.getLogger(__name__)
@@ -26,15 +27,25 @@ LOST_AFTER = timedelta(seconds=90)
 MAX_ATTEMPTS = 3
 OPEN = [Job.Status.QUEUED, Job.Status.RUNNING]
 
-_kinds: dict[str, tuple[Callable[..., Row | None], str]] = {}
-_duties: dict[str, tuple[Callable[[], object], timedelta]] = {}
+
+@dataclass(frozen=True)
+class JobKind:
+    run: Callable[..., Row | None]
+    queue: str
+
+
+@dataclass(frozen=True)
+class Periodic:
+    name: str
+    run: Callable[[], object]
+    every: timedelta
 
 
 def job(kind: str, *, queue: str = "long") -> Callable[[Function], Function]:
     """Declare `function(run, **arguments)`, which must be safe to run twice. `queue` is "long" or "quick"."""
 
     def register(function: Function) -> Function:
-        _kinds[kind] = (function, queue)
+        add(JobKind(function, queue), to=kind)
         return function
 
     return register
@@ -44,7 +55,7 @@ def periodic(name: str, *, every: timedelta) -> Callable[[Function], Function]:
     """Declare a short `function()` that runs this often, and once as soon as possible after downtime."""
 
     def register(function: Function) -> Function:
-        _duties[name] = (function, every)
+        add(Periodic(name, function, every))
         return function
 
     return register
@@ -91,17 +102,15 @@ def start_job(kind: str, *, title: str, user: Any = None, licensee_id: int | Non
 
 def send_task(name: str, *arguments: Any, queue: str = "quick") -> None:
     """Tell a worker. A broker that is down is no error, because the sweep finds the row later."""
-    from mvdds_ops.core import tasks
-
     try:
-        getattr(tasks, name).apply_async(arguments, queue=queue)
+        app.tasks[f"mvdds_ops.core.tasks.{name}"].apply_async(arguments, queue=queue)
     except Exception as error:
         logger.warning("The broker did not take %s%s: %s", name, arguments, error)
 
 
 def _queue(row: Job) -> None:
-    app_modules("tasks")
-    send_task("run_job", row.pk, queue=_kinds[row.kind][1] if row.kind in _kinds else "quick")
+    known = added(JobKind, row.kind)
+    send_task("run_job", row.pk, queue=known[-1].queue if known else "quick")
 
 
 def keep_pulsing(sign_of_life: Callable[[], object]) -> threading.Event:
@@ -127,10 +136,9 @@ def run_job(job_id: int) -> None:
         if not waiting.update(status=Job.Status.RUNNING, attempts=F("attempts") + 1, seen_at=timezone.now()):
             return
         run = Run(Job.objects.get(pk=job_id))
-    app_modules("tasks")
     pulse = keep_pulsing(lambda: run.own_row().update(seen_at=timezone.now()))
     try:
-        result = _kinds[run.job.kind][0](run, **run.job.arguments)
+        result = added(JobKind, run.job.kind)[-1].run(run, **run.job.arguments)
     except (InputError, Refused) as error:
         run.own_row().update(status=Job.Status.FAILED, message=str(error))
     except Exception as error:
@@ -169,14 +177,13 @@ def record_heartbeat(name: str) -> None:
 
 def run_due_duties() -> None:
     """Run each periodic duty whose time has come. One that fails is tried again at the next tick."""
-    app_modules("tasks")
     last_run = dict(Heartbeat.objects.values_list("name", "seen_at"))
-    for name, (function, every) in _duties.items():
-        if name in last_run and timezone.now() - last_run[name] < every:
+    for duty in added(Periodic):
+        if duty.name in last_run and timezone.now() - last_run[duty.name] < duty.every:
             continue
         try:
-            function()
+            duty.run()
         except Exception:
-            logger.exception("The periodic duty %s failed", name)
+            logger.exception("The periodic duty %s failed", duty.name)
         else:
-            record_heartbeat(name)
+            record_heartbeat(duty.name)

@@ -1,4 +1,4 @@
-"""The deadline registry. Apps derive dates and alerts from their records in a module or package `deadlines`."""
+"""Deadlines and alerts. Each app derives them from its records in `deadlines`, and lists the sources in `hooks`."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.db.models import Model, QuerySet
 
 from mvdds_ops.core.access import readable
-from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.registry import add, added
 from mvdds_ops.rules.dates import filing_date, today_in
 from mvdds_ops.words import counted
 
@@ -123,24 +123,25 @@ class Alert:
 DeadlineSource = Callable[[Scope], Iterable[Deadline]]
 AlertSource = Callable[[Scope], Iterable[Alert]]
 
-_deadline_sources: list[DeadlineSource] = []
-_alert_sources: list[AlertSource] = []
+
+@dataclass(frozen=True)
+class Source:
+    read: Callable[[Scope], Iterable[Any]]
 
 
 def deadline_source(source: DeadlineSource) -> DeadlineSource:
-    _deadline_sources.append(source)
+    add(Source(source), to=Deadline)
     return source
 
 
 def alert_source(source: AlertSource) -> AlertSource:
-    _alert_sources.append(source)
+    add(Source(source), to=Alert)
     return source
 
 
 def open_deadlines(scope: Scope) -> list[Deadline]:
     """Every open duty, overdue ones included, and every milestone still ahead, soonest first."""
-    app_modules("deadlines")
-    found = (deadline for source in _deadline_sources for deadline in source(scope))
+    found = (deadline for source in added(Source, Deadline) for deadline in source.read(scope))
     current = (deadline for deadline in found if not deadline.milestone or deadline.days_left >= 0)
     return sorted(
         current, key=lambda each: (each.due_on, each.kind, each.license.call_sign, each.site or "", each.detail)
@@ -148,5 +149,5 @@ def open_deadlines(scope: Scope) -> list[Deadline]:
 
 
 def open_alerts(scope: Scope) -> list[Alert]:
-    app_modules("deadlines")
-    return sorted((alert for source in _alert_sources for alert in source(scope)), key=lambda alert: not alert.urgent)
+    found = (alert for source in added(Source, Alert) for alert in source.read(scope))
+    return sorted(found, key=lambda alert: not alert.urgent)

@@ -5,12 +5,8 @@ from datetime import date
 from mvdds_ops.rules.levels import REGIONS
 from stations.engine.limits import FIGURES
 from stations.models.sites import Site
-from stations.queries.extensions import Extension, extend_studies
 
 
-def _limits(site: Site, as_of: date) -> dict[str, float]:
+def legal_limits(site: Site, as_of: date) -> dict[str, float]:
     figures = FIGURES | {region.name: region.limit for region in REGIONS}
     return {name: figure.value for name, figure in figures.items()}
-
-
-extend_studies(Extension("the limits in the rules", _limits))

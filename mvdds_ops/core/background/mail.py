@@ -11,7 +11,7 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
 
-from mvdds_ops.core.jobs import send_task
+from mvdds_ops.core.background.jobs import send_task
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.errors import Refused
 

@@ -12,8 +12,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from mvdds_ops import __version__
-from mvdds_ops.core.agenda import Deadline, Scope, open_deadlines
-from mvdds_ops.core.mail import absolute_url
+from mvdds_ops.core.background.mail import absolute_url
+from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_deadlines
 from mvdds_ops.core.models.reminders import Preferences
 from mvdds_ops.core.tokens import new_token, token_hash
 

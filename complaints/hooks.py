@@ -1,0 +1,48 @@
+"""All that complaints add to stations, to licenses and to the core."""
+
+from datetime import timedelta
+
+from complaints.actions.partition import count_open_complaints, move_open_complaints
+from complaints.actions.triage import on_site_dates
+from complaints.deadlines.complaints import targets, uncorrected_interference, waiting_for_a_person
+from complaints.demo.complaints import add_complaints
+from complaints.queries import interference
+from complaints.records.complaints import COMPLAINTS_KIND
+from complaints.tasks.triage import sweep_untriaged, triage, triage_backlog
+from complaints.tasks.upkeep import anonymize_old_cases, escalate_overdue, forget_triage_jobs, refresh_classes
+from licenses.queries.partition_parts import Move, Share, take_part
+from mvdds_ops.core.background.jobs import job, periodic
+from mvdds_ops.core.calendar.agenda import alert_source, deadline_source
+from mvdds_ops.core.install.installation import demo_step
+from mvdds_ops.core.records.kinds import register
+from stations.queries.complaint_years import complaint_years_changed
+from stations.queries.gates import resume_check
+
+# Reasons to keep a site off the air
+resume_check(interference.uncorrected_interference)
+
+# Signals
+complaint_years_changed.connect(on_site_dates)
+
+# In a partition
+take_part(Share("Open complaints", count_open_complaints, order=40), Move(move_open_complaints, order=40))
+
+# Dates and alerts
+deadline_source(targets)
+alert_source(uncorrected_interference)
+alert_source(waiting_for_a_person)
+
+# Background work
+job("complaints.triage", queue="quick")(triage)
+job("complaints.triage_backlog")(triage_backlog)
+periodic("complaint triage sweep", every=timedelta(minutes=2))(sweep_untriaged)
+periodic("complaint escalation", every=timedelta(minutes=30))(escalate_overdue)
+periodic("complaint classes", every=timedelta(hours=6))(refresh_classes)
+periodic("finished triage jobs", every=timedelta(days=1))(forget_triage_jobs)
+periodic("complaint anonymization", every=timedelta(hours=1))(anonymize_old_cases)
+
+# Imports and exports
+register(COMPLAINTS_KIND)
+
+# The demo, whose steps run by number across the apps
+demo_step(50)(add_complaints)

@@ -1,0 +1,1 @@
+"""Deadlines and alerts, and the reminders and feed that carry them."""

@@ -1,0 +1,34 @@
+"""All that the core adds to Django and Celery, and its own alerts and duties."""
+
+from datetime import timedelta
+from importlib import import_module
+
+from django.core import checks
+from simple_history.signals import pre_create_historical_record
+
+from mvdds_ops.core.background.jobs import job, periodic, sweep_jobs
+from mvdds_ops.core.background.mail import sweep_outbox
+from mvdds_ops.core.calendar.agenda import alert_source
+from mvdds_ops.core.calendar.reminders import send_reminders
+from mvdds_ops.core.deadlines import system_alerts
+from mvdds_ops.core.documents import keep_whole_paths
+from mvdds_ops.core.install.checks import every_model_says_whose_it_is
+from mvdds_ops.core.records.uploads import forget_unconfirmed_uploads, run_import
+
+# Celery's tasks, which are sent by name
+import_module("mvdds_ops.core.tasks")
+
+# Checks and signals
+checks.register(every_model_says_whose_it_is, checks.Tags.models)
+pre_create_historical_record.connect(keep_whole_paths)
+
+# Dates and alerts
+alert_source(system_alerts)
+
+# Background work
+job("record_import")(run_import)
+periodic("job sweep", every=timedelta(seconds=15))(sweep_jobs)
+periodic("outbox sweep", every=timedelta(seconds=15))(sweep_outbox)
+# Hourly, so that each time zone's new day is seen early. A reminder's key keeps it from repeating.
+periodic("reminders", every=timedelta(hours=1))(send_reminders)
+periodic("forget_unconfirmed_uploads", every=timedelta(days=1))(forget_unconfirmed_uploads)

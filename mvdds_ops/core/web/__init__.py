@@ -1,0 +1,1 @@
+"""The staff site, and what its pages and requests share."""
