@@ -16,6 +16,20 @@ pytestmark = [pytest.mark.process, pytest.mark.services]
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
 # Each start brings these up to date.
 RENEWED = ("tables/auth_group_permissions.jsonl",)
+SCHEMA = """
+import json
+from django.db import connection
+APPS = ("core", "licenses", "stations", "complaints", "reports")
+with connection.cursor() as cursor:
+    look, found = connection.introspection, {}
+    for table in sorted(name for name in look.table_names() if name.split("_")[0] in APPS):
+        rules = look.get_constraints(cursor, table).values()
+        columns = look.get_table_description(cursor, table)
+        found[table] = [
+            sorted((c.name, look.get_field_type(c.type_code, c), c.null_ok) for c in columns),
+            sorted({str((r["columns"], r["unique"], r["foreign_key"])) for r in rules if not r["check"]}),
+        ]
+"""
 LOOK = """
 import json
 from datetime import datetime
@@ -36,7 +50,7 @@ with time_machine.travel(datetime.fromisoformat({made_at!r})):
     changed = sorted({{name for study in current for name in what_changed(study)}})
     (client := Client(SERVER_NAME="localhost")).force_login(User.objects.get())
     pages = {{client.get(row.get_absolute_url()).status_code for row in [*Site.objects.all(), *Study.objects.all()]}}
-print(json.dumps([lacking, json.loads(deadlines.getvalue()), len(current), changed, list(pages)]))
+print(json.dumps([lacking, json.loads(deadlines.getvalue()), len(current), changed, list(pages), found]))
 """
 
 
@@ -68,12 +82,21 @@ def rows(backup, table):
     return {line[0]: dict(zip(names, map(comparable, line), strict=True)) for line in lines}
 
 
+@pytest.fixture(scope="module")
+def first_start_schema(set_up):
+    schema = set_up().python(f"{SCHEMA}print(json.dumps(found))")
+    assert "stations_site" in schema
+    return schema
+
+
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 @pytest.mark.parametrize("open_it", [from_backup, in_place])
-def test_every_row_file_date_and_page_is_still_there(tmp_path, release, open_it):
+def test_every_row_file_date_and_page_is_still_there(tmp_path, release, open_it, first_start_schema):
+    """A restore replays every migration, so this also shows that they give the schema of a first start."""
     installation, facts = Installation(tmp_path), json.loads((release / "facts.json").read_text())
     open_it(installation, release)
-    lacking, deadlines, studies, changed, statuses = installation.python(LOOK.format(made_at=facts["made_at"]))
+    lacking, deadlines, studies, changed, statuses, schema = installation.python(SCHEMA + LOOK.format(**facts))
+    assert schema == first_start_schema
     assert (lacking, changed, statuses) == ([], [], [200])
     assert studies >= 2
     assert [each for each in facts["deadlines"] if each not in deadlines] == []
