@@ -11,4 +11,6 @@ def uncollected() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # At the stock threshold of 700, collecting slows work that makes many objects, such as migrations.
+        gc.set_threshold(50_000)
         gc.enable()

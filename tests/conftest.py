@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,33 @@ def django_db_setup(django_db_setup, django_db_blocker):
 
     with django_db_blocker.unblock():
         build_text_indexes()
+
+
+# Started first, so that no worker is left alone with one of them at the end.
+LONGEST = ("demo_served", "access", "crashes", "backup", "stored_data", "first_steps", "state_machine")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames)
+        if uses_database and not item.get_closest_marker("browser"):
+            item.add_marker(pytest.mark.services)
+
+
+def pytest_collection_finish(session):
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+class LongestFirst:
+    @pytest.hookimpl(wrapper=True)
+    def pytest_collection_modifyitems(self, items):
+        """After pytest-django's own sorting. Each file stays together and keeps its order."""
+        yield
+        places = {f"test_{name}.py": place - len(LONGEST) for place, name in enumerate(LONGEST)}
+        items.sort(key=lambda item: places.get(item.path.name, 0))
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(LongestFirst())

@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+import shutil
 import signal
 import socket
 import subprocess
@@ -16,6 +17,7 @@ from pathlib import Path
 import requests
 
 ROOT = Path(__file__).resolve().parents[1]
+CHECKOUT = (sys.executable, str(ROOT / "manage.py"))
 POSTGIS_URL = os.environ.get("MVDDS_TEST_DATABASE_URL")
 
 
@@ -32,12 +34,13 @@ def wait_for(condition, what, timeout_s=300, pause_s=0.1):
     return value
 
 
-def new_postgis_database():
+def new_postgis_database(like=None):
     import psycopg
 
     name = f"mvdds_{uuid.uuid4().hex}"
     with psycopg.connect(POSTGIS_URL.replace("postgis:", "postgresql:"), autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        template = f" TEMPLATE {like.partition('?')[0].rpartition('/')[2]}" if like else ""
+        connection.execute(f"CREATE DATABASE {name}{template}")
     return re.sub(r"/\w+(?=\?|$)", f"/{name}", POSTGIS_URL, count=1)
 
 
@@ -52,9 +55,9 @@ def processes_of(home):
 
 
 class Installation:
-    """On PostGIS and Redis under scripts/with-services, unless `embedded`."""
+    """On PostGIS and Redis under scripts/with-services, unless `embedded`. `like` is the one to copy."""
 
-    def __init__(self, folder, *, embedded=False, command=(sys.executable, str(ROOT / "manage.py")), **environment):
+    def __init__(self, folder, *, embedded=False, like=None, command=CHECKOUT, **environment):
         self.folder, self.command = Path(folder), list(command)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.home = self.folder / "home"
@@ -62,9 +65,12 @@ class Installation:
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment.update(MVDDS_HOME=str(self.home), MVDDS_TERRAIN_URL="")
         self.redis = None
+        if like:
+            shutil.copytree(like["MVDDS_HOME"], self.home)
         if POSTGIS_URL and not embedded:
             self.redis = Redis()
-            self.environment.update(DATABASE_URL=new_postgis_database(), CELERY_BROKER_URL=self.redis.url)
+            database = new_postgis_database(like and like["DATABASE_URL"])
+            self.environment.update(DATABASE_URL=database, CELERY_BROKER_URL=self.redis.url)
         self.environment.update(environment)
 
     def run(self, *arguments, status=0):
@@ -169,18 +175,22 @@ class Server:
         return self.process.wait(60)
 
 
+SITE_FILES = {
+    "licensees": "name\nExample Co\n",
+    "licenses": "call_sign,licensee,market_code,granted_on,counties,tracked_from\n"
+    "WQZZ900,Example Co,MVD061,2024-01-15,47093,2034-01-01\n",
+    "sites": "call_sign,site,latitude,longitude,ground_elevation_m,height_agl_m,eirp_dbm_per_24mhz,pattern\n"
+    "WQZZ900,Ridge Road,35.96,-83.92,270,60,10,isotropic\n",
+}
+
+
 def add_site(installation):
     """One license in Knox County, with one proposed site."""
-    installation.load("licensees", "name\nExample Co\n")
-    installation.load(
-        "licenses",
-        "call_sign,licensee,market_code,granted_on,counties,tracked_from\n"
-        "WQZZ900,Example Co,MVD061,2024-01-15,47093,2034-01-01\n",
-    )
-    installation.load(
-        "sites",
-        "call_sign,site,latitude,longitude,ground_elevation_m,height_agl_m,eirp_dbm_per_24mhz,pattern\n"
-        "WQZZ900,Ridge Road,35.96,-83.92,270,60,10,isotropic\n",
+    for kind, text in SITE_FILES.items():
+        (installation.folder / f"{kind}.csv").write_text(text)
+    installation.python(
+        "from io import StringIO\nfrom django.core.management import call_command\n"
+        f"for kind in {list(SITE_FILES)}: call_command('import_records', kind, kind + '.csv', stdout=StringIO())"
     )
 
 

@@ -27,7 +27,8 @@ class BorderFile(Record):
         return self.document.filename
 
     def clean(self) -> None:
-        from mvdds_ops.atlas.border_files import MAX_BYTES, official_lines
+        from mvdds_ops.atlas.border_files import MAX_BYTES
+        from mvdds_ops.atlas.borders import official_lines
 
         if self.document and not self.document._committed:
             try:

@@ -5,6 +5,7 @@ import pytest
 
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Note
+from mvdds_ops.core.models.base import unsealed_evidence
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.records.actions import export_csv
 from mvdds_ops.errors import InputError
@@ -78,7 +79,8 @@ def test_an_export_imports_again_unchanged_here_and_into_an_empty_database(compl
     text = export_csv("complaints")
     assert import_text("complaints", text).unchanged == 2
     before = {key: (row["name"], row["site"], row["classification"]) for key, row in exported().items()}
-    Note.objects.all().delete()
+    with unsealed_evidence():
+        Note.objects.all().delete()
     Complaint.objects.all().delete()
     assert import_text("complaints", text).created == 2
     assert {key: (row["name"], row["site"], row["classification"]) for key, row in exported().items()} == before

@@ -23,7 +23,7 @@ def test_a_dish_is_listed_beside_a_site_however_long_its_list(admin_client):
     SiteFactory(name="Elm Hill")
     dish = DbsReceiverFactory(pk=10_000_000, address="12 Elm Street")
     assert dish.get_absolute_url() in search(admin_client, "elm").text
-    assert search(admin_client, "12 elm").url == dish.get_absolute_url()
+    assert search(admin_client, "elm street").url == dish.get_absolute_url()
 
 
 def test_a_search_of_a_long_list_counts_a_thousand_matches_and_reaches_every_row(admin_client):

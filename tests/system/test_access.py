@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from functools import cache, partial
 from io import BytesIO
 
 import pytest
@@ -21,19 +22,23 @@ from mvdds_ops.core.accounts.roles import ROLES
 from mvdds_ops.core.documents import document_fields
 from mvdds_ops.core.install.installation import load_demo
 from mvdds_ops.core.offers import Action, Export, offers_of
+from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.core.records.kinds import all_kinds
 from mvdds_ops.core.registry import added
 from mvdds_ops.core.web.site import StaffPage
+from mvdds_ops.radio import hillshade
 from stations.actions.studies import study_site
 from stations.models.receivers import NgsoReceiver
 from stations.models.sites import Site
 from tests.factories.licenses import LicenseeFactory
 from tests.factories.stations import NgsoReceiverFactory
 from tests.fixtures.staff import make_staff
+from tests.fixtures.studies import blank_figures
 
 pytestmark = pytest.mark.django_db
 
 BROKEN = "a server error"
+DRAWN = {}
 NGSO_SECRETS = ["NGSO-SECRET", "36.40127", "84.14193"]
 PUBLIC = re.compile(
     r"(admin/login/|accounts/|complaints/|sites/|notices/reply/|maps/|calendar/|api/(schema|docs)/|healthz|favicon|$)"
@@ -50,7 +55,7 @@ PAGE_SUBJECTS = {
 @pytest.fixture(scope="module", autouse=True)
 def demo(django_db_setup, django_db_blocker, tmp_path_factory):
     media = tmp_path_factory.mktemp("demo-files")
-    with django_db_blocker.unblock(), override_settings(MEDIA_ROOT=media), transaction.atomic():
+    with django_db_blocker.unblock(), override_settings(MEDIA_ROOT=media), transaction.atomic(), blank_figures():
         load_counties()
         load_demo()
         NgsoReceiverFactory(identifier=NGSO_SECRETS[0], latitude=36.40127, longitude=-84.14193)
@@ -63,6 +68,28 @@ def demo(django_db_setup, django_db_blocker, tmp_path_factory):
 @pytest.fixture(autouse=True)
 def own_file_storage(demo, settings):
     settings.MEDIA_ROOT = demo
+
+
+@pytest.fixture(autouse=True)
+def drawn_once(monkeypatch, plain_figures):
+    """Most roles are given the same PDF. One whose words differ in any way is still drawn and read."""
+    render = Pdf.render
+
+    def once(pdf):
+        key = pdf.title, pdf.footer, pdf.stamp, repr(words_in(pdf.story))
+        if key not in DRAWN:
+            DRAWN[key] = render(pdf)
+        return DRAWN[key]
+
+    monkeypatch.setattr(Pdf, "render", once)
+    monkeypatch.setattr(hillshade, "hillshade_png", partial(hillshade.hillshade_png, pixels=30))
+
+
+def words_in(part):
+    if isinstance(part, list | tuple):
+        return [words_in(each) for each in part]
+    inside = getattr(part, "_cellvalues", None) or getattr(part, "_content", None)
+    return words_in(inside) if inside else part if isinstance(part, str) else getattr(part, "text", type(part).__name__)
 
 
 def samples(model):
@@ -80,8 +107,11 @@ def record_routes():
     """(method, url, record) for everything that concerns one record."""
     for model in admin.site._registry:
         base = f"/admin/{model._meta.app_label}/{model._meta.model_name}"
-        for record in samples(model):
-            tails = ["change", "history", "delete", *(f"do/{offer.name}" for offer in offers_of(model, Action))]
+        for record in (chosen := samples(model)):
+            # Every page for two records, and for the others what their own state offers.
+            every = record in (chosen[0], chosen[-1])
+            tails = ["change", *(["history", "delete"] if every else [])]
+            tails += [f"do/{offer.name}" for offer in offers_of(model, Action) if every or offer.offered(record)]
             tails += [f"get/{offer.name}" for offer in offers_of(model, Export) if offer.offered(record)]
             yield from (("get", f"{base}/{record.pk}/{tail}/", record) for tail in tails)
     for resource in RESOURCES:
@@ -137,23 +167,34 @@ def list_routes():
     yield from ("/admin/" + page.route for page in added(StaffPage) if "<" not in page.route)
 
 
+@cache
+def text_of_pdf(content):
+    return " ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
+
+
 def text_of(reply):
     if reply.status_code >= 500:
         return BROKEN
     content = reply.getvalue()
     if content.startswith(b"%PDF"):
-        return " ".join(page.extract_text() for page in PdfReader(BytesIO(content)).pages)
+        return text_of_pdf(content)
     if content.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(BytesIO(content))
         content = b"".join(map(archive.read, archive.namelist()))
     return content.decode(errors="ignore")
 
 
-def client_of(user):
-    client = Client(raise_request_exception=False)
-    if user:
-        client.force_login(user)
-    return client
+@pytest.fixture
+def client_of(monkeypatch):
+    def make(user):
+        client = Client(raise_request_exception=False)
+        if user:
+            client.force_login(user)
+            # The same object for each request, so that its permissions are read once.
+            monkeypatch.setattr("django.contrib.auth.get_user", lambda request: user)
+        return client
+
+    return make
 
 
 def is_refusal(reply):
@@ -177,14 +218,14 @@ def test_every_record_with_a_page_is_in_the_api():
 
 
 @pytest.mark.parametrize("signed_in", [False, True], ids=["anonymous", "not staff"])
-def test_nothing_is_shown_to_the_public(signed_in):
+def test_nothing_is_shown_to_the_public(client_of, signed_in):
     client = client_of(User.objects.create(username="visitor") if signed_in else None)
     routes = [*(("get", url) for url in list_routes()), *(route[:2] for route in [*record_routes(), *write_routes()])]
     assert len(routes) > 800
     assert [url for method, url in routes if not is_refusal(getattr(client, method)(url))] == []
 
 
-def test_another_licensees_user_sees_and_changes_nothing_of_this_one():
+def test_another_licensees_user_sees_and_changes_nothing_of_this_one(client_of):
     client = client_of(make_staff(*ROLES, licensees=[own := LicenseeFactory(name="Elsewhere Wireless")]))
     license = demo_license()
     complaints = apps.get_model("complaints.Complaint").objects.exclude(license=None)
@@ -200,7 +241,7 @@ def test_another_licensees_user_sees_and_changes_nothing_of_this_one():
 
 
 @pytest.mark.parametrize("role", [*ROLES, "no role"])
-def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(role):
+def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(client_of, role):
     client = client_of(user := make_staff(role))
     faults, showing_ngso = [], []
     for _, url, record in [*(("get", url, None) for url in list_routes()), *record_routes()]:

@@ -12,7 +12,11 @@ import requests
 from tests.factories.complaints import form_answers
 from tests.installation import dishes, free_port, wait_for
 
-pytestmark = [pytest.mark.process, pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")]
+pytestmark = [
+    pytest.mark.process,
+    pytest.mark.services,
+    pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc"),
+]
 
 # In place of waiting out the 90 seconds of silence, and the pause before mail is tried again.
 LET_TIME_PASS = """

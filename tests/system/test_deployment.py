@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 import pytest
 import requests
 
-from tests.installation import POSTGIS_URL, ROOT, Installation, free_port, wait_for
+from tests.installation import POSTGIS_URL, ROOT, Installation, add_site, free_port, wait_for
 
-pytestmark = pytest.mark.process
+pytestmark = [pytest.mark.process, pytest.mark.services]
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 TEMPORARY = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
@@ -71,9 +71,9 @@ def test_staff_sign_in_and_programs_upload_through_the_example_site(with_a_site,
 
 
 @pytest.mark.skipif(not POSTGIS_URL, reason="machines share PostGIS and Redis")
-def test_a_worker_elsewhere_needs_only_the_database_broker_and_storage(with_a_site, tmp_path):
+def test_a_worker_elsewhere_needs_only_the_database_broker_and_storage(set_up, tmp_path):
     storage = {"BACKEND": "tests.system.remote_storage.RemoteStorage", "OPTIONS": {"location": str(tmp_path / "store")}}
-    first = with_a_site(MVDDS_STORAGE=json.dumps(storage))
+    add_site(first := set_up(MVDDS_STORAGE=json.dumps(storage)))
     servers = {name: first.environment[name] for name in ("DATABASE_URL", "CELERY_BROKER_URL")}
     second = Installation(tmp_path / "second", embedded=True, **servers, MVDDS_STORAGE=json.dumps(storage))
     with first.serving("--only", "web") as server, second.serving("--only", "long"):

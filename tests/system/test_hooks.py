@@ -87,8 +87,8 @@ def test_the_gate_on_commencing(walk):
     assert "“Public-safety point-to-point links” fails" in reason
 
 
-def test_a_resume_is_held_by_complaints_and_by_reports(complaint, go_to):
-    site = complaint.site
+def test_a_resume_is_held_by_complaints_and_by_reports(complaint, complaint_site, go_to):
+    site = complaint_site
     go_to(date(2030, 3, 1))
     site.license.tracked_from = date(2029, 2, 1)
     site.license.save()

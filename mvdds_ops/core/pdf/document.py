@@ -23,6 +23,7 @@ rl_config.useA85 = 0
 MARGIN = 54
 WIDTH, HEIGHT = LETTER[0] - 2 * MARGIN, LETTER[1] - 2 * MARGIN
 # reportlab lays out the rest of a table again at each page break, so long tables go in pieces.
+CELL_PADDING = 4
 ROWS_PER_PIECE = 400
 PAGE_OF = {"en": "Page {} of", "es": "Página {} de"}
 
@@ -136,22 +137,26 @@ class Pdf:
         empty: str = "None.",
     ) -> None:
         """`widths` are relative, and `right` lists the columns of numbers. With no rows it prints `empty`."""
-        body = [
-            [paragraph(cell, style.CELL_RIGHT if i in right else style.CELL) for i, cell in enumerate(row)]
-            for row in rows
-        ]
+        widths = widths or [1] * len(header)
+        rooms = [WIDTH * width / sum(widths) - 2 * CELL_PADDING for width in widths]
+        body = [[style.cell(text, rooms[i], right=i in right) for i, text in enumerate(row)] for row in rows]
         if not body:
             self.text(empty)
         for start in range(0, len(body), ROWS_PER_PIECE):
             head = [paragraph(name, style.HEAD_RIGHT if i in right else style.HEAD) for i, name in enumerate(header)]
-            self._add_table([head, *body[start : start + ROWS_PER_PIECE]], widths or [1] * len(header), has_header=True)
+            self._add_table([head, *body[start : start + ROWS_PER_PIECE]], widths, has_header=True, right=right)
 
-    def _add_table(self, rows: list[list[Any]], widths: Sequence[float], *, has_header: bool) -> None:
+    def _add_table(
+        self, rows: list[list[Any]], widths: Sequence[float], *, has_header: bool, right: Collection[int] = ()
+    ) -> None:
         commands: list[tuple[Any, ...]] = [
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LINEBELOW", (0, 0), (-1, -1), 0.4, style.RULE),
-            ("LEFTPADDING", (0, 0), (-1, -1), 4),
-            ("RIGHTPADDING", (0, 0), (-1, -1), 4),
+            ("LEFTPADDING", (0, 0), (-1, -1), CELL_PADDING),
+            ("RIGHTPADDING", (0, 0), (-1, -1), CELL_PADDING),
+            ("FONT", (0, 0), (-1, -1), style.CELL.fontName, style.CELL.fontSize, style.CELL.leading),
+            ("TEXTCOLOR", (0, 0), (-1, -1), style.CELL.textColor),
+            *(("ALIGN", (column, 0), (column, -1), "RIGHT") for column in right),
         ]
         if has_header:
             commands.append(("BACKGROUND", (0, 0), (-1, 0), style.SHADE))

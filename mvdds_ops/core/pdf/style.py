@@ -62,3 +62,11 @@ def printable(text: object) -> str:
 
 def paragraph(text: object, style: ParagraphStyle = BODY, bullet: str | None = None) -> Paragraph:
     return Paragraph(escape(printable(text)).replace("\n", "<br/>"), style, bulletText=bullet)
+
+
+def cell(text: object, room: float, *, right: bool = False) -> Paragraph | str:
+    """Text that fits on one line stays a string, which a table draws several times faster than a paragraph."""
+    plain = printable(text)
+    if "\n" not in plain and pdfmetrics.stringWidth(plain, CELL.fontName, CELL.fontSize) <= room:
+        return " ".join(plain.split())
+    return paragraph(text, CELL_RIGHT if right else CELL)

@@ -2,6 +2,7 @@ from datetime import date
 
 from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.models.base import unsealed_evidence
 from stations.actions.commencement import record_clearance
 from stations.actions.studies import study_site
 from stations.models.notices import Delivery
@@ -23,7 +24,8 @@ def test_a_missing_clearance_shows_as_blocking_until_it_is_recorded(walk):
     walk.ready()
     study = study_site(walk.site)
     study.result["checks"]["border"]["status"] = "attention"
-    Study.objects.filter(pk=study.pk).update(result=study.result)
+    with unsealed_evidence():
+        Study.objects.filter(pk=study.pk).update(result=study.result)
     assert "coordination with Canada or Mexico is not on record" in str(blocked_lines())
     document = new_file("a.pdf", b"a")
     record_clearance(walk.site, duty="border", granted_by="FCC", granted_on=date(2026, 3, 2), document=document)
