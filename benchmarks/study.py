@@ -2,6 +2,7 @@
 
     python -m benchmarks.study [--large] [--repeat N]
 
+The site fails on level ground, so it is timed again at a power that passes there and needs the bound on unknown ground.
 --large adds 10,000,000 dishes, which takes about 400 MB of temporary disk.
 """
 
@@ -93,12 +94,16 @@ def main():
         make_dishes(folder / "dishes.csv", MILLION)
         study = "manage.py", "study", folder / "site.toml", "--json", "--dbs"
         ours, plain = (*study, folder / "dishes.csv"), ("benchmarks/plain_study.py", folder / "dishes.csv")
-        pairs = [(run(*ours), run(*plain)) for _ in range(options.repeat + 1)][1:]
+        (folder / "weak.toml").write_text(SITE.replace("24mhz = 10", "24mhz = -5"))
+        bounded = [folder / "weak.toml" if part == folder / "site.toml" else part for part in ours]
+        pairs = [(run(*ours), run(*plain), run(*bounded)) for _ in range(options.repeat + 1)][1:]
         wall_s, cpu_s = report("study --json, 1,000,000 dishes", [pair[0] for pair in pairs])
         plain_wall_s, plain_cpu_s = report("plain script, 1,000,000 dishes", [pair[1] for pair in pairs])
         print(
             f"Ratio: {wall_s / plain_wall_s:.2f} on the clock, {cpu_s / plain_cpu_s:.2f} in CPU (target: 0.50 or less)"
         )
+        bounded_s, _ = report("study --json, with the bound", [pair[2] for pair in pairs])
+        print(f"Ratio: {bounded_s / plain_wall_s:.2f} on the clock. {pairs[0][2][3]['checks']['epfd']['summary']}")
         print(f"Over the limit: {pairs[0][0][3]['receiver_counts']['exceeds']:,} and {pairs[0][1][3]['exceeds']:,}")
         if options.large:
             make_dishes(folder / "large.csv", 10 * MILLION)

@@ -53,6 +53,10 @@ MOVED_NAMES = {
     "stations.actions.operation": dict.fromkeys(
         ("ResumeCheck", "commence_blockers", "resume_check"), "stations.queries.gates"
     ),
+    "stations.deadlines.life": {
+        "commissioning_faults": "stations.deadlines.commissioning",
+        "failing_on_the_air": "stations.deadlines.findings",
+    },
     "stations.queries.extensions": dict.fromkeys(
         ("extend_studies", "recheck", "recheck_around", "watch"), "stations.actions.staleness"
     ),

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,10 +57,17 @@ def distance_of_level_m(density_dbw: float, level_dbw_m2: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Station:
+    """`beside` holds any other stations of the same transmitting system. Their flux adds to this one's."""
+
     latitude_deg: float
     longitude_deg: float
     ground_m: float
     antennas: tuple[Antenna, ...]
+    beside: tuple["Station", ...] = ()
+
+    @property
+    def all_antennas(self) -> tuple[Antenna, ...]:
+        return tuple(antenna for station in (self, *self.beside) for antenna in station.antennas)
 
     @cached_property
     def axes(self) -> Floats:
@@ -77,7 +85,7 @@ class Station:
     @property
     def peak_density_dbw_4khz(self) -> float:
         """What the antennas would give together if all their peaks met."""
-        return float(to_db(sum(from_db(density_dbw_4khz(antenna)) for antenna in self.antennas)))
+        return float(to_db(sum(from_db(density_dbw_4khz(antenna)) for antenna in self.all_antennas)))
 
     def line_to(self, height_agl_m: float, position_m: Floats) -> tuple[Floats, Floats]:
         """Earth-fixed unit vectors from the antennas at one height to points, and the distances (1 m at least)."""
@@ -85,8 +93,11 @@ class Station:
         distance_m = np.maximum(np.sqrt(dot(line, line)), 1.0)
         return line / distance_m, distance_m
 
-    def flux_by_height(self, position_m: Floats) -> Iterator[tuple[float, Floats, Floats]]:
-        """Each antenna height, the unit vectors from it, and the flux from its antennas in W/m² per 4 kHz."""
+    def flux_by_height(self, position_m: Floats) -> Iterator[tuple[Any, Floats, Floats]]:
+        """Each antenna height, the unit vectors from it, and the flux from its antennas in W/m² per 4 kHz.
+
+        The height of a station beside this one comes as a pair: that station's index, and the height.
+        """
         for height_m in self.heights_agl_m:
             unit, distance_m = self.line_to(height_m, position_m)
             power_w = sum(
@@ -95,6 +106,8 @@ class Station:
                 if each.height_agl_m == height_m
             )
             yield height_m, unit, power_w / (4 * math.pi * distance_m * distance_m)
+        for index, other in enumerate(self.beside):
+            yield from (((index, height), unit, flux) for height, unit, flux in other.flux_by_height(position_m))
 
     def pfd_db(self, position_m: Floats) -> Floats:
         return to_db(sum(flux for _, _, flux in self.flux_by_height(position_m)))
@@ -162,7 +175,7 @@ class Dishes:
 
     def epfd_db(self, station: Station, shielding_db: Mapping[float, Floats], interference_factor_db: float) -> Floats:
         """The worst over the satellites."""
-        if len(station.heights_agl_m) > 1:
+        if len(station.heights_agl_m) > 1 or station.beside:
             return to_db(self.received_w(station, shielding_db).max(axis=0)) + interference_factor_db
         height_m, unit, flux = next(station.flux_by_height(self.position_m))
         return to_db(flux) + self.worst_gain_db(unit) + (interference_factor_db - shielding_db.get(height_m, 0.0))

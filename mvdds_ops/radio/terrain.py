@@ -16,13 +16,15 @@ from mvdds_ops.radio.tiles import ArrayTile, Heights, Tile, find_tiles
 
 # The side of the largest window that is read at once for points and paths: 36 MB.
 WINDOW_CELLS = 3000
+# How the name of a tile of open water starts. It is someone's word and no measurement, so every other tile comes first.
+SEA = "Recorded as sea"
 
 
 class Terrain:
     """Tiles seen as one surface. Where they overlap the finer one counts, and a coarser one fills its voids."""
 
     def __init__(self, tiles: Iterable[Tile | ArrayTile]) -> None:
-        self.tiles = sorted(tiles, key=lambda tile: round(tile.grid.row_step_deg, 9))
+        self.tiles = sorted(tiles, key=lambda tile: (tile.name.startswith(SEA), round(tile.grid.row_step_deg, 9)))
         self._boxes = [tile.grid.box for tile in self.tiles]
         self._windows: deque[tuple[Grid, Heights]] = deque(maxlen=3)
 
@@ -52,7 +54,7 @@ class Terrain:
 
     @property
     def coarsest_cell_m(self) -> float:
-        return self.tiles[-1].grid.cell_m
+        return max((tile.grid.cell_m for tile in self.tiles if not tile.name.startswith(SEA)), default=self.cell_m)
 
     @property
     def description(self) -> str:

@@ -1,5 +1,6 @@
 """What a transmitter is measured against: frequency tolerance (§101.107) and the band-edge mask (§101.111)."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,6 +10,7 @@ from mvdds_ops.rules.figure import Figure
 
 BAND = Figure((12_200.0, 12_700.0), "MHz", "§101.147(p)")
 FREQUENCY_TOLERANCE = Figure(0.005, "percent", "§101.107(a)")
+_MHZ_PER_UNIT = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
 MASK_RULE = "§101.111(a)(2)(i)"
 MASK_CHANNEL = Figure(24.0, "MHz", MASK_RULE)
 MASK_REFERENCE_BAND = Figure(4.0, "kHz", MASK_RULE)
@@ -80,3 +82,15 @@ def judge_trace(trace: Sequence[tuple[float, float]], mean_power_dbm: float, res
         gaps += [(a, b) for a, b in pairwise(points) if round(b - a, 6) > MAX_TRACE_GAP_MHZ]
     margin_db, worst_mhz = min(margins) if margins else (None, None)
     return MaskResult(margin_db, worst_mhz, gaps)
+
+
+def necessary_bandwidth_mhz(designator: str) -> float | None:
+    """From an emission designator (§2.202), whose letter stands for the decimal point: 10M0D7W is 10 MHz."""
+    found = re.fullmatch(r"([0-9]*)([HKMG])([0-9]*)", designator.strip().upper()[:4])
+    width = float(f"0{found[1]}.{found[3]}0") * _MHZ_PER_UNIT[found[2]] if found else 0
+    return round(width, 6) or None
+
+
+def studied_bandwidth_mhz(occupied_mhz: float, designator: str) -> float:
+    """The narrower of the two, since the same power in less bandwidth is denser. It is never under 4 kHz."""
+    return min(occupied_mhz, max(necessary_bandwidth_mhz(designator) or occupied_mhz, 0.004))

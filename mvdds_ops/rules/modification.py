@@ -1,7 +1,7 @@
 """Whether a change to a station is major (§1.929(d), §101.1440(f))."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from mvdds_ops.rules.figure import LATER_TEXT, Figure
@@ -103,3 +103,16 @@ def _antenna_changes(before: AntennaDesign, after: AntennaDesign, ground_rise_m:
         old, new = getattr(before, name), getattr(after, name)
         if old != new:
             yield f"{label} changes from {old or 'unknown'} to {new or 'unknown'}"
+
+
+def is_one_place(first: Any, second: Any) -> bool:
+    """Whether two things with a latitude and longitude are too close for §1.929 to tell apart."""
+    turns = (_turn_deg(getattr(first, axis), getattr(second, axis)) for axis in ("latitude", "longitude"))
+    return not any(_exceeds(3600 * turn_deg, MOVE.value) for turn_deg in turns)
+
+
+def on_unsunk_ground(baseline: StationDesign, proposed: StationDesign) -> StationDesign:
+    """Where a site has not moved, a lower figure for its ground cannot offset a taller mast."""
+    grounds_m = [each.ground_elevation_m for each in (baseline, proposed) if each.ground_elevation_m is not None]
+    stays = (baseline.latitude, baseline.longitude) == (proposed.latitude, proposed.longitude)
+    return replace(proposed, ground_elevation_m=max(grounds_m)) if stays and len(grounds_m) == 2 else proposed

@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from mvdds_ops.radio.geometry import geodesic
+from mvdds_ops.radio.geometry import geodesic, radial_points
 from mvdds_ops.rules.siting import QUIET_ZONE_LATITUDES, in_national_quiet_zone
 from mvdds_ops.words import counted
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
-from stations.engine.contour import contour_polygon
+from stations.engine.contour import AZIMUTHS_DEG, contour_polygon, farthest_over_m
 from stations.engine.inputs import SURVEY_LIFE_YEARS, SiteSpec, StudyInputs
+from stations.engine.limits import Limits
+from stations.engine.receivers import DbsReceivers
 from stations.engine.regions import states_near
+from stations.engine.scene import Scene
+from stations.engine.unknown_ground import doubts
 
 
 def licensed_area_check(site: SiteSpec, area: Any) -> Check:
@@ -59,6 +63,25 @@ def survey_gaps(needed: Any, what: str, kind: str, areas: Mapping[str, Any]) -> 
     ]
 
 
+def _unsurveyed_in_doubt_m(inputs: StudyInputs) -> float | None:
+    """How far out a dish that no survey looked for could be over the limit, on ground that is unknown."""
+    import shapely
+
+    scene, limits, site = Scene.of(inputs), Limits(inputs.orders), inputs.site
+    reach_m = farthest_over_m(scene, limits.epfd_by_region.min(), site.assumptions.satellites_deg_west, any_ground=True)
+    areas = inputs.dbs_surveyed or {}
+    if not survey_gaps(contour_polygon(site.latitude, site.longitude, [reach_m] * 360), "", "", areas):
+        return None
+    for outer_m in np.geomspace(reach_m, 10, 1 + int(np.log(max(reach_m, 10) / 10) / 0.24)):
+        distance_m = np.repeat(outer_m / 1.03 ** np.arange(9), len(AZIMUTHS_DEG))
+        latitude, longitude = radial_points(site.latitude, site.longitude, np.tile(AZIMUTHS_DEG, 9), distance_m)
+        surveyed = np.all([shapely.intersects_xy(area, longitude, latitude) for area in areas.values()], axis=0)
+        unknown = ~surveyed & np.isnan(scene.mapped_ground_m(latitude, longitude))
+        if found := doubts(scene, DbsReceivers.of(latitude, longitude), unknown, limits.epfd_at(latitude, longitude)):
+            return 1.03 * max(float(distance_m[doubt.index]) for doubt in found)
+    return None
+
+
 def survey_check(inputs: StudyInputs, contour_m: Sequence[float]) -> Check:
     """An area that was not surveyed may hold a customer, so a gap leaves the study incomplete."""
     check = partial(Check, "survey", "The survey covers the EPFD contour", rule="§101.1440(b)")
@@ -68,6 +91,12 @@ def survey_check(inputs: StudyInputs, contour_m: Sequence[float]) -> Check:
     if gaps := gaps_in(inputs.dbs_surveyed or {}):
         remedy = "Survey the rest and record the area that was covered, or lower the power to shrink the contour."
         return check(INCOMPLETE, summary=f"{reach} {' '.join(gaps)}", remedy=remedy)
+    if needed_m := _unsurveyed_in_doubt_m(inputs):
+        summary = (
+            f"{reach} All of it was surveyed, but it takes unknown ground as level. On a slope, a dish outside the "
+            f"survey could be over the limit as far as {needed_m / 1000:,.1f} km away."
+        )
+        return check(INCOMPLETE, summary=summary, remedy="Add terrain, or survey out to that distance.")
     if inputs.dbs_surveyed_recently is not None and gaps_in(inputs.dbs_surveyed_recently):
         summary = (
             f"{reach} All of it was surveyed, but some or all of it more than {counted(SURVEY_LIFE_YEARS, 'year')} "

@@ -51,6 +51,24 @@ class Check:
         }
 
 
+@dataclass(frozen=True)
+class Favorable:
+    """A fact without which a check would not pass. A `claim` has no paper on record for this site.
+
+    `dishes` gives the key and label of each dish that it concerns. The words name none, so anyone may read them.
+    """
+
+    kind: str
+    text: str
+    rule: str
+    claim: bool = False
+    dishes: tuple[tuple[int, str], ...] = ()
+    source: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        return {**asdict(self), "dishes": [{"key": key, "id": label} for key, label in self.dishes]}
+
+
 def verdict_of(checks: Iterable[Check]) -> str:
     statuses = {check.status for check in checks}
     if FAIL in statuses:

@@ -4,10 +4,12 @@ import atexit
 import gc
 import json
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from mvdds_ops.arguments import iso_date
 from mvdds_ops.atlas.borders import Borders
@@ -28,12 +30,22 @@ DESCRIPTION = "Study a site from files, and store nothing. Exits 0 for pass, 1 f
 EXIT_STATUS = {PASS: 0, FAIL: 1, INCOMPLETE: 3}
 
 
+def _edges(text: str) -> list[float]:
+    try:
+        south, west, north, east = map(float, text.split(","))
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not four numbers, such as 32.5,-118,33.5,-117.2") from None
+    return [south, west, north, east]
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("site", metavar="SITE.toml", help="the site and its antennas")
     add("--dbs", metavar="FILE", action="append", help="the DBS dishes (CSV, xlsx, KML, KMZ or GeoJSON)")
     add("--ngso", metavar="FILE", action="append", help="the NGSO receivers, in the same formats")
     add("--terrain", metavar="PATH", action="append", help="a .hgt, GeoTIFF or VRT file, or a folder; may be repeated")
+    add("--sea", metavar="S,W,N,E", type=_edges, action="append", help="take gaps in the terrain in this box as sea")
+    add("--assume-level-ground", action="store_true", help="a what-if that takes unknown ground as level")
     add("--borders", metavar="FILE", action="append", help="an official boundary line (KML, KMZ or zipped shapefile)")
     add("--as-of", metavar="DATE", type=iso_date, help="the day for which to study (default: today)")
     add("--json", action="store_true", help="print the study as JSON")
@@ -59,7 +71,22 @@ def _check_paths(options: Namespace) -> None:
         taken.append(path)
 
 
-def _inputs(options: Namespace) -> StudyInputs:
+def _terrain(options: Namespace, scratch: ExitStack) -> Any:
+    if not (options.terrain or options.sea):
+        return None
+    from mvdds_ops.radio.terrain import Terrain
+
+    seas = []
+    if options.sea:
+        from mvdds_ops.atlas.sea import write_sea
+        from mvdds_ops.radio.lattice import Box
+
+        folder = Path(scratch.enter_context(TemporaryDirectory()))
+        seas = [write_sea(folder, Box(*edges)) for edges in options.sea]
+    return Terrain.open(*options.terrain or (), *seas)
+
+
+def _inputs(options: Namespace, scratch: ExitStack) -> StudyInputs:
     file, as_of = read_site_file(options.site), options.as_of or datetime.now(UTC).astimezone().date()
     dbs = read_table(options.dbs[0], DBS_COLUMNS) if options.dbs else None
     ngso = read_table(options.ngso[0], NGSO_COLUMNS) if options.ngso else None
@@ -70,11 +97,6 @@ def _inputs(options: Namespace) -> StudyInputs:
     test_on = file.ngso_notified_on and spacing_test_date(file.ngso_notified_on, min(as_of, file.commenced_on or as_of))
     if test_on != file.ngso_notified_on:
         notes.append(f"The site was not operating a year after its NGSO notice, so spacing is judged for {test_on}.")
-    terrain = None
-    if options.terrain:
-        from mvdds_ops.radio.terrain import Terrain
-
-        terrain = Terrain.open(*options.terrain)
     return StudyInputs(
         file.site,
         as_of,
@@ -83,10 +105,11 @@ def _inputs(options: Namespace) -> StudyInputs:
         dbs_notified_on=OperatorDates(file.dbs_notified_on),
         ngso_test_on=OperatorDates(test_on),
         orders=file.orders,
-        terrain=terrain,
+        terrain=_terrain(options, scratch),
         borders=Borders.with_files(options.borders) if options.borders else None,
         sources=file.sources,
         notes=tuple(notes),
+        assume_level_ground=options.assume_level_ground,
     )
 
 
@@ -95,9 +118,10 @@ def _show_progress(fraction: float, text: str) -> None:
 
 
 def run(options: Namespace) -> int:
+    options = Namespace(**{"sea": None, "assume_level_ground": False, **vars(options)})
     _check_paths(options)
-    inputs = _inputs(options)
     with ExitStack() as drafts:
+        inputs = _inputs(options, drafts)
         table, pdf = (path and drafts.enter_context(draft_of(path)) for path in (options.receivers_out, options.pdf))
         result = run_study(inputs, _show_progress if sys.stderr.isatty() else None)
         if table:

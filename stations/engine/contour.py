@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mvdds_ops.radio.dishes import Dish
 from mvdds_ops.radio.flux import Dishes, chunks, distance_of_level_m
 from mvdds_ops.radio.geometry import Floats, destination, geodesic, radial_points, satellite_look_angles, wrap_deg
+from stations.engine.elevations import relief_m
 from stations.engine.inputs import Order, SiteSpec
 from stations.engine.limits import Limits
 from stations.engine.scene import Scene, credited
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 AZIMUTHS_DEG = np.arange(360.0)
 Contour = tuple[float, float, Sequence[float]]
 _NEAREST_M = 5.0
+# The farthest apart that two records of one tower can be.
+_TOWER_WIDTH_M = 220
 _MOST_RINGS = 1200
 _METERS_PER_DEGREE_OF_ARC = 110_000
 # A contour is found to about a meter, so a smaller step outward is not growth.
@@ -26,27 +30,39 @@ GROWTH_TOLERANCE_M = 1.0
 
 
 def _reach_m(scene: Scene, limits: Limits) -> float:
+    return farthest_over_m(scene, limits.epfd_by_region.min(), scene.site.assumptions.satellites_deg_west)
+
+
+def gain_envelope_db(dish: Dish) -> Floats:
+    """For each tenth of a degree off the axis, the highest gain at that angle or any wider one."""
+    return np.maximum.accumulate(dish.relative_gain_db(np.arange(0, 180.01, 0.1))[::-1])[::-1]
+
+
+def farthest_over_m(
+    scene: Scene, limit_dbw_m2_4khz: float, satellites_deg_west: Sequence[float], *, any_ground: bool = False
+) -> float:
+    """A distance beyond which no dish on these satellites can reach the limit."""
     station, assumptions = scene.station, scene.site.assumptions
     density_db = station.peak_density_dbw_4khz + assumptions.interference_factor_db
-    main_beam_m = float(distance_of_level_m(density_db, limits.epfd_by_region.min()))
+    main_beam_m = float(distance_of_level_m(density_db, limit_dbw_m2_4khz))
     distance_m = np.geomspace(_NEAREST_M, max(main_beam_m, 2 * _NEAREST_M), 400)
     # How near its axis a dish can see the antenna: the lowest satellite, less the antenna's rise from the lowest land.
     place = station.latitude_deg, station.longitude_deg, station.ground_m
-    sky_deg = np.array([satellite_look_angles(*place, west)[1] for west in assumptions.satellites_deg_west])
+    sky_deg = np.array([satellite_look_angles(*place, west)[1] for west in satellites_deg_west])
     shift_deg = 1.2 * distance_m / _METERS_PER_DEGREE_OF_ARC
     lowest_deg = np.where(sky_deg[:, None] > -shift_deg, sky_deg[:, None], 90).min(axis=0) - shift_deg
     lowest_deg[sky_deg.max() < shift_deg] = 0
-    rise_m = station.heights_agl_m[-1] + (station.ground_m + 100 if scene.terrain else 0)
+    drop_m = np.maximum(station.ground_m + 100 if scene.terrain else 0, relief_m(distance_m) if any_ground else 0)
+    rise_m = max(antenna.height_agl_m for antenna in station.all_antennas) + drop_m
     least_phi_deg = np.maximum(lowest_deg - np.degrees(np.arctan2(rise_m, distance_m)), 0)
-    phi_deg = np.arange(0, 180.01, 0.1)
-    envelope_db = np.maximum.accumulate(assumptions.dish.relative_gain_db(phi_deg)[::-1])[::-1]
-    gain_db = envelope_db[(least_phi_deg * 10).astype(int)]
-    return 1.05 * float(distance_m[distance_m <= main_beam_m * 10 ** (gain_db / 20)].max(initial=_NEAREST_M))
+    gain_db = gain_envelope_db(assumptions.dish)[(least_phi_deg * 10).astype(int)]
+    found_m = float(distance_m[distance_m <= main_beam_m * 10 ** (gain_db / 20)].max(initial=_NEAREST_M))
+    return 1.05 * found_m + (_TOWER_WIDTH_M if station.beside else 0)
 
 
 def reach_m(site: SiteSpec, terrain: "Terrain | None" = None, orders: Iterable[Order] = ()) -> float:
     """A distance beyond which no default dish can exceed the limit."""
-    return _reach_m(Scene(site, terrain), Limits(orders))
+    return max(_reach_m(reading, Limits(orders)) for reading in Scene(site, terrain).readings)
 
 
 def _rings_m(scene: Scene, farthest_m: float) -> Floats:
@@ -83,6 +99,10 @@ def _exceeds(scene: Scene, limits: Limits, azimuth_deg: Floats, distance_m: Floa
 
 
 def trace_contour_m(scene: Scene, limits: Limits) -> list[float]:
+    return np.max([_traced_m(reading, limits) for reading in scene.readings], axis=0).tolist()
+
+
+def _traced_m(scene: Scene, limits: Limits) -> Floats:
     rings_m = _rings_m(scene, _reach_m(scene, limits))
     last = np.full(len(AZIMUTHS_DEG), -1)
     # From the outside in, so that an azimuth is left alone once its farthest point is found.
@@ -96,7 +116,7 @@ def trace_contour_m(scene: Scene, limits: Limits) -> list[float]:
         middle_m = (inside_m + outside_m) / 2
         exceeds = _exceeds(scene, limits, AZIMUTHS_DEG, middle_m)
         inside_m, outside_m = np.where(exceeds, middle_m, inside_m), np.where(exceeds, outside_m, middle_m)
-    return np.where(last < 0, 0.0, np.ceil(outside_m * 10) / 10).tolist()
+    return np.where(last < 0, 0.0, np.ceil(outside_m * 10) / 10)
 
 
 def epfd_contour_m(site: SiteSpec, terrain: "Terrain | None" = None, orders: Iterable[Order] = ()) -> list[float]:

@@ -16,7 +16,7 @@ from stations.engine.design_search import PoseSearch, spans
 from stations.engine.design_space import Bounds, Estimate, Pose, posed, present_pose
 from stations.engine.dish_levels import dish_levels
 from stations.engine.epfd import Findings, judge
-from stations.engine.headroom import ceilings
+from stations.engine.headroom import ceilings, highest_on_any_ground
 from stations.engine.inputs import SiteSpec, StudyInputs
 from stations.engine.limits import Limits
 from stations.engine.pfd import PfdSearch
@@ -90,7 +90,7 @@ class _Designer:
         self, inputs: StudyInputs, bounds: Bounds, people: People, budget: LinkBudget, recheck: Recheck | None
     ):
         self.inputs, self.site, self.recheck = inputs, inputs.site, recheck
-        self.limits, self.scene = Limits(inputs.orders), Scene(inputs.site, inputs.terrain)
+        self.limits, self.scene = Limits(inputs.orders), Scene.of(inputs)
         self.dishes = DbsReceivers.of([], []) if inputs.dbs is None else inputs.dbs
         self.search_pfd = PfdSearch()
         self.lowest_eirp = bounds.eirp_dbm_per_24mhz[0]
@@ -123,13 +123,13 @@ class _Designer:
 
     def highest_eirp(self, pose: Pose) -> float:
         site = replace(self.site, antennas=posed(self.site, pose, self.top_eirp))
-        scene = Scene(site, self.inputs.terrain)
+        scene = Scene.of(self.inputs, site)
         extra = self.recheck(site) if self.recheck else ()
-        return ceilings(site, self.limits, self.search_pfd(scene), self.findings(scene), extra)[0].eirp_dbm_per_24mhz
+        found = self.limits, self.search_pfd(scene), self.findings(scene)
+        return min(ceilings(site, *found, extra)[0].eirp_dbm_per_24mhz, highest_on_any_ground(scene, *found))
 
-    def at_highest_power(self, key: str, title: str, pose: Pose, current: StudyResult) -> Option | None:
-        lawful = current.max_eirp_dbm_per_24mhz if pose == present_pose(self.site) else self.highest_eirp(pose)
-        if (eirp := min(floored(lawful, 1), self.top_eirp)) < self.lowest_eirp:
+    def at_highest_power(self, key: str, title: str, pose: Pose) -> Option | None:
+        if (eirp := min(floored(self.highest_eirp(pose), 1), self.top_eirp)) < self.lowest_eirp:
             return None
         site = replace(self.site, antennas=posed(self.site, pose, eirp))
         return self.option(key, title, _changes(self.site, pose, eirp), site, self.study(site, self.inputs.dbs))
@@ -140,7 +140,7 @@ class _Designer:
         ceiling = min(self.top_eirp, *(eirp for limit, eirp in current.summary["ceilings"].items() if limit != "epfd"))
         eirp = eirp_now if eirp_now <= ceiling else floored(ceiling, 1)
         site = replace(self.site, antennas=posed(self.site, pose, eirp))
-        results = current.receivers if eirp == eirp_now else self.findings(Scene(site, self.inputs.terrain)).results
+        results = current.receivers if eirp == eirp_now else self.findings(Scene.of(self.inputs, site)).results
         needed = results.status == EXCEEDS
         if eirp < self.lowest_eirp or not (count := int(needed.sum())):
             return None
@@ -160,7 +160,8 @@ class _Designer:
 def _notes(designer: _Designer, people: People, options: list[Option]) -> list[str]:
     notes = {
         "There is no dish list, so these designs have not been held to the EPFD limit.": designer.inputs.dbs is None,
-        "No terrain was used, so the people and land served are those of level ground.": not designer.scene.terrain,
+        "No terrain was used, so the people and land served are those of level ground. "
+        "The power is held to what any ground allows, so terrain may allow more.": not designer.scene.terrain,
         "No population is on record near the site, so designs are ranked by the land served.": not np.size(
             people.people
         ),
@@ -200,7 +201,7 @@ def find_designs(
     options: list[Option] = []
     for done, (pose, (key, title)) in enumerate(candidates.items()):
         report(0.5 + 0.13 * done, "Confirming each option with a full study")
-        option = designer.at_highest_power(key, title, pose, studied)
+        option = designer.at_highest_power(key, title, pose)
         if option and all(
             (option.people, option.area_km2) > (other.people, other.area_km2) or option.verdict == PASS != other.verdict
             for other in options

@@ -19,9 +19,11 @@ from stations.engine.inputs import SiteSpec
 from stations.engine.limits import Limits
 from stations.engine.pfd import NEAREST_M, edge_m, ground_at
 from stations.engine.scene import Scene
+from stations.engine.unknown_ground import on_slopes
 
 # Directions this close together are stood in for by the most demanding of them.
 _BIN_DEG = (2.0, 0.5)
+_MOST_ON_SLOPES = 1500
 
 
 @dataclass(frozen=True)
@@ -88,21 +90,27 @@ class Estimate:
         beyond_m = NEAREST_M * (np.geomspace(1, 4, 40) - 1)
         self._ground = ground_at(scene, azimuth_deg[:, None], edge_m(scene, azimuth_deg)[:, None] + beyond_m)
         self._top_density_db = scene.station.peak_density_dbw_4khz + top_eirp - scene.site.strongest.eirp_dbm_per_24mhz
+        # A dish on unknown ground stands in at every height too, or the search would aim just over its head.
+        listed, placement = findings.results.receivers, findings.levels.placement
+        repeats, rise_m = on_slopes(scene, listed, placement.unknown, _MOST_ON_SLOPES)
+        rows = np.append(np.arange(len(listed)), repeats)
+        self._listed, self._allowed_db = listed.take(rows), findings.allowed_dbw_m2_4khz[rows]
+        self._amsl_m = np.append(placement.amsl_m, placement.amsl_m[repeats] + rise_m)
+        self._path_amsl_m = np.append(placement.path_amsl_m, rise_m * np.nan)
         self._tolerances: dict[float, tuple[Floats, Floats]] = {}
         self._toward_audience: dict[float, Floats] = {}
         self._scores: dict[Pose, tuple[float, float, float]] = {}
 
     def _at_dishes(self, station: Station, height_m: float) -> tuple[Floats, Floats]:
-        listed, placement = self.findings.results.receivers, self.findings.levels.placement
-        assumptions = self.scene.site.assumptions
+        listed, assumptions = self._listed, self.scene.site.assumptions
         unit, tolerated_db = np.empty((3, len(listed))), np.empty(len(listed))
-        for rows, dishes in batches(listed, placement.amsl_m, assumptions):
+        for rows, dishes in batches(listed, self._amsl_m, assumptions):
             unit[:, rows], distance_m = station.line_to(height_m, dishes.position_m)
             tolerated_db[rows] = spreading_db(distance_m) - dishes.worst_gain_db(unit[:, rows])
-        tolerated_db += self.findings.allowed_dbw_m2_4khz + np.nan_to_num(listed.shielding_db)
+        tolerated_db += self._allowed_db + np.nan_to_num(listed.shielding_db)
         tolerated_db -= assumptions.interference_factor_db
         near = np.flatnonzero(tolerated_db < self._top_density_db)
-        path = listed.latitude[near], listed.longitude[near], placement.path_amsl_m[near]
+        path = listed.latitude[near], listed.longitude[near], self._path_amsl_m[near]
         shielding_db = self.scene.shielding_db(*path, heights_agl_m=[height_m]).get(height_m, 0.0)
         return unit[:, near], tolerated_db[near] + np.nan_to_num(shielding_db)
 

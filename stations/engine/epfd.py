@@ -11,12 +11,14 @@ from mvdds_ops.rules.notices import record_cutoff
 from mvdds_ops.words import counted
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
 from stations.engine.dish_levels import DishLevels, summed_epfd_db
+from stations.engine.elevations import likely_cause
 from stations.engine.inputs import StudyInputs
 from stations.engine.limits import Limits
 from stations.engine.receiver_results import EXCEEDS, NOT_OF_RECORD, OK, WAIVED, ReceiverResults
 from stations.engine.receivers import DbsReceivers
 from stations.engine.regions import regions_at
 from stations.engine.scene import ASSUMED, ELEVATION_TOLERANCE_M, Scene
+from stations.engine.unknown_ground import Doubt, doubts
 
 # An agreed level is copied from a study that prints it to 0.01 dB.
 _AGREED_ROUNDING_DB = 0.005
@@ -37,6 +39,11 @@ class Findings:
         if not len(room_db) or room_db[index := int(room_db.argmin())] == np.inf:
             return None
         return index, float(room_db[index])
+
+    def in_doubt(self, scene: Scene, *, only_worst: bool = True) -> list[Doubt]:
+        """The dishes on unknown ground that some height would put over their limit."""
+        unknown, allowed = self.levels.placement.unknown, self.allowed_dbw_m2_4khz
+        return doubts(scene, self.results.receivers, unknown, allowed, only_worst=only_worst)
 
 
 def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: DishLevels) -> Findings:
@@ -69,6 +76,8 @@ def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: Di
         region=region,
         status=status,
         terrain_db=np.array(list(levels.terrain_db.values())).reshape(len(levels.terrain_db), len(receivers)),
+        site_ground_m=levels.site_ground_m,
+        ground_unknown=levels.placement.unknown,
     )
     return Findings(levels, results, allowed)
 
@@ -76,14 +85,18 @@ def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: Di
 def _details(inputs: StudyInputs, findings: Findings) -> tuple[str, ...]:
     results, listed = findings.results, findings.results.receivers
     signed = listed.waiver_signed_on <= np.datetime64(inputs.as_of)
+    claimed = np.isnan(listed.agreed_epfd_dbw_m2_4khz)
     groups = {
-        "Over the limit with a signed waiver": results.status == WAIVED,
+        "Over the limit with a signed waiver": (results.status == WAIVED) & ~claimed,
+        "Over the limit with a waiver that is only a date in the list": (results.status == WAIVED) & claimed,
         "Over the level agreed in their waiver": signed & (results.status == EXCEEDS),
         f"With a waiver dated after {inputs.as_of}, which does not count yet": (
             listed.waiver_signed_on > np.datetime64(inputs.as_of)
         ),
         "Installed after the cut-off, so not of record": results.status == NOT_OF_RECORD,
         "Given credit for surveyed building shielding": listed.shielding_db > 0,
+        "With no known ground elevation, so printed for level ground": findings.levels.placement.unknown,
+        "Counted as an earlier record had them, until someone says why they changed or went": listed.key < 0,
         "With unknown ground on the path, so given no terrain shielding": np.isnan(results.terrain_db).any(axis=0),
         "With no satellite above the horizon, so taken to point at the site": findings.levels.sees_no_satellite,
     }
@@ -92,6 +105,21 @@ def _details(inputs: StudyInputs, findings: Findings) -> tuple[str, ...]:
         groups[f"Located {UNLISTED.name}"] = results.region == REGIONS.index(UNLISTED)
     numbers = {text: int(np.count_nonzero(members)) for text, members in groups.items()}
     return tuple(f"{text}: {counted(number, 'dish', 'dishes')}." for text, number in numbers.items() if number)
+
+
+def _disputes(scene: Scene, findings: Findings) -> tuple[str, ...]:
+    """It names no dish, since an operator may read it."""
+    found, listed = [scene.dispute], findings.results.receivers
+    if len(rows := np.flatnonzero(findings.levels.placement.disputed)):
+        row = rows[[findings.results.margin_db[rows].argmin()]]
+        given_m = float(listed.ground_elevation_m[row][0])
+        mapped_m = float(scene.mapped_ground_m(listed.latitude[row], listed.longitude[row])[0])
+        found.append(
+            f"The terrain contradicts the elevation of {counted(len(rows), 'dish', 'dishes')}, so each has the "
+            f"worse of the two levels. One is given as {given_m:,.1f} m where the terrain has {mapped_m:,.1f} m. "
+            + likely_cause(given_m, mapped_m, float(np.nan_to_num(listed.height_agl_m[row][0])))
+        )
+    return tuple(filter(None, [*found, scene.tower_note]))
 
 
 def _known_above_sea_level(scene: Scene, receivers: DbsReceivers) -> bool:
@@ -112,7 +140,7 @@ def epfd_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
         return check(INCOMPLETE, summary="There is no list of DBS receivers.", limit=here, remedy=remedy)
     if not len(results):
         return check(PASS, summary="The list says that there are no DBS receivers.", limit=here)
-    check = partial(check, details=_details(inputs, findings))
+    check = partial(check, details=(*_disputes(scene, findings), *_details(inputs, findings)))
     if (tightest := findings.tightest()) is None:
         return check(PASS, summary="Every listed dish is waived or is not of record.", limit=here)
 
@@ -141,6 +169,18 @@ def epfd_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
     if scene.ground_source == ASSUMED and _known_above_sea_level(scene, results.receivers):
         summary = "The dishes have ground elevations and the site has none, so the angles between them are unknown."
         return check(INCOMPLETE, summary=summary, remedy="Give the site's ground elevation, or terrain that covers it.")
+    for doubt in findings.in_doubt(scene):
+        dish, side = results.row(doubt.index), "above" if doubt.rise_m > 0 else "below"
+        summary = (
+            f"The limit is met on level ground, but the real ground is unknown. Dish {dish['id']}, "
+            f"{dish['distance_m']:,.0f} m away, would get {doubt.epfd_dbw_m2_4khz:.2f} if its ground were "
+            f"{abs(doubt.rise_m):,.0f} m {side} the site's."
+        )
+        remedy = (
+            "Add terrain, give the dishes' ground elevations, or lower the EIRP by "
+            f"{np.ceil(-doubt.room_db * 100) / 100:.2f} dB."
+        )
+        return check(INCOMPLETE, summary=summary, remedy=remedy)
     summary = f"Checked at {customers}. The closest to its limit is {which}."
     if worst["distance_m"] > _SUSPICIOUSLY_FAR_M:
         summary += " That is far from the site: check that this is the right list."
@@ -152,7 +192,8 @@ def epfd_sum_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Che
     results, others = findings.results, inputs.other_sites or ()
     title, rule = "EPFD with the licensee's other sites", f"{EPFD_RULE}, §101.1440(g)"
     check = partial(Check, "epfd_sum", title, rule=rule, unit=FLUX_UNIT, margin_unit="dB")
-    if not others:
+    names = [other.name for other in (*scene.site.same_tower, *others)]
+    if not names:
         return check(PASS, summary="The licensee has no other site nearby.")
     if inputs.dbs is None:
         return check(INCOMPLETE, summary="There is no list of DBS receivers.", remedy="Supply the dish survey.")
@@ -163,13 +204,13 @@ def epfd_sum_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Che
     # A dish that this site barely reaches is the other site's concern: under 1% of the limit is left out.
     reached = findings.allowed_dbw_m2_4khz - results.epfd_dbw_m2_4khz < 20
     room_db = np.where(reached, findings.allowed_dbw_m2_4khz - total, np.inf)
-    details = ("Summed with " + ", ".join(other.name for other in others) + ".",)
+    details = ("Summed with " + ", ".join(names) + ".",)
     if not reached.any():
         return check(PASS, summary="This site is 20 dB or more below the limit at every dish.", details=details)
     index, over = int(room_db.argmin()), int(np.count_nonzero(room_db <= 0))
     limit, margin = float(findings.allowed_dbw_m2_4khz[index]), float(room_db[index])
     check = partial(check, value=float(total[index]), limit=limit, margin=margin, details=details)
-    together = f"Together with {counted(len(others), 'other site')}, the level is"
+    together = f"Together with {counted(len(names), 'other site')}, the level is"
     if not over:
         return check(PASS, summary=f"{together} within the limit at every dish that this site reaches.")
     summary = (

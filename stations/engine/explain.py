@@ -43,7 +43,8 @@ def _db(value: float) -> str:
 class _Working:
     def __init__(self, summary: dict[str, Any], results: ReceiverResults, index: int) -> None:
         self.site = site = SiteSpec.from_json(summary["site"])
-        self.station = Station(site.latitude, site.longitude, summary["ground"]["elevation_m"], site.antennas)
+        ground_m = summary["ground"]["elevation_m"] if results.site_ground_m is None else results.site_ground_m[index]
+        self.station = Station(site.latitude, site.longitude, float(ground_m), site.antennas)
         self.results, self.index, self.row = results, index, results.row(index)
         self.place = self.row["latitude"], self.row["longitude"], float(results.amsl_m[index])
         self.terrain_db = dict(zip(results.heights_agl_m, results.terrain_db[:, index].tolist(), strict=False))
@@ -60,12 +61,20 @@ class _Working:
         agreed = listed.agreed_epfd_dbw_m2_4khz[self.index]
         terms = [
             Term("Position", f"{row['latitude']:.6f}, {row['longitude']:.6f}", row["address"]),
-            Term("Height above sea level", f"{self.place[2]:,.1f} m"),
+            Term(
+                "Height above sea level",
+                f"{self.place[2]:,.1f} m",
+                "The ground is a guess" * (row["ground"] == "unknown"),
+            ),
             Term("Ground distance from the site", f"{row['distance_m']:,.1f} m"),
             Term("Installed", str(installed_on or "Unknown"), row["operator"]),
         ]
         if waived_on:
-            terms.append(Term("Waiver signed", str(waived_on), "" if np.isnan(agreed) else f"Up to {agreed:.2f}"))
+            claimed = Term("Waiver claimed", str(waived_on), "A date in the list, with no paper on record")
+            terms.append(claimed if np.isnan(agreed) else Term("Waiver signed", str(waived_on), f"Up to {agreed:.2f}"))
+        if self.results.site_ground_m is not None:
+            note = "Of the elevations on record for the site and the dish, the worst pair is used"
+            terms.append(Term("The site's ground", f"{self.station.ground_m:,.1f} m", note))
         return terms
 
     def _dish_gain(self, antenna_place: tuple[float, float, float]) -> tuple[float, str]:
@@ -119,10 +128,14 @@ def explain(summary: dict[str, Any], results: ReceiverResults, index: int) -> Ex
     antennas = [working.antenna_terms(number) for number in range(len(site.antennas))]
     summed = float(to_db(sum(from_db(level) for _, level in antennas)))
     epfd = summed + site.assumptions.interference_factor_db - working.building_db
+    # The other records' paths are not kept, so their share is what is left of the study's figure.
+    tower_db = row["epfd_dbw_m2_4khz"] - epfd if site.same_tower else 0.0
+    epfd += tower_db
     order = next((order for order in reversed(summary["orders"]) if order["limit"] == "epfd"), None)
     basis = order["citation"] if order else results.region_names[results.region[index]]
     total = [
         *([Term("Power sum of the antennas", f"{summed:.2f} {FLUX_UNIT}")] if len(antennas) > 1 else []),
+        *([Term("The tower's other antennas", _db(tower_db))] if site.same_tower else []),
         Term("Interference factor I", _db(site.assumptions.interference_factor_db)),
         Term("Building shielding", _db(-working.building_db), "From the survey" if working.building_db else ""),
         Term("EPFD", f"{epfd:.2f} {FLUX_UNIT}", "The worst over the satellites"),

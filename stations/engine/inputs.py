@@ -12,7 +12,7 @@ from mvdds_ops.radio.dishes import Dish, MeasuredDish, dish_named
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.emissions import BAND
 from mvdds_ops.rules.levels import INTERFERENCE_FACTOR
-from stations.engine.checks import Check
+from stations.engine.checks import Check, Favorable
 from stations.engine.receivers import DbsReceivers, NgsoReceivers
 
 if TYPE_CHECKING:
@@ -61,7 +61,11 @@ class Assumptions:
 
 @dataclass(frozen=True)
 class SiteSpec:
-    """`haat_m` is an engineer's own figure, which is used where the terrain cannot give one."""
+    """`haat_m` is an engineer's own figure, which is used where the terrain cannot give one.
+
+    `elevation_certificate` names the surveyor's paper that settles the ground elevation. `other_elevations_m` are what
+    other records give for it. `same_tower` are the licensee's other records of this tower, whose levels add to its own.
+    """
 
     name: str
     latitude: float
@@ -73,6 +77,9 @@ class SiteSpec:
     lowest_frequency_mhz: float = BAND.value[0]
     highest_frequency_mhz: float = BAND.value[1]
     assumptions: Assumptions = field(default_factory=Assumptions)
+    elevation_certificate: str = ""
+    other_elevations_m: tuple[float, ...] = ()
+    same_tower: tuple["SiteSpec", ...] = ()
 
     @property
     def strongest(self) -> Antenna:
@@ -83,12 +90,22 @@ class SiteSpec:
 
     def as_json(self) -> dict[str, Any]:
         antennas = [antenna.as_json() for antenna in self.antennas]
-        return {**asdict(self), "antennas": antennas, "assumptions": self.assumptions.as_json()}
+        data = {**asdict(self), "antennas": antennas, "assumptions": self.assumptions.as_json()}
+        data["same_tower"] = [other.as_json() for other in self.same_tower]
+        # Left out while empty, so that a design has the fingerprint that older studies hold.
+        rare = ("elevation_certificate", "other_elevations_m", "same_tower")
+        return {name: value for name, value in data.items() if value or name not in rare}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         antennas = tuple(Antenna.from_json(antenna) for antenna in data["antennas"])
-        return cls(**{**data, "antennas": antennas, "assumptions": Assumptions.from_json(data["assumptions"])})
+        parts = {
+            "antennas": antennas,
+            "assumptions": Assumptions.from_json(data["assumptions"]),
+            "other_elevations_m": tuple(data.get("other_elevations_m", ())),
+            "same_tower": tuple(map(cls.from_json, data.get("same_tower", ()))),
+        }
+        return cls(**{**data, **parts})
 
 
 @dataclass(frozen=True)
@@ -130,6 +147,9 @@ class StudyInputs:
 
     None for `other_sites`, `licensed_area` or `dbs_surveyed` leaves that check out, and the study says so. Areas are
     shapely geometry in longitude and latitude. Each surveyed area, by its label, must cover all that it has to.
+
+    `papers` holds the facts that a document on record backs: ("assumptions", None), or ("shielding", key) and
+    ("dish_elevation", key) for a dish. `relies_on` holds favorable facts that the caller has found the study to need.
     """
 
     site: SiteSpec
@@ -152,3 +172,6 @@ class StudyInputs:
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     required_checks: tuple[str, ...] = ()
+    assume_level_ground: bool = False
+    papers: frozenset[tuple[str, int | None]] = frozenset()
+    relies_on: tuple[Favorable, ...] = ()

@@ -13,6 +13,12 @@ GEOMETRY = (
     "equator at a radius of 42,164.17 km. Ground elevation is the value given, else the terrain's, else the site's. "
     "Angles are in degrees, azimuth is clockwise from true north, and log is base 10."
 )
+GROUND = (
+    "Ground at distance d with no known elevation may lie up to min(d tan 30°, 1,500 m) above or below the site's. The "
+    "EPFD and PFD checks fail if they fail on level ground, pass if they pass at the worst such height, and are "
+    "otherwise incomplete. The printed levels are those of level ground. Where a given elevation and the terrain "
+    "differ by more than 15 m, each level is the worse of the two, unless a surveyor's certificate settles it."
+)
 LEVELS = (
     "Density = EIRP (dBm per 24 MHz) − 30 − 10 log(B / 4 kHz), where B is the occupied bandwidth, at most 24 MHz.\n"
     "PFD = density + transmit gain relative to its peak − 10 log(4πd²), summed in power over the antennas.\n"
@@ -72,6 +78,7 @@ def method_sections(site: SiteSpec, *, with_terrain: bool) -> list[tuple[str, st
     kinds = {type(antenna.pattern) for antenna in site.antennas}
     return [
         ("Geometry", GEOMETRY),
+        ("Unknown or disputed ground", GROUND),
         ("Levels, in dBW/m² per 4 kHz", LEVELS),
         *(section for kind, section in _PATTERNS.items() if kind in kinds),
         ("Dish pattern", dish),

@@ -52,6 +52,11 @@ def _assess(inputs: StudyInputs, receivers: NgsoReceivers, spacing_m: float) -> 
     return rows
 
 
+def standing_of(inputs: StudyInputs, receivers: NgsoReceivers) -> list[dict[str, Any]]:
+    """The `key`, `index` and `status` of each of these receivers that bears on the spacing."""
+    return _assess(inputs, receivers, 1000 * Limits(inputs.orders).value("ngso_spacing"))
+
+
 def ngso_check(inputs: StudyInputs) -> tuple[Check, list[dict[str, Any]]]:
     """The check, and the receivers that bear on it with those that are too close first."""
     limits = Limits(inputs.orders)
@@ -81,6 +86,8 @@ def ngso_check(inputs: StudyInputs) -> tuple[Check, list[dict[str, Any]]]:
         summary = (
             f"{counted(len(close), 'qualifying receiver is', 'qualifying receivers are')} {within}, with no agreement."
         )
+        if earlier := sum(row["key"] < 0 for row in close):
+            summary += f" Counted from an earlier record, until someone says why it changed or went: {earlier:,}."
         remedy = f"Move the site, or get a written agreement to the shorter spacing before building, from {operators}."
         return check(FAIL, summary=summary, remedy=remedy), listed
     if inputs.ngso_surveyed is not None:
@@ -92,5 +99,9 @@ def ngso_check(inputs: StudyInputs) -> tuple[Check, list[dict[str, Any]]]:
             return check(INCOMPLETE, summary=" ".join(gaps), remedy=remedy), listed
     if by_status[AGREED]:
         summary = f"Every operator with a qualifying receiver {within} has agreed. Keep the agreements for inspection."
+        if any(row["operator"] not in inputs.ngso_agreements for row in by_status[AGREED]):
+            summary = (
+                f"The list says that each operator with a qualifying receiver {within} has agreed. That is a claim."
+            )
         return check(PASS, summary=summary), listed
     return check(PASS, summary=f"No qualifying receiver is {within}."), listed

@@ -36,7 +36,7 @@ def _verdict(pdf: Pdf, summary: Summary, results: ReceiverResults) -> None:
         [
             ("Highest lawful EIRP", plain_text.highest_eirp_text(summary)),
             ("DBS dishes", plain_text.counts_text(summary)),
-            ("Terrain", summary["terrain"] or "None: level ground is assumed"),
+            ("Terrain", summary["terrain"] or "None: the levels are those of level ground"),
         ]
     )
     pdf.image(*map_png(summary, results))
@@ -67,6 +67,9 @@ def _checks(pdf: Pdf, summary: Summary) -> None:
     pdf.facts(
         (each["title"], " ".join([each["summary"], *each["details"]])) for each in checks if each["status"] == PASS
     )
+    if facts := summary.get("rests_on"):
+        pdf.heading("What the passing checks rest on", 2)
+        pdf.bullets(map(plain_text.favorable_text, facts))
     if notes := [*summary["notes"], *([plain_text.left_out_text(summary)] if summary["left_out"] else [])]:
         pdf.heading("Notes and limits of this study", 2)
         pdf.bullets(notes)
@@ -210,10 +213,14 @@ def study_pdf(
     """To send it to a DBS operator, give it an `operator_copy`. `terrain` adds the worst dish's path."""
     summary = summary if with_ngso else without_ngso(summary)
     site = SiteSpec.from_json(summary["site"])
+    stamps = {
+        "WHAT-IF: LEVEL GROUND": summary.get("assumes_level_ground"),
+        "CONTAINS NGSO SUBSCRIBER DATA": summary["ngso_receivers"],
+    }
     pdf = Pdf(
         f"Site study: {site.name}",
         f"MVDDS, 12.2–12.7 GHz, under 47 CFR Part 101. As of {summary['as_of']}.",
-        stamp="CONTAINS NGSO SUBSCRIBER DATA" if summary["ngso_receivers"] else "",
+        stamp=" · ".join(text for text, applies in stamps.items() if applies),
     )
     _verdict(pdf, summary, results)
     _checks(pdf, summary)

@@ -12,6 +12,7 @@ from mvdds_ops.radio.geometry import Floats, position_and_up, radial_points
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.rules.levels import FLUX_UNIT, PFD_DISTANCE
 from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check
+from stations.engine.elevations import STEEPEST_DEG
 from stations.engine.limits import Limits
 from stations.engine.scene import Scene
 
@@ -39,7 +40,7 @@ class Ground:
 
 @dataclass(frozen=True)
 class PfdPeak:
-    """`bound` is the most that the PFD could be if the ground that the terrain lacks rose into the beam."""
+    """`bound` is the most that the PFD could be if unknown ground were at its worst height."""
 
     pfd_dbw_m2_4khz: float
     bound_dbw_m2_4khz: float
@@ -66,7 +67,7 @@ def ground_at(scene: Scene, azimuth_deg: Floats, distance_m: Floats) -> Ground:
     mapped_m = scene.mapped_ground_m(latitude, longitude)
     position_m = position_and_up(latitude, longitude, scene.or_level(mapped_m))[0]
     slant_m = np.max([station.line_to(height_m, position_m)[1] for height_m in station.heights_agl_m], axis=0)
-    unknown = np.isnan(mapped_m) & (scene.given_terrain is not None)
+    unknown = np.isnan(mapped_m) & (not scene.assume_level)
     return Ground(azimuth_deg, distance_m, latitude, longitude, position_m, slant_m, unknown)
 
 
@@ -84,18 +85,36 @@ def _levels_db(scene: Scene, ground: Ground) -> Floats:
     return np.where(ground.counts, level, -np.inf)
 
 
-def _bound_db(scene: Scene, ground: Ground) -> float:
-    """The PFD over unknown ground, were it at the worst height."""
-    if not ground.unknown.any():
+def _strongest_db(scene: Scene, azimuth_deg: Floats) -> Floats:
+    """On each azimuth, the most EIRP in 4 kHz toward any height that unknown ground 3 km away or more could have."""
+    antennas, steepest = scene.station.all_antennas, math.radians(STEEPEST_DEG)
+    # The slope starts at the foot of the mast, so the antenna sees it shifted down.
+    shifts_deg = [math.degrees(math.asin(each.height_agl_m * math.cos(steepest) / NEAREST_M)) for each in antennas]
+    lowest_deg, highest_deg = -STEEPEST_DEG - max(shifts_deg), STEEPEST_DEG - min(shifts_deg)
+    grid_deg = np.tile(np.linspace(lowest_deg, highest_deg, 61), (len(azimuth_deg), 1))
+    # A tilted beam's elevation on each azimuth, since a narrow one could fall between the steps.
+    beams_deg = [
+        -np.degrees(
+            np.arctan(np.tan(np.radians(each.downtilt_deg)) * np.cos(np.radians(azimuth_deg - each.azimuth_deg)))
+        )
+        for each in antennas
+    ]
+
+    def sent_w(elevation_deg: Floats) -> Floats:
+        gains = (density_dbw_4khz(each) + each.gain_toward_db(azimuth_deg[:, None], elevation_deg) for each in antennas)
+        return np.sum([from_db(gain_db) for gain_db in gains], axis=0)
+
+    tried_deg = np.clip(np.column_stack([grid_deg, *beams_deg]), lowest_deg, highest_deg)
+    best_deg = np.take_along_axis(tried_deg, sent_w(tried_deg).argmax(axis=1)[:, None], axis=1)
+    return to_db(sent_w(np.clip(best_deg + np.linspace(-1, 1, 21), lowest_deg, highest_deg)).max(axis=1))
+
+
+def _bound_db(scene: Scene, azimuth_deg: Floats, unknown_from_m: Floats) -> float:
+    """The PFD over the nearest unknown ground on each azimuth, were it at the worst height."""
+    if not (open_ := np.isfinite(unknown_from_m)).any():
         return -math.inf
-    azimuth_deg, place = np.unique(ground.azimuth_deg[ground.unknown], return_inverse=True)
-    elevation_deg = np.arange(-30, 30.1, 0.25)
-    power_w = sum(
-        from_db(density_dbw_4khz(antenna) + antenna.gain_toward_db(azimuth_deg[:, None], elevation_deg))
-        for antenna in scene.site.antennas
-    )
-    distance_m = np.maximum(ground.distance_m[ground.unknown], NEAREST_M)
-    return float((to_db(np.max(power_w, axis=1))[place] - spreading_db(distance_m)).max())
+    spread_db = spreading_db(np.maximum(unknown_from_m[open_], NEAREST_M))
+    return float((_strongest_db(scene, azimuth_deg[open_]) - spread_db).max())
 
 
 def _peak(ground: Ground, level_db: Floats, index: int) -> PfdPeak:
@@ -116,14 +135,21 @@ def _refined(scene: Scene, peak: PfdPeak, step_deg: float, step_m: float) -> Pfd
 
 
 def worst_pfd(scene: Scene) -> PfdPeak:
+    """Over every elevation that the site may have."""
+    peaks = [_searched(reading) for reading in scene.readings]
+    worst = max(peaks, key=lambda peak: peak.pfd_dbw_m2_4khz)
+    return replace(worst, bound_dbw_m2_4khz=max(peak.bound_dbw_m2_4khz for peak in peaks))
+
+
+def _searched(scene: Scene) -> PfdPeak:
     """Search rings outward, until even the beams' peaks could not beat the worst level found."""
     step_deg = 0.5 if scene.terrain else 1.0
     growth = 1.005 if scene.terrain else 1.02
-    azimuth_deg = np.append(np.arange(0, 360, step_deg), [antenna.azimuth_deg for antenna in scene.site.antennas])
+    azimuth_deg = np.append(np.arange(0, 360, step_deg), [each.azimuth_deg for each in scene.station.all_antennas])
     start_m, rings = edge_m(scene, azimuth_deg)[:, None], np.arange(16)
     beyond_m = NEAREST_M * (growth**rings - 1)
     peaks: list[PfdPeak] = []
-    bound_db, reach_m = -math.inf, float(_FARTHEST_M)
+    unknown_from_m, reach_m = np.full(len(azimuth_deg), np.inf), float(_FARTHEST_M)
     while start_m.min() + beyond_m[0] <= reach_m:
         ground = ground_at(scene, azimuth_deg[:, None], start_m + beyond_m)
         level_db = _levels_db(scene, ground)
@@ -133,7 +159,8 @@ def worst_pfd(scene: Scene) -> PfdPeak:
         sectors = np.array_split(best_of_radial, 24)
         peaks += [_peak(ground, level_db, sector[level_db[sector].argmax()]) for sector in sectors]
         peaks = sorted(peaks, key=lambda peak: -peak.pfd_dbw_m2_4khz)[: _PEAKS_REFINED if scene.terrain else 1]
-        bound_db = max(bound_db, _bound_db(scene, ground))
+        unknown_m = np.where(ground.unknown, ground.distance_m, np.inf).reshape(len(azimuth_deg), -1)
+        unknown_from_m = np.minimum(unknown_from_m, unknown_m.min(axis=1))
         worst_db = max(peaks[0].pfd_dbw_m2_4khz, -300)
         reach_m = min(float(distance_of_level_m(scene.station.peak_density_dbw_4khz, worst_db)), _FARTHEST_M)
         # Past twice the distance the level is 6 dB down, and wider steps will do.
@@ -141,6 +168,7 @@ def worst_pfd(scene: Scene) -> PfdPeak:
         beyond_m = (beyond_m[-1] + NEAREST_M) * growth ** (rings + 1) - NEAREST_M
     refined = [_refined(scene, peak, step_deg, max(peak.distance_m, NEAREST_M) * (growth - 1)) for peak in peaks]
     worst = max(refined, key=lambda peak: peak.pfd_dbw_m2_4khz)
+    bound_db = _bound_db(scene, azimuth_deg, unknown_from_m)
     return replace(worst, bound_dbw_m2_4khz=max(bound_db, worst.pfd_dbw_m2_4khz))
 
 
@@ -151,6 +179,8 @@ class PfdSearch:
         self._found: dict[tuple[Antenna, ...], tuple[PfdPeak, float]] = {}
 
     def __call__(self, scene: Scene) -> PfdPeak:
+        if scene.station.beside:
+            return worst_pfd(scene)
         eirp = scene.site.strongest.eirp_dbm_per_24mhz
         arrangement = tuple(
             replace(each, eirp_dbm_per_24mhz=round(each.eirp_dbm_per_24mhz - eirp, 6)) for each in scene.site.antennas
@@ -169,6 +199,7 @@ def pfd_check(scene: Scene, limits: Limits, peak: PfdPeak) -> Check:
     margin_db = limit - peak.pfd_dbw_m2_4khz
     check = partial(Check, "pfd", f"PFD beyond {PFD_DISTANCE.value:g} km", rule=limits.cite("pfd"))
     check = partial(check, value=peak.pfd_dbw_m2_4khz, limit=limit, unit=FLUX_UNIT, margin=margin_db, margin_unit="dB")
+    check = partial(check, details=tuple(filter(None, [scene.dispute, scene.tower_note])))
     summary = f"On {'the terrain' if scene.terrain else 'level ground'}, the PFD is highest {peak.place}."
     if not margin_db >= 0:
         remedy = f"Lower the EIRP by {np.ceil(-margin_db * 100) / 100:.2f} dB, or tilt the beam off that ground."

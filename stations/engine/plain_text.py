@@ -35,6 +35,15 @@ def left_out_text(summary: dict[str, Any]) -> str:
     return f"Left out, because they need stored records: {'; '.join(summary['left_out'])}."
 
 
+def favorable_text(fact: dict[str, Any], *, with_dishes: bool = True) -> str:
+    """One entry of a study's `rests_on`."""
+    labels = [dish["id"] for dish in fact["dishes"]] if with_dishes else []
+    more = f" and {len(labels) - WORST_SHOWN:,} more" if len(labels) > WORST_SHOWN else ""
+    which = f" ({', '.join(labels[:WORST_SHOWN])}{more})" if labels else ""
+    claim = " This is a claim: no paper for this site is on record." if fact["claim"] else ""
+    return f"{fact['text']}{which}.{claim} {fact['source'] if with_dishes else ''}".strip()
+
+
 def _wrapped(text: str, indent: int = 0, first: str = "") -> str:
     # Names come from other people's files, and must not be able to steer the terminal.
     plain = "".join(char if char.isprintable() else " " for char in text)
@@ -66,6 +75,8 @@ def study_text(summary: dict[str, Any]) -> str:
         _wrapped(haat_text(summary), 22, "HAAT"),
         _wrapped(counts_text(summary), 22, "DBS dishes"),
     ]
+    if facts := summary.get("rests_on"):
+        lines += ["", "The checks that pass rest on:", *(_wrapped(favorable_text(fact), 2, "-") for fact in facts)]
     if worst := summary["worst_receivers"][:WORST_SHOWN]:
         lines += ["", f"{'Worst dishes':<30}{'Distance, m':>12}{'EPFD':>10}{'Margin, dB':>12}  Status"]
         lines += [

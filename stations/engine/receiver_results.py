@@ -17,6 +17,7 @@ STATUSES = ("ok", "exceeds", "waived", "not_of_record")
 OK, EXCEEDS, WAIVED, NOT_OF_RECORD = range(len(STATUSES))
 STATUS_LABELS = dict(zip(STATUSES, ("Within the limit", "Exceeds", "Waived", "Not of record"), strict=True))
 _ARRAYS = ("amsl_m", "epfd_dbw_m2_4khz", "region", "status", "terrain_db")
+_OPTIONAL = ("site_ground_m", "ground_unknown")
 _FACTS = ("site_latitude", "site_longitude", "heights_agl_m", "region_names", "region_limits")
 
 
@@ -25,6 +26,7 @@ class ReceiverResults:
     """`status` indexes STATUSES, and `region` the regions' names and limits.
 
     `terrain_db` has a row for each of `heights_agl_m`, or none without terrain. It is NaN over unknown ground.
+    Where the site's elevation is in dispute, `site_ground_m` has the one that is worse for each dish.
     """
 
     receivers: DbsReceivers
@@ -38,10 +40,12 @@ class ReceiverResults:
     region: np.ndarray
     status: np.ndarray
     terrain_db: Floats
+    site_ground_m: Floats | None = None
+    ground_unknown: np.ndarray | None = None
 
     csv_header: ClassVar = (
         *("id", "distance_m", "epfd_dbw_m2_4khz", "limit_dbw_m2_4khz", "margin_db", "shielding_db", "status"),
-        *("latitude", "longitude", "operator", "address"),
+        *("latitude", "longitude", "operator", "address", "ground"),
     )
 
     def __len__(self) -> int:
@@ -102,7 +106,7 @@ class ReceiverResults:
         return found
 
     def _columns(self, indices: np.ndarray) -> dict[str, list[Any]]:
-        listed = self.receivers
+        listed, unknown = self.receivers, self.ground_unknown
         return {
             "index": indices.tolist(),
             "key": listed.key[indices].tolist(),
@@ -118,6 +122,9 @@ class ReceiverResults:
             "margin_db": self.margin_db[indices].round(4).tolist(),
             "shielding_db": self._shielding_db(indices).round(4).tolist(),
             "status": [STATUSES[code] for code in self.status[indices].tolist()],
+            "ground": [""] * len(indices)
+            if unknown is None
+            else np.where(unknown[indices], "unknown", "known").tolist(),
         }
 
     def rows(self, indices: Any) -> list[dict[str, Any]]:
@@ -134,7 +141,7 @@ class ReceiverResults:
 
     def to_bytes(self) -> bytes:
         """A compressed NumPy archive with nothing pickled in it."""
-        arrays = {name: getattr(self, name) for name in _ARRAYS}
+        arrays = {name: getattr(self, name) for name in (*_ARRAYS, *_OPTIONAL) if getattr(self, name) is not None}
         listed: dict[str, Any] = {}
         for name in self.receivers.column_names():
             if isinstance(column := getattr(self.receivers, name), Coded):
@@ -157,4 +164,5 @@ class ReceiverResults:
                 if f"listed_{name}" in archive:
                     column = archive[f"listed_{name}"]
                     listed[name] = Coded(listed[name], column) if name in listed else column
-            return cls(DbsReceivers.of(**listed), **facts, **{name: archive[name] for name in _ARRAYS})
+            arrays = {name: archive[name] for name in (*_ARRAYS, *_OPTIONAL) if name in archive}
+            return cls(DbsReceivers.of(**listed), **facts, **arrays)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -104,6 +104,16 @@ class Receivers:
 
         given = {name: column(name) for name in cls.column_names() if table.has(name)}
         return cls.of(key=table.row_numbers, file_name=table.name, file_sha256=table.sha256, **given)
+
+    def take(self, rows: np.ndarray) -> Self:
+        """The receivers at these indices."""
+
+        def cut(column: Any) -> Any:
+            if isinstance(column, Coded):
+                return Coded(column.values, column.codes[rows])
+            return (lambda indices: column(rows[indices])) if callable(column) else column[rows]
+
+        return replace(self, **{name: cut(getattr(self, name)) for name in self.column_names()})
 
     def labels(self, indices: Any) -> list[str]:
         """Each row's id, or else where to find it."""

@@ -10,11 +10,12 @@ from mvdds_ops.core.tables.coordinates import check_point, parse_latitude, parse
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.dishes import DIAMETER_RANGE_M, REFERENCE_DISHES, MeasuredDish
 from mvdds_ops.radio.transmit import Antenna, Isotropic, Omni, Pattern, Sector, TwoCut
-from mvdds_ops.rules.emissions import BAND
+from mvdds_ops.rules.emissions import BAND, necessary_bandwidth_mhz, studied_bandwidth_mhz
 from mvdds_ops.text import decode
 from stations.engine.columns import GROUND_ELEVATION_RANGE_M
 from stations.engine.inputs import Assumptions, Order, SiteSpec, Source
 from stations.engine.toml_section import Section, number_between
+from stations.engine.transmitter_checks import narrowed_note
 
 MAX_BYTES = 2**20
 MAX_ANTENNAS = 64
@@ -129,6 +130,13 @@ class _Reader:
             "azimuth_deg": section.number("azimuth_deg", 0, 360, 0.0, required=bool(pattern and pattern.has_azimuth)),
             "downtilt_deg": section.number("downtilt_deg", -90, 90, 0.0),
         }
+        if designator := section.text("emission_designator", ""):
+            if necessary_bandwidth_mhz(designator) is None:
+                section.fault("emission_designator", "Give the bandwidth and then the class, as in 24M0G7W.")
+            elif occupied_mhz := fields["occupied_bandwidth_mhz"]:
+                fields["occupied_bandwidth_mhz"] = width_mhz = studied_bandwidth_mhz(occupied_mhz, designator)
+                if width_mhz < occupied_mhz:
+                    self.notes.append(narrowed_note(f"Antenna {number}", designator, occupied_mhz))
         if kind == "omni" and fields["downtilt_deg"] and "azimuth_deg" not in data:
             self.notes.append(f"Antenna {number} has a downtilt and no azimuth, so it is taken to lean north.")
         section.refuse_others()
@@ -183,6 +191,7 @@ class _Reader:
             low,
             high,
             self.assumptions(top.get("assumptions", _table) or {}),
+            top.text("elevation_certificate", ""),
         )
 
 

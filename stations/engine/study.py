@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from mvdds_ops import __version__
 from stations.engine.area_checks import licensed_area_check, quiet_zone_check, survey_check
 from stations.engine.border import border_check
@@ -18,6 +20,7 @@ from stations.engine.ngso import ngso_check
 from stations.engine.pfd import PfdPeak, pfd_check, worst_pfd
 from stations.engine.receivers import DbsReceivers
 from stations.engine.required import absent_check
+from stations.engine.rests_on import changed_assumptions, rests_on
 from stations.engine.result import StudyResult, headline
 from stations.engine.scene import Scene
 from stations.engine.terrain_report import haat_report, terrain_notes
@@ -25,6 +28,8 @@ from stations.engine.transmitter_checks import band_check, eirp_check, rf_safety
 
 Progress = Callable[[float, str], None]
 WORST_LISTED = 25
+MOST_DISPUTED_LISTED = 200
+WHAT_IF = "What-if: unknown ground is assumed to be level, so this study does not show compliance. "
 
 
 def _sources(inputs: StudyInputs) -> list[Source]:
@@ -56,7 +61,7 @@ def run_study(
     report = progress or (lambda fraction, text: None)
     site, limits = inputs.site, Limits(inputs.orders)
     report(0.0, "Reading the ground")
-    scene = Scene(site, inputs.terrain)
+    scene = Scene.of(inputs)
     haat = haat_report(scene)
 
     dishes = DbsReceivers.of([], []) if inputs.dbs is None else inputs.dbs
@@ -92,23 +97,40 @@ def run_study(
     binding = asdict(highest[0])
     if inputs.dbs is None:
         binding["text"] += " (there is no dish list, so the EPFD limit may bind lower)"
-    results = findings.results
+    results, placement = findings.results, findings.levels.placement
+    if placement.unknown.any() or scene.terrain is None or peak.bound_dbw_m2_4khz > peak.pfd_dbw_m2_4khz:
+        binding["text"] += ", with unknown ground taken as level"
+    if site.same_tower:
+        binding["text"] += ", with the tower's other antennas moved alike"
+    disputed = np.flatnonzero(placement.disputed)
+    disputed = disputed[np.argsort(results.margin_db[disputed])][:MOST_DISPUTED_LISTED]
+    disputes = {
+        "also_m": scene.other_grounds_m,
+        "disputed_dishes": [{"key": row["key"], "id": row["id"]} for row in results.rows(disputed)],
+    }
+    ground = {"elevation_m": scene.station.ground_m, "source": scene.ground_source}
+    ground |= {name: found for name, found in disputes.items() if found}
+    changed = "; ".join(changed_assumptions(site.assumptions))
+    notes = [*scene.notes, *terrain_notes(scene, haat, results, contour_m), *inputs.notes]
+    notes += [f"Assumptions that differ from the defaults, and may relax the study: {changed}."] if changed else []
     summary: dict[str, Any] = {
         "verdict": verdict_of(checks.values()),
-        "headline": headline(checks.values()),
+        "headline": WHAT_IF * inputs.assume_level_ground + headline(checks.values()),
+        "assumes_level_ground": inputs.assume_level_ground,
+        "rests_on": [fact.as_json() for fact in rests_on(inputs, checks)],
         "haat_m": haat["haat_m"],
         "max_eirp_dbm_per_24mhz": highest[0].eirp_dbm_per_24mhz,
         "binding": binding,
         "ceilings": {ceiling.limit: ceiling.eirp_dbm_per_24mhz for ceiling in highest},
         "checks": {name: check.as_json() for name, check in checks.items()},
         "left_out": _left_out(inputs),
-        "notes": [*scene.notes, *terrain_notes(scene, haat, results, contour_m), *inputs.notes],
+        "notes": notes,
         "receiver_counts": results.counts,
         "worst_receivers": results.rows(results.worst(WORST_LISTED)),
         "ngso_receivers": ngso_receivers,
         "pfd_peak": peak.as_json(),
         "haat": haat,
-        "ground": {"elevation_m": scene.station.ground_m, "source": scene.ground_source},
+        "ground": ground,
         "terrain": scene.terrain.description if scene.terrain else None,
         "as_of": inputs.as_of.isoformat(),
         "dbs_notified_on": inputs.dbs_notified_on.as_json(),

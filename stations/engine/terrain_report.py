@@ -49,11 +49,19 @@ def terrain_notes(
 ) -> list[str]:
     if scene.terrain is None:
         level = "at sea level" if scene.ground_source == ASSUMED else "with the site's"
+        bound = "A check passes only if it would also pass with unknown ground at its worst height."
         return [
             f"No terrain was used. The ground is taken as level {level} and gives no shielding. "
-            "Real hills can rise into the beam and raise the PFD and EPFD."
+            + ("Real hills can rise into the beam and raise the PFD and EPFD." if scene.assume_level else bound)
         ]
+    from mvdds_ops.radio.terrain import SEA
+
     notes = [*_missing_ground(scene, contour_m), *haat["gaps"]]
+    notes += [
+        f"{tile.name.removesuffix('.tif')}. Gaps in the terrain there are level water."
+        for tile in scene.terrain.tiles
+        if tile.name.startswith(SEA)
+    ]
     if unknown := int(np.count_nonzero(np.isnan(results.terrain_db).any(axis=0))):
         notes.append(
             f"Terrain is missing on the path to {counted(unknown, 'dish', 'dishes')}, so no shielding counts there."

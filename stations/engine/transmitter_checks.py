@@ -2,11 +2,18 @@
 
 from functools import partial
 
-from mvdds_ops.rules.emissions import BAND
+from mvdds_ops.rules.emissions import BAND, studied_bandwidth_mhz
 from mvdds_ops.rules.levels import EIRP_BANDWIDTH, EIRP_LIMIT, MAX_BANDWIDTH, RF_SAFETY_THRESHOLD
 from stations.engine.checks import ATTENTION, FAIL, PASS, Check
 from stations.engine.inputs import SiteSpec
 from stations.engine.limits import Limits
+
+
+def narrowed_note(antenna: str, designator: str, occupied_mhz: float) -> str:
+    return (
+        f"{antenna} is given as {occupied_mhz:g} MHz wide, but its emission designator {designator} allows only "
+        f"{studied_bandwidth_mhz(occupied_mhz, designator):g} MHz. It is studied at the narrower, which is denser."
+    )
 
 
 def eirp_check(site: SiteSpec, limits: Limits) -> Check:

@@ -56,6 +56,11 @@ def dishes(*points, **columns):
     return DbsReceivers.of([point[0] for point in points], [point[1] for point in points], **columns)
 
 
+def level_dishes(*points, **columns):
+    """On ground that is known, and level with the site's."""
+    return dishes(*points, ground_elevation_m=[270] * len(points), **columns)
+
+
 def ngso(*points, **columns):
     return NgsoReceivers.of([point[0] for point in points], [point[1] for point in points], **columns)
 

@@ -9,6 +9,7 @@ from mvdds_ops.radio.audience import Audience
 from mvdds_ops.radio.transmit import Isotropic
 from stations.engine.checks import Check
 from stations.engine.design import Bounds, People, find_designs
+from stations.engine.scene import Scene
 from stations.engine.study import run_study
 from tests.factories.engine import (
     LATITUDE,
@@ -18,12 +19,13 @@ from tests.factories.engine import (
     away,
     dishes,
     inputs,
+    level_dishes,
     ngso,
     ridge_road,
     terrain_by_northing,
 )
 
-FAILING = inputs(dbs=dishes(*WORKED_DISHES[:3], id=["near", "just over", "clear"]))
+FAILING = inputs(dbs=level_dishes(*WORKED_DISHES[:3], id=["near", "just over", "clear"]))
 BOUNDS = Bounds(height_agl_m=(30, 90), downtilt_deg=(-4, 6))
 TOWNS = [(*away(180, 2000), 100), (*away(185, 9000), 300), (*away(20, 9000), 5000), (*away(40, 7000), 2000)]
 PEOPLE = People(*np.transpose(TOWNS))
@@ -69,18 +71,20 @@ def test_waivers_do_not_lift_the_pfd_limit():
     assert (option.key, option.antennas[0]["eirp_dbm_per_24mhz"], option.verdict) == ("waivers", 13.3, "pass")
 
 
-def test_the_search_does_as_well_as_full_studies_over_a_coarse_grid():
+@pytest.mark.parametrize("listed", [level_dishes, dishes], ids=["known ground", "unknown ground"])
+def test_the_search_does_as_well_as_full_studies_over_a_coarse_grid(listed):
     random = np.random.default_rng(7)
-    given = inputs(dbs=dishes(*(away(random.uniform(0, 300), random.uniform(300, 4000)) for _ in range(150))))
+    given = inputs(dbs=listed(*(away(random.uniform(0, 300), random.uniform(300, 4000)) for _ in range(150))))
     homes = [(*away(random.uniform(0, 360), random.uniform(500, 12_000)), 10) for _ in range(400)]
     view, by_grid = Audience(None, LATITUDE, LONGITUDE, 270, *np.transpose(homes)).view(60), 0
     for azimuth, tilt in product(range(0, 360, 60), (-3, 3)):
         tried = antenna(azimuth_deg=azimuth, downtilt_deg=tilt)
-        eirp = run_study(replace(given, site=ridge_road(tried))).max_eirp_dbm_per_24mhz
+        result = run_study(replace(given, site=ridge_road(tried)))
+        bounds = [10 + doubt.room_db for doubt in result.findings.in_doubt(Scene(ridge_road(tried)))]
+        eirp = min([result.max_eirp_dbm_per_24mhz, *bounds])
         by_grid = max(by_grid, view.served(eirp + tried.gain_toward_db(view.azimuth_deg, view.elevation_deg))[0])
-    assert (
-        find_designs(given, Bounds(downtilt_deg=(-3, 3)), People(*np.transpose(homes))).options[0].people >= by_grid > 0
-    )
+    best = find_designs(given, Bounds(downtilt_deg=(-3, 3)), People(*np.transpose(homes))).options[0]
+    assert (best.verdict, best.people >= by_grid > 0) == ("pass", True)
 
 
 def test_a_lower_antenna_is_found_when_it_hides_behind_a_ridge():

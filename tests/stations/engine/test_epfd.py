@@ -14,7 +14,7 @@ from stations.engine.prediction import predict_epfd
 from stations.engine.receiver_results import STATUSES
 from stations.engine.scene import Scene
 from tests.factories import plain_flux
-from tests.factories.engine import AS_OF, WORKED_DISHES, antenna, away, dishes, ridge_road, study
+from tests.factories.engine import AS_OF, WORKED_DISHES, antenna, away, dishes, level_dishes, ridge_road, study
 
 NEAR, JUST_OVER, CLEAR = (dish[:2] for dish in WORKED_DISHES[:3])
 
@@ -114,7 +114,7 @@ def test_a_site_in_guam_is_told_that_the_default_satellites_are_out_of_view():
 
 @pytest.mark.parametrize(("shielding_db", "verdict"), [(0.17, "fail"), (0.19, "pass")])
 def test_both_sides_of_the_limit(shielding_db, verdict):
-    assert study(dbs=dishes(JUST_OVER, shielding_db=[shielding_db])).verdict == verdict
+    assert study(dbs=level_dishes(JUST_OVER, shielding_db=[shielding_db])).verdict == verdict
 
 
 def test_a_missing_list_is_incomplete_and_an_empty_one_passes():
@@ -178,12 +178,13 @@ def test_each_operator_has_its_own_cut_off():
     ],
 )
 def test_a_waiver_holds_once_signed_and_up_to_its_agreed_level(signed_on, agreed, status, verdict):
-    result = study(dbs=dishes(NEAR, CLEAR, waiver_signed_on=[signed_on, AS_OF], agreed_epfd_dbw_m2_4khz=[agreed, -190]))
+    waivers = {"waiver_signed_on": [signed_on, AS_OF], "agreed_epfd_dbw_m2_4khz": [agreed, -190]}
+    result = study(dbs=level_dishes(NEAR, CLEAR, **waivers))
     assert (statuses(result), result.verdict) == ([status, "ok"], verdict)
 
 
 def test_an_fcc_order_replaces_the_limit_and_is_cited():
-    check = study(dbs=dishes(NEAR), orders=(Order("epfd", -158, "DA 26-1"),)).checks["epfd"]
+    check = study(dbs=level_dishes(NEAR), orders=(Order("epfd", -158, "DA 26-1"),)).checks["epfd"]
     assert (check.status, check.limit) == ("pass", -158)
     assert "DA 26-1" in check.rule
 

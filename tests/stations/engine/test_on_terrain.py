@@ -79,7 +79,7 @@ def test_a_void_under_the_site_does_not_turn_a_hill_in_its_beam_into_level_groun
     hill = terrain_by_northing(
         lambda north_m: np.where(abs(north_m) < 200, np.nan, np.interp(-north_m, [2500, 2900], [270, 487]))
     )
-    assert study(site, dbs=on_the_hill).verdict == "pass"
+    assert study(site, dbs=on_the_hill, assume_level_ground=True).verdict == "pass"
     checks = study(site, dbs=on_the_hill, terrain=hill).checks
     assert (checks["pfd"].status, checks["epfd"].status) == (status, status)
 

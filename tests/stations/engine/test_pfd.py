@@ -55,7 +55,7 @@ def test_a_high_level_beam_peaks_beyond_3_km():
 def test_a_hillside_in_a_raised_beam_fails_a_site_that_passes_on_level_ground():
     site = ridge_road(antenna(eirp_dbm_per_24mhz=14, downtilt_deg=-3, pattern=Sector(90, 4)))
     hill = terrain_by_northing(lambda north_m: np.interp(-north_m, [2500, 2900], [270, 330 + 157]))
-    assert study(site).checks["pfd"].status == "pass"
+    assert [study(site, assume_level_ground=level).verdict for level in (True, False)] == ["pass", "incomplete"]
     check = study(site, terrain=hill).checks["pfd"]
     assert (check.status, check.value) == ("fail", pytest.approx(-134.32, abs=0.02))
 
@@ -70,7 +70,7 @@ def test_missing_ground_that_could_rise_into_the_beam_is_incomplete(eirp, status
     site = ridge_road(antenna(eirp_dbm_per_24mhz=eirp, downtilt_deg=-3, pattern=Sector(90, 4)))
     result = study(site, terrain=terrain_by_northing(lambda north_m: np.where(north_m < -2500, np.nan, 270)))
     assert result.checks["pfd"].status == status
-    assert result.max_eirp_dbm_per_24mhz == pytest.approx(13.31, abs=0.011)
+    assert (result.max_eirp_dbm_per_24mhz, "taken as level" in result.summary["binding"]["text"]) == (14, True)
 
 
 def test_the_highest_pfd_on_rough_ground_is_at_least_that_of_any_sampled_point():

@@ -153,7 +153,7 @@ def south_to(distance_m):
     ],
 )
 def test_each_operators_survey_must_cover_the_contour(surveyed, status):
-    assert survey_check(inputs(dbs_surveyed=surveyed), [2000] * 360).status == status
+    assert survey_check(inputs(dbs_surveyed=surveyed, assume_level_ground=True), [2000] * 360).status == status
 
 
 @pytest.mark.parametrize(("distance_m", "status"), [(10_005, "pass"), (9995, "incomplete")])

@@ -59,12 +59,12 @@ def test_rf_safety_counts_the_whole_band(eirp, watts, status):
     ],
 )
 def test_the_highest_lawful_eirp_passes_and_a_little_more_fails(site, listed, limit, eirp):
-    result = study(site, dbs=dishes(*listed))
+    result = study(site, dbs=dishes(*listed), assume_level_ground=True)
     highest = result.max_eirp_dbm_per_24mhz
     assert (result.summary["binding"]["limit"], highest) == (limit, pytest.approx(eirp, abs=0.02))
     for step_db, verdict in ((0, "pass"), (0.011, "fail")):
         moved = replace(site, antennas=(replace(site.antennas[0], eirp_dbm_per_24mhz=highest + step_db),))
-        assert study(moved, dbs=dishes(*listed)).verdict == verdict
+        assert study(moved, dbs=dishes(*listed), assume_level_ground=True).verdict == verdict
 
 
 def test_the_highest_eirp_moves_all_antennas_together_and_ignores_waived_dishes():
