@@ -4,13 +4,14 @@ from datetime import timedelta
 
 from licenses.queries.partition_parts import Move, Share, take_part
 from mvdds_ops.core.background.jobs import job, periodic
-from mvdds_ops.core.calendar.agenda import alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import alert_source, deadline_source, finding_source
 from mvdds_ops.core.install.installation import demo_step
 from mvdds_ops.core.records.kinds import register
 from reports.actions.partition import move_service_records, subscribers_by_county
 from reports.deadlines.alerts import amendments, retransmission_consent
 from reports.deadlines.annual import annual_reports
 from reports.deadlines.discontinuance import discontinuance, license_discontinued
+from reports.deadlines.findings import no_substantial_service, permanent_discontinuance
 from reports.demo.filings import add_filings
 from reports.demo.service import add_service_records
 from reports.demo.sites import add_outlying_sites
@@ -30,6 +31,8 @@ deadline_source(annual_reports)
 deadline_source(discontinuance)
 alert_source(retransmission_consent)
 alert_source(amendments)
+alert_source(permanent_discontinuance)
+finding_source(no_substantial_service)
 
 # Background work
 job("recheck_filings")(recheck_filings)

@@ -13,7 +13,7 @@ from complaints.models.complaints import Complaint
 from complaints.queries.interference import uncorrected_visits
 from complaints.queries.queue import UNCLOSED, without_site
 from licenses.deadlines.shared import licenses_by_id
-from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope, finding
 from mvdds_ops.core.links import admin_url
 from mvdds_ops.rules.complaints import DUTIES, RULE
 from mvdds_ops.rules.dates import add_business_days
@@ -61,7 +61,9 @@ def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
     """Shown to all who may see the site, since engineers must act on it too. It names no customer."""
     visits = uncorrected_visits().exclude(site__status=Site.Status.RETIRED)
     duties: dict[int, bool] = {}
-    for site_id, classification in visits.values_list("site", "complaint__classification"):
+    first_visits: dict[int, int] = {}
+    for pk, site_id, classification in visits.order_by("pk").values_list("pk", "site", "complaint__classification"):
+        first_visits.setdefault(site_id, pk)
         duties[site_id] = duties.get(site_id, False) or classification in DUTIES
     for site in scope.rows(Site.objects.filter(pk__in=duties)).select_related("license"):
         if site.status == Site.Status.SUSPENDED:
@@ -70,7 +72,9 @@ def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
             title, urgent = "Correct or cease: interference has been demonstrated", True
         else:
             title, urgent = "Interference was demonstrated on a complaint that is not a duty", False
-        yield Alert(title, site.get_absolute_url(), f"{site.license.call_sign}, {site.name}", RULE, urgent)
+        kind = "uncorrected_interference" if urgent else ""
+        occasion = str(first_visits[site.pk])
+        yield finding(kind, title, site.get_absolute_url(), RULE, site.license, site, urgent=urgent, occasion=occasion)
 
 
 def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:

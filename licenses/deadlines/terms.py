@@ -7,7 +7,7 @@ from typing import Any
 from licenses.deadlines.shared import standings_in
 from licenses.models.counties import CountyHolding
 from licenses.queries.standing import Kind, Standing
-from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
+from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope, finding
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import terms
 
@@ -56,7 +56,7 @@ def license_alerts(scope: Scope) -> Iterator[Alert]:
         license = now.license
         if now.expired or now.missed:
             title, rule = f"{now.label}: the license is not in force", "§1.949" if now.expired else "§1.946"
-            yield Alert(title, license.get_absolute_url(), license.call_sign, rule, urgent=True)
+            yield finding("license_not_in_force", title, license.get_absolute_url(), rule, license, urgent=True)
         if license.pk not in with_area:
             yield Alert(
                 "The license has no counties", action_url(license, "set-counties"), license.call_sign, "§101.1401"

@@ -4,9 +4,11 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 from drf_spectacular.generators import SchemaGenerator
@@ -22,8 +24,10 @@ from rest_framework.views import APIView
 
 from mvdds_ops.api.forms import as_typed, form_parameters, valid_form
 from mvdds_ops.api.offers import AnyFile
+from mvdds_ops.core.admin.audit import MAY_REFRESH
 from mvdds_ops.core.admin.dashboard import CalendarForm
-from mvdds_ops.core.calendar.agenda import Scope, open_alerts
+from mvdds_ops.core.calendar.agenda import Scope, open_alerts, open_findings
+from mvdds_ops.core.calendar.audit import audit_pdf, queue_audit
 from mvdds_ops.core.documents import serve_document
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.imports import RecordImport
@@ -68,6 +72,46 @@ class Alerts(APIView):
     @extend_schema(responses=AlertSerializer(many=True))
     def get(self, request: Request) -> Response:
         return Response(AlertSerializer(open_alerts(Scope(request.user)), many=True).data)
+
+
+class AuditForm(forms.Form):
+    as_of = CalendarForm.base_fields["as_of"]
+
+
+FINDING_FIELDS: dict[str, Any] = {
+    **{name: serializers.CharField() for name in ("kind", "rule", "message", "url")},
+    **{name: serializers.CharField(allow_null=True) for name in ("call_sign", "site")},
+    "urgent": serializers.BooleanField(),
+}
+
+
+class Audit(APIView):
+    @extend_schema(
+        parameters=form_parameters(AuditForm), responses=inline_serializer("Finding", FINDING_FIELDS, many=True)
+    )
+    def get(self, request: Request) -> Response:
+        """What endangers a license, as the `audit` command lists it. A stale study is itself a finding."""
+        scope = Scope(request.user, **valid_form(AuditForm, request.query_params).cleaned_data)
+        return Response([each.as_json() for each in open_findings(scope)])
+
+    @extend_schema(request=None, responses=inline_serializer("AuditStarted", {"result": serializers.URLField()}))
+    def post(self, request: Request) -> Response:
+        """Start a job that studies each notified or on-air site whose study is stale."""
+        if not request.user.has_perms(MAY_REFRESH):
+            raise PermissionDenied
+        job_path = reverse("api-jobs-detail", args=[queue_audit(request.user).pk])
+        return Response({"result": request.build_absolute_uri(job_path)})
+
+
+class AuditPdf(APIView):
+    """The audit as a PDF."""
+
+    content_negotiation_class: Any = AnyFile
+
+    @extend_schema(parameters=form_parameters(AuditForm), responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    def get(self, request: Request) -> HttpResponse:
+        scope = Scope(request.user, **valid_form(AuditForm, request.query_params).cleaned_data)
+        return Download("audit.pdf", audit_pdf(open_findings(scope), as_of=scope.as_of, user=request.user)).response()
 
 
 def _kind(name: str) -> Kind:

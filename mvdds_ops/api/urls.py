@@ -61,6 +61,8 @@ for item in RESOURCES:
 urlpatterns = [
     path("v1/deadlines/", general.Deadlines.as_view()),
     path("v1/alerts/", general.Alerts.as_view()),
+    path("v1/audit/", general.Audit.as_view()),
+    path("v1/audit/pdf/", general.AuditPdf.as_view()),
     path("v1/imports/<slug:kind>/", general.Import.as_view()),
     path("v1/past-imports/<str:id>/actions/confirm/", general.ConfirmImport.as_view()),
     path("v1/exports/<slug:kind>/", general.ExportKind.as_view()),

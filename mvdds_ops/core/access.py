@@ -19,6 +19,11 @@ def allowed_licensee_ids(user: Any) -> list[int] | None:
     return user._allowed_licensee_ids
 
 
+def works_for(user: Any, licensee_id: int) -> bool:
+    allowed = allowed_licensee_ids(user)
+    return allowed is None or licensee_id in allowed
+
+
 def visible(rows: QuerySet[M], user: Any) -> QuerySet[M]:
     """The rows that are shared or belong to one of the user's licensees."""
     path = getattr(rows.model, "licensee_path", None)

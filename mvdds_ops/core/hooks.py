@@ -8,6 +8,7 @@ from simple_history.signals import pre_create_historical_record
 
 from mvdds_ops.core.background.jobs import job, periodic, sweep_jobs
 from mvdds_ops.core.background.mail import sweep_outbox
+from mvdds_ops.core.calendar import audit
 from mvdds_ops.core.calendar.agenda import alert_source
 from mvdds_ops.core.calendar.reminders import send_reminders
 from mvdds_ops.core.deadlines import system_alerts
@@ -27,8 +28,10 @@ alert_source(system_alerts)
 
 # Background work
 job("record_import")(run_import)
+job(audit.JOB)(audit.run_audit)
 periodic("job sweep", every=timedelta(seconds=15))(sweep_jobs)
 periodic("outbox sweep", every=timedelta(seconds=15))(sweep_outbox)
 # Hourly, so that each time zone's new day is seen early. A reminder's key keeps it from repeating.
 periodic("reminders", every=timedelta(hours=1))(send_reminders)
+periodic("urgent findings", every=timedelta(minutes=15))(audit.mail_urgent_findings)
 periodic("forget_unconfirmed_uploads", every=timedelta(days=1))(forget_unconfirmed_uploads)

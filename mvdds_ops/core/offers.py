@@ -28,7 +28,12 @@ def never(record: Any) -> bool:
 
 
 class ActionForm(forms.Form):
-    """The inputs of an action. Each field becomes a keyword argument of the action's function."""
+    """The inputs of an action. Each field becomes a keyword argument of the action's function.
+
+    A page insists on the fields in `insists_on`. The API does not, since released programs do not send them.
+    """
+
+    insists_on: tuple[str, ...] = ()
 
     def __init__(self, *args: Any, record: Any, user: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"label_suffix": "", **kwargs})

@@ -13,6 +13,7 @@ from licenses.queries.area import counties_of, outlines_of
 from licenses.queries.population import people_in
 from mvdds_ops.errors import InputError
 from mvdds_ops.rules.dates import add_days
+from mvdds_ops.rules.modification import is_one_place
 from mvdds_ops.rules.service import benchmark_sites
 from reports.airtime.spans import clip
 from reports.models.packages import date_fault
@@ -120,10 +121,12 @@ def service_of(license: License, day: date, sites: list[Site], terrain: Any = No
     totals = ("population_total", "population_served", "area_km2_total", "area_km2_served")
     figures: Figures = {name: round(sum(row[name] for row in rows), 2) for name in totals}
     population = figures["population_total"]
+    # Two records of one tower are one location.
+    towers = sum(not any(is_one_place(site, other) for other in sites[:index]) for index, site in enumerate(sites))
     figures |= {
         "sites_operating": len(sites),
-        "sites_per_million": round(len(sites) * 1e6 / population, 4) if population else None,
-        "sites_for_benchmark": max(benchmark_sites(population) - len(sites), 0) if population else None,
+        "sites_per_million": round(towers * 1e6 / population, 4) if population else None,
+        "sites_for_benchmark": max(benchmark_sites(population) - towers, 0) if population else None,
         "counties": rows,
         "sites": [
             _site_figures(site, home and atlas.county(home).label) for site, home in zip(sites, homes, strict=True)

@@ -65,6 +65,8 @@ def order(license, document, reference="DA 24-9", **fields):
 def test_overlapping_coverage_counts_once_and_only_inside_the_license():
     license = station("Ridge", "East")
     import_text("population", CENTERS)
+    assert service_on(license, DAY).figures["sites_per_million"] == pytest.approx(2, abs=0.001)  # they share a tower
+    license.sites.filter(name="East").update(longitude=-83.91)
     figures = service_on(license, DAY).figures
     assert figures["area_km2_served"] == pytest.approx(1.5 * 11.096 * 9.016, abs=0.05)
     assert figures["area_km2_total"] == pytest.approx(1362, rel=0.01)  # the Census Bureau's 526 square miles

@@ -28,7 +28,7 @@ ROLES = {
         "core.change_mail",
         "licenses.*",
         "reports.*",
-        *(f"stations.*_{name}" for name in ("delivery", "dbsreply", "operator", "waiver")),
+        *(f"stations.*_{name}" for name in ("delivery", "dbsreply", "operator", "operatorlist", "paper", "waiver")),
         *(f"stations.*_{name}agreement" for name in ("spacing", "coordination", "incumbent")),
         "stations.change_site",
         *NGSO_DATA,

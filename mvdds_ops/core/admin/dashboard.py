@@ -10,7 +10,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
-from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_alerts, open_deadlines
+from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_alerts, open_deadlines, open_findings
 from mvdds_ops.core.offers import Panel
 from mvdds_ops.core.registry import add, added
 from mvdds_ops.core.web.site import render_page, staff_page
@@ -36,6 +36,7 @@ def dashboard_panel(template: str, *, order: int) -> Callable[[Context], Context
 def dashboard(request: HttpRequest) -> HttpResponse:
     scope = Scope(request.user)
     deadlines, alerts = open_deadlines(scope), open_alerts(scope)
+    findings = open_findings(scope, alerts)
     overdue = [deadline for deadline in deadlines if deadline.overdue]
     ahead = [deadline for deadline in deadlines if not deadline.overdue]
     panels = [
@@ -52,7 +53,9 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         ahead=ahead[:ROWS],
         soon_count=sum(deadline.days_left <= SOON_DAYS and not deadline.milestone for deadline in ahead),
         soon_days=SOON_DAYS,
-        alerts=alerts[:ROWS],
+        findings=findings[:ROWS],
+        finding_count=len(findings),
+        alerts=[alert for alert in alerts if not alert.kind][:ROWS],
         alert_count=len(alerts),
         panels_above=[html for order, html in panels if order < 0],
         panels_below=[html for order, html in panels if order >= 0],

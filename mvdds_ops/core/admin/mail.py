@@ -26,6 +26,7 @@ class MailAdmin(ReadOnlyAdmin):
         "subject",
         "body",
         "attachment",
+        "enclosure",
         "created_at",
         "sent_at",
         "attempts",

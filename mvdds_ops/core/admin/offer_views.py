@@ -44,10 +44,12 @@ def _form_page(
 
 def action_view(request: HttpRequest, model_admin: Any, pk: int, name: str) -> HttpResponse:
     record, action = _find(request, model_admin, pk, Action, name)
-    if request.method != "POST":
+    if request.method == "POST":
+        form = action.form(request.POST, request.FILES, record=record, user=request.user)
+    else:
         form = action.form(initial=request.GET.dict(), record=record, user=request.user)
-        return _form_page(request, model_admin, action, form, [])
-    form = action.form(request.POST, request.FILES, record=record, user=request.user)
+    for field in form.insists_on:
+        form.fields[field].required = True
     if not form.is_valid():
         return _form_page(request, model_admin, action, form, [])
     try:

@@ -35,6 +35,7 @@ def queue_mail(
     licensee_id: int | None,
     attachment: File | None = None,
     key: str | None = None,
+    enclosure: File | None = None,
 ) -> Mail:
     """Put a plain-text message in the outbox. A `key` that is already there gives the earlier message."""
     fields = {
@@ -43,6 +44,7 @@ def queue_mail(
         "body": body,
         "licensee_id": licensee_id,
         "attachment": attachment or "",
+        "enclosure": enclosure or "",
         "status": Mail.Status.WAITING if settings.MVDDS_MAIL_CONFIGURED else Mail.Status.NO_SERVER,
     }
     mail, new = Mail.objects.get_or_create(key=key, defaults=fields) if key else (Mail.objects.create(**fields), True)
@@ -64,8 +66,8 @@ def send_mail(mail_id: int) -> None:
     mail.attempts += 1
     try:
         message = EmailMessage(mail.subject, mail.body, to=mail.to)
-        if mail.attachment:
-            message.attach(mail.attachment.filename, mail.attachment.read_bytes())
+        for document in filter(None, [mail.attachment, mail.enclosure]):
+            message.attach(document.filename, document.read_bytes())
         if not message.send():
             raise ValueError("The message has no recipient.")
     except (OSError, ValueError) as error:

@@ -111,13 +111,38 @@ class Deadline:
 
 @dataclass(frozen=True)
 class Alert:
-    """Something blocked or wrong that has no date, such as "correct or cease"."""
+    """Something blocked or wrong that has no date, such as "correct or cease".
+
+    One with a `kind` endangers a license, and is also a finding of the audit. `occasion` tells it apart from an earlier
+    one about the same thing, so that it is mailed again.
+    """
 
     title: str
     url: str
     subject: str = ""
     rule: str = ""
     urgent: bool = False
+    kind: str = ""
+    license: Any = None
+    site: str | None = None
+    occasion: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "call_sign": self.license and self.license.call_sign,
+            "site": self.site,
+            "urgent": self.urgent,
+            "rule": self.rule,
+            "message": self.title,
+            "url": self.url,
+        }
+
+
+def finding(kind: str, title: str, url: str, rule: str, license: Any = None, site: Any = None, **more: Any) -> Alert:
+    """A finding about a site, a license or, with neither, the whole installation."""
+    subject = ", ".join(map(str, filter(None, [license and license.call_sign, site]))) or "All licenses"
+    return Alert(title, url, subject, rule, kind=kind, license=license, site=site and site.name, **more)
 
 
 DeadlineSource = Callable[[Scope], Iterable[Deadline]]
@@ -139,6 +164,19 @@ def alert_source(source: AlertSource) -> AlertSource:
     return source
 
 
+def finding_source(source: AlertSource) -> AlertSource:
+    """For findings that only the audit lists. An urgent one belongs in an `alert_source`."""
+    add(Source(source), to="audit")
+    return source
+
+
+@dataclass(frozen=True)
+class BeforeAudit:
+    """`run(user)` brings records up to date, so that the findings are about today's facts."""
+
+    run: Callable[[Any], object]
+
+
 def open_deadlines(scope: Scope) -> list[Deadline]:
     """Every open duty, overdue ones included, and every milestone still ahead, soonest first."""
     found = (deadline for source in added(Source, Deadline) for deadline in source.read(scope))
@@ -151,3 +189,10 @@ def open_deadlines(scope: Scope) -> list[Deadline]:
 def open_alerts(scope: Scope) -> list[Alert]:
     found = (alert for source in added(Source, Alert) for alert in source.read(scope))
     return sorted(found, key=lambda alert: not alert.urgent)
+
+
+def open_findings(scope: Scope, alerts: list[Alert] | None = None) -> list[Alert]:
+    """The audit: what endangers a license, urgent first. Pass the scope's `alerts` if they have been read already."""
+    found = [alert for alert in (open_alerts(scope) if alerts is None else alerts) if alert.kind]
+    found += [each for source in added(Source, "audit") for each in source.read(scope)]
+    return sorted(found, key=lambda each: (not each.urgent, each.subject, each.kind))

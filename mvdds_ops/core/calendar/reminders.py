@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from mvdds_ops.core.access import allowed_licensee_ids
+from mvdds_ops.core.access import works_for
 from mvdds_ops.core.background.mail import absolute_url, queue_mail
 from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_deadlines
 from mvdds_ops.core.models.reminders import Preferences, Reminder
@@ -23,8 +23,7 @@ def stage_of(deadline: Deadline) -> str | None:
 
 
 def _wants(user: User, deadline: Deadline) -> bool:
-    allowed = allowed_licensee_ids(user)
-    if allowed is not None and deadline.license.licensee_id not in allowed:
+    if not works_for(user, deadline.license.licensee_id):
         return False
     preferences = getattr(user, "preferences", None) or Preferences()
     return preferences.reminders or (deadline.overdue and (preferences.escalations or user.is_superuser))

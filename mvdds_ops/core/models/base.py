@@ -37,6 +37,13 @@ class Row(models.Model):
         vars(self).update(_history_user=user, _change_reason=reason[:100] or None)
         return self
 
+    @property
+    def credited(self) -> tuple[Any, str]:
+        """Who is changing this row and why: as `credit` named them, or else the user of the request."""
+        user = getattr(getattr(HistoricalRecords.context, "request", None), "user", None)
+        signed_in = user if user and user.is_authenticated else None
+        return vars(self).get("_history_user", signed_in), vars(self).get("_change_reason") or ""
+
 
 class Record(Row):
     """A row that people change. Each change is kept with who, when, before and after."""

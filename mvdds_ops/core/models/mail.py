@@ -16,7 +16,7 @@ class Mail(Row):
 
     licensee_path = "licensee_id"
     # A body can hold a private link, with which its reader could answer as the customer or the operator.
-    document_permissions = {"body": "core.change_mail"}
+    document_permissions = {"body": "core.change_mail", "enclosure": "stations.view_dbsreceiver"}
 
     key = models.CharField(max_length=255, unique=True, null=True, blank=True)
     licensee_id = models.BigIntegerField(null=True, blank=True)
@@ -24,6 +24,7 @@ class Mail(Row):
     subject = models.CharField(max_length=300)
     body = models.TextField()
     attachment = DocumentField(blank=True)
+    enclosure = DocumentField("second attachment", blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField("last error", blank=True)

@@ -1,7 +1,6 @@
 """Point-to-point paths: the FR, EM, PA, SG, LO and AN tables."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Any
 
 from mvdds_ops.core.uls import authorizations
 from mvdds_ops.core.uls.archive import Entry, UlsArchive, UnusableRecord, Value
+from mvdds_ops.rules.emissions import necessary_bandwidth_mhz
 
 _FR_ANTENNA, _FR_ASSIGNED, _FR_UPPER, _FR_EIRP, _FR_STATUS = (6, 7), 10, 11, 20, 27
 _EM_ANTENNA, _EM_ASSIGNED, _EM_CODE = (5, 6), 7, 9
@@ -16,6 +16,7 @@ _PA_NUMBER, _PA_ANTENNA, _PA_RECEIVER, _PA_STATUS = 6, (7, 8), 9, 20
 _SG_PATH, _SG_FROM, _SG_NUMBER = 6, 7, 11
 _LO_NUMBER, _LO_GROUND, _LO_POINT = 8, 18, 19
 _AN_LOCATION, _AN_HEIGHT, _AN_GAIN, _AN_PATH = 7, 11, 17, 32
+_AN_DIVERSITY_HEIGHT, _AN_DIVERSITY_GAIN = 20, 21
 _TERMINATED = "T"
 _MOST_NAMED = 30
 LEFT_OUT = "A frequency was left out"
@@ -23,7 +24,6 @@ _STOOD_IN = "A receiver is put at its transmitter, which leaves nearby studies i
 
 # No channel's center is further than this from its edge, so others need not be looked at twice.
 _WIDEST_HALF_CHANNEL_MHZ = 250
-_MHZ_PER_UNIT = {"H": 1e-6, "K": 1e-3, "M": 1.0, "G": 1e3}
 
 Key = tuple[str, ...]
 
@@ -51,13 +51,12 @@ class Link:
     transmitter_longitude: float | None = None
     transmitter_eirp_dbm: float | None = None
     stand_in: bool = False
+    diversity_height_agl_m: float | None = None
+    diversity_gain_dbi: float | None = None
 
 
 def bandwidth_mhz(emission_code: str) -> float | None:
-    """From an emission designator (§2.202), whose letter stands for the decimal point: 10M0D7W is 10 MHz."""
-    found = re.fullmatch(r"([0-9]*)([HKMG])([0-9]*)", emission_code.strip().upper()[:4])
-    width = float(f"0{found[1]}.{found[3]}0") * _MHZ_PER_UNIT[found[2]] if found else 0
-    return round(width, 6) or None
+    return necessary_bandwidth_mhz(emission_code)
 
 
 def _width_at_mhz(emission: Entry, center_mhz: float) -> float | None:
@@ -190,7 +189,11 @@ class Paths:
             source_key, eirp_dbm = _key(last, _SG_FROM), None
         source_position = self._detail(self._location(source_key), Entry.point, _LO_POINT)
         holder = self._detail(entity, authorizations.holder_of)
-        antenna = next(iter(self._antennas.get(_key(path, _PA_RECEIVER, _PA_NUMBER), [])), None)
+        antenna, second, *_ = *self._antennas.get(_key(path, _PA_RECEIVER, _PA_NUMBER), []), None, None
+        # A diversity antenna is filed in its main antenna's record, or as a second record.
+        diversity = [self._detail(antenna, Entry.number, at) for at in (_AN_DIVERSITY_HEIGHT, _AN_DIVERSITY_GAIN)]
+        if not any(diversity):
+            diversity = [self._detail(second, Entry.number, at) for at in (_AN_HEIGHT, _AN_GAIN)]
         return Link(
             call_sign=authorizations.call_sign(header),
             path_number=int(path.number(_PA_NUMBER) or 1),
@@ -206,4 +209,6 @@ class Paths:
             transmitter_latitude=round(source_position[0], 7) if source_position else None,
             transmitter_longitude=round(source_position[1], 7) if source_position else None,
             transmitter_eirp_dbm=eirp_dbm,
+            diversity_height_agl_m=diversity[0] or None,
+            diversity_gain_dbi=diversity[1] or None,
         )

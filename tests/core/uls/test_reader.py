@@ -66,6 +66,8 @@ def test_a_license_and_a_path_are_read_whatever_the_field_counts(counts):
             "transmitter_longitude": -84,
             "transmitter_eirp_dbm": 62.5,
             "stand_in": False,
+            "diversity_height_agl_m": None,
+            "diversity_gain_dbi": None,
         }
     ]
 
