@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from django.db.models import Q
-from django.db.models.signals import pre_save
+from django.db.models.signals import pre_delete, pre_save
 
 from licenses.models.borders import BorderFile
 from licenses.models.counties import CountyHolding
@@ -12,13 +12,22 @@ from licenses.models.orders import FccOrder
 from licenses.queries.partition_parts import Conveyed, Move, Share, take_part
 from mvdds_ops.core.background.jobs import job, periodic
 from mvdds_ops.core.background.mail import mail_sent
-from mvdds_ops.core.calendar.agenda import alert_source, deadline_source
+from mvdds_ops.core.calendar.agenda import BeforeAudit, alert_source, deadline_source, finding_source
 from mvdds_ops.core.install.installation import demo_step
 from mvdds_ops.core.records.kinds import register
-from stations.actions import designs, studies
+from mvdds_ops.core.registry import add
+from stations.actions import designs, former, studies
 from stations.actions.coverage import study_coverage
 from stations.actions.deliveries import start_clocks
-from stations.actions.partition import convey_site_orders, count_sites, keep_link_budget, move_agreements, move_sites
+from stations.actions.orders import guard_order, orders_follow_site
+from stations.actions.partition import (
+    convey_site_orders,
+    convey_stricter_limits,
+    count_sites,
+    keep_link_budget,
+    move_agreements,
+    move_sites,
+)
 from stations.actions.staleness import (
     extend_studies,
     site_and_revisions,
@@ -27,11 +36,12 @@ from stations.actions.staleness import (
     summing_sites,
     watch,
 )
+from stations.actions.watch import study_stale_sites
+from stations.deadlines import findings
+from stations.deadlines.commissioning import commissioning_due, commissioning_faults
 from stations.deadlines.coordination import agreements_ending
 from stations.deadlines.life import (
     blocked_sites,
-    commissioning_faults,
-    failing_on_the_air,
     site_deadlines,
     suspended_sites,
     unread_replies,
@@ -42,10 +52,12 @@ from stations.demo.coordination import add_demo_neighbors
 from stations.demo.life import add_site_life
 from stations.demo.sites import add_sites, study_sites
 from stations.demo.terrain import add_demo_terrain
+from stations.models.commissioning import Commissioning
 from stations.models.consents import IncumbentAgreement, SpacingAgreement, Waiver
 from stations.models.coordination import CoordinationAgreement
 from stations.models.incumbents import Incumbent, IncumbentList
 from stations.models.operators import Operator
+from stations.models.papers import Paper
 from stations.models.patterns import AntennaPattern
 from stations.models.places import box_beyond
 from stations.models.receivers import DbsReceiver, NgsoReceiver
@@ -56,6 +68,7 @@ from stations.queries.extensions import LEAST_REACH_M, Extension
 from stations.queries.incumbents import agreement_inputs, incumbents_digest, study_incumbents
 from stations.queries.legal_limits import legal_limits
 from stations.queries.neighbors import conveyed_list, coordination_inputs, study_coordination
+from stations.queries.papers import STUDIED_KINDS
 from stations.records.incumbents import INCUMBENTS_KIND
 from stations.records.operators import OPERATORS_KIND
 from stations.records.receivers import DBS_RECEIVERS_KIND, NGSO_RECEIVERS_KIND
@@ -96,6 +109,8 @@ watch(License, lambda license: Q(license=license.pk))
 watch(Survey, lambda survey: box_beyond(survey.area.extent, LEAST_REACH_M) if survey.area else Q())
 for model in (CountyHolding, FccOrder):
     watch(model, lambda record: Q(license=record.license_id))
+watch(Commissioning, lambda record: site_and_revisions(record) if record.as_built else Q(pk=None))
+watch(Paper, lambda paper: site_and_revisions(paper) if paper.kind in STUDIED_KINDS else Q(pk=None))
 for consent in (Waiver, SpacingAgreement):
     watch(consent, site_and_revisions)
 for kind in (DbsReceiver, NgsoReceiver):
@@ -103,25 +118,42 @@ for kind in (DbsReceiver, NgsoReceiver):
 for shared in (Operator, TerrainTile, BorderFile):
     watch(shared, lambda record: Q())
 
+# What keeps an edit or a deletion from clearing a failure by the way
+for protected in former.KINDS:
+    pre_save.connect(former.before_saving, sender=protected)
+    pre_delete.connect(former.before_deleting, sender=protected)
+pre_save.connect(orders_follow_site, sender=Site)
+pre_save.connect(guard_order, sender=FccOrder)
+pre_delete.connect(guard_order, sender=FccOrder)
+
 # Other signals
 mail_sent.connect(start_clocks)
 
 # In a partition
 take_part(Share("Sites", count_sites, order=10), Move(move_sites, order=10))
-take_part(Move(convey_site_orders, order=20))
+take_part(Move(convey_site_orders, order=20), Move(convey_stricter_limits, order=20))
 take_part(Conveyed(conveyed_list), Move(move_agreements))
 take_part(Move(keep_link_budget))
 
 # Dates and alerts
 deadline_source(agreements_ending)
 deadline_source(site_deadlines)
+deadline_source(commissioning_due)
 alert_source(unread_replies)
 alert_source(unsent_notices)
 alert_source(blocked_sites)
-alert_source(failing_on_the_air)
+alert_source(findings.failing_on_the_air)
 alert_source(suspended_sites)
 alert_source(commissioning_faults)
 alert_source(unproven_on_the_air)
+
+# The audit, which also lists each alert that has a kind
+add(BeforeAudit(study_stale_sites))
+finding_source(findings.unproven_sites)
+finding_source(findings.unbacked_claims)
+finding_source(findings.correspondence_findings)
+finding_source(findings.orders_without_a_site)
+finding_source(findings.unconfirmed_lists)
 
 # Background work
 job("coverage")(compute_served_area)

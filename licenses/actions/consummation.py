@@ -66,7 +66,7 @@ def _convey_term(partition: Partition, new: License, user: Any) -> list[str]:
     copy_to(new, filings, user)
     copy_to(new, old.orders.filter(subject__in=TERM_DATES), user)
     if old.orders.filter(subject__in=LIMITS).exists():
-        return ["No FCC order that changes a limit. Record it on the new license if it conveys"]
+        return ["No FCC order that relaxes a limit. Record it on the new license if it conveys"]
     return []
 
 

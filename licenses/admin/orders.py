@@ -1,7 +1,10 @@
+from django import forms
 from django.contrib import admin
 
+from licenses.actions.orders import withdraw_order
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Action, ActionForm, offer
 
 LIMIT_TERMS = (
     "EIRP is the transmitter's radiated power. EPFD is its equivalent power flux density at a satellite television "
@@ -23,3 +26,21 @@ class FccOrderAdmin(RecordAdmin):
         ("If it sets a limit", {"fields": ["value", "ends_on"], "description": LIMIT_TERMS}),
         ("If it moves a date", {"fields": ["original_due_on", "new_due_on"]}),
     ]
+
+
+class WithdrawalForm(ActionForm):
+    reason = forms.CharField(max_length=100)
+
+
+offer(
+    FccOrder,
+    Action(
+        "withdraw",
+        "Withdraw",
+        withdraw_order,
+        WithdrawalForm,
+        help="Only for an order that was recorded in error. If the FCC has changed it, record the later order instead.",
+        done="The order was withdrawn.",
+        permission="licenses.delete_fccorder",
+    ),
+)

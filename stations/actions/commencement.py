@@ -49,6 +49,7 @@ def commence_operation(site: Site, *, user: Any = None, on: date | None = None) 
     kind, status = SiteEvent.Kind.COMMENCED, Site.Status.OPERATING
     left_out = ", ".join(operator.name for operator in gates.left_out)
     note = f"Marked inactive, and so not notified: {left_out}." if left_out else ""
+    note = f"{note} {gates.vouched_for}".strip()
     record_event(site, kind, status, moment_of(site, gates.day), user=user, study=gates.study, note=note)
     complaint_years_changed.send(Site, site=site)
 

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
 
@@ -12,9 +13,10 @@ from mvdds_ops.core.tables.reader import read_table
 from mvdds_ops.errors import InputError, Refused
 from mvdds_ops.rules import emissions
 from stations.actions.operation import require_status
-from stations.models.commissioning import Commissioning
+from stations.models.commissioning import AS_BUILT, Commissioning
 from stations.models.sites import Antenna, Site
 from stations.pdfs.trace_plot import trace_png
+from stations.queries.as_built import designed_values
 
 MAX_TRACE_POINTS = 200_000
 PER_MHZ = {"frequency_mhz": 1, "frequency_hz": 1e6, "frequency_khz": 1e3, "frequency_ghz": 1e-3}
@@ -69,7 +71,10 @@ def _finding(result: emissions.MaskResult) -> str:
 def record_commissioning(
     site: Site, *, user: Any = None, antenna: Antenna, measured_on: date, trace: File | None = None, **measurements: Any
 ) -> Commissioning:
-    """`measurements` are the other fields of Commissioning. A failure is recorded like a pass."""
+    """`measurements` are the other fields of Commissioning. A failure is recorded like a pass.
+
+    The `built_` values are judged by the site's next study, which they make stale if they differ from the design.
+    """
     built = [Site.Status.UNDER_CONSTRUCTION, Site.Status.OPERATING, Site.Status.SUSPENDED]
     require_status(site, "be commissioned", *built)
     record = Commissioning(site=site, antenna=antenna.name, measured_on=measured_on, created_by=user, **measurements)
@@ -81,12 +86,23 @@ def record_commissioning(
         f"The assigned frequency must be from {low_mhz:,g} to {high_mhz:,g} MHz.": (
             not low_mhz <= record.assigned_mhz <= high_mhz
         ),
+        "Give both the latitude and the longitude as built, or neither.": (
+            (record.built_latitude is None) != (record.built_longitude is None)
+        ),
         "A trace needs the mean output power and the resolution bandwidth.": (
             trace and (power_dbm is None or not resolution_khz)
         ),
     }
     if reasons := [reason for reason, found in faults.items() if found]:
         raise Refused(*reasons)
+    try:
+        record.clean_fields(
+            exclude=[field.name for field in record._meta.fields if not field.name.startswith("built_")]
+        )
+    except ValidationError as error:
+        raise Refused(*(f"{name}: {' '.join(why)}" for name, why in error.message_dict.items())) from None
+    record.designed = designed_values(site, antenna)
+    record.as_built_complete = all(name in record.as_built or record.designed[name] is None for name in AS_BUILT)
     record.mask_verdict, record.mask_finding = Commissioning.Verdict.INCOMPLETE, "No analyzer trace was uploaded."
     if trace and power_dbm is not None and resolution_khz:
         points = read_trace(trace)

@@ -82,13 +82,15 @@ def email_notice(notice: Notice, *, user: Any = None) -> Delivery:
         body=(
             f"To {operator.name}:\n\n"
             f"{license.licensee.name} gives notice under 47 CFR {NOTICE_RULES[operator.kind]} of the proposed MVDDS "
-            f"transmitting site {name}. The notice is attached.\n\n"
+            f"transmitting site {name}. "
+            f"The notice is attached{', with the full list of dishes' * bool(notice.dish_list)}.\n\n"
             f"You can reply under {REPLY_RULES[operator.kind]} and upload your list of receivers at this private "
             f"address, through {delivery.link_expires_on}:\n\n{reply_url(delivery)}\n\n"
-            f"SHA-256 of the attachment: {notice.document.sha256}\n"
+            f"SHA-256 of the notice: {notice.document.sha256}\n"
         ),
         licensee_id=license.licensee_id,
         attachment=new_file(notice.document.filename, notice.document.read_bytes()),
+        enclosure=new_file(notice.dish_list.filename, notice.dish_list.read_bytes()) if notice.dish_list else None,
     )
     delivery.reference = operator.email
     delivery.credit(user, "Put in the outbox").save()

@@ -19,9 +19,16 @@ from stations.queries.revisions import BEFORE_OPERATION, design_sha256, keeps_no
 
 @transaction.atomic
 def issue_notices(
-    site: Site, *, user: Any = None, operators: Iterable[Operator], send_by_email: bool = False
+    site: Site,
+    *,
+    user: Any = None,
+    operators: Iterable[Operator],
+    send_by_email: bool = False,
+    signer_name: str = "",
+    signer_title: str = "",
 ) -> list[Notice]:
     """One PDF for each operator, or none at all if an item is missing from any. Issuing starts no clock."""
+    from stations.pdfs.notice_parts import dish_list_csv
     from stations.pdfs.notices import notice_pdf
 
     require_status(site, "have notices issued", *BEFORE_OPERATION)
@@ -32,21 +39,24 @@ def issue_notices(
     gates = Gates(site)
     kinds = sorted({operator.kind for operator in operators})
     refuse_if_any(dict.fromkeys(blocker for kind in kinds for blocker in missing_items(gates, kind)))
-    notices = [
-        Notice.objects.create(
-            site_id=gates.round.owner_id,
-            operator=operator,
-            issued_on=gates.today,
-            study=None if gates.study_faults else gates.study,
-            design_sha256=design_sha256(site, operator.kind),
-            document=new_file(
-                f"{operator.kind}-notice-{slugify(site.name)[:18]}-{slugify(operator.name)[:18]}.pdf",
-                notice_pdf(gates, operator),
-            ),
-            created_by=user,
+    signer = ", ".join(filter(None, [signer_name.strip(), signer_title.strip()])) if signer_name.strip() else ""
+    notices = []
+    for operator in operators:
+        name = f"{operator.kind}-notice-{slugify(site.name)[:18]}-{slugify(operator.name)[:18]}"
+        dishes = dish_list_csv(gates.study, operator) if gates.study and operator.kind == "dbs" else None
+        notices.append(
+            Notice.objects.create(
+                site_id=gates.round.owner_id,
+                operator=operator,
+                issued_on=gates.today,
+                study=None if gates.study_faults else gates.study,
+                design_sha256=design_sha256(site, operator.kind),
+                document=new_file(f"{name}.pdf", notice_pdf(gates, operator, signer)),
+                dish_list=new_file(f"{name}.csv", dishes) if dishes else "",
+                signer=signer,
+                created_by=user,
+            )
         )
-        for operator in operators
-    ]
     for notice in notices:
         # The same content gives the same file, so this catches a form that was sent twice.
         twins = Notice.objects.filter(site=notice.site_id, document=notice.document.name, operator=notice.operator_id)

@@ -14,7 +14,7 @@ from stations.models.notices import Delivery
 from stations.models.sites import Site
 from stations.queries.blockers import refuse_if_any
 from stations.queries.complaint_years import complaint_years_changed
-from stations.queries.gates import resume_blockers
+from stations.queries.gates import Gates, resume_blockers
 from stations.queries.revisions import BEFORE_OPERATION, open_revision
 from stations.queries.rounds import current_round
 
@@ -57,7 +57,9 @@ def resume_site(site: Site, *, user: Any = None, note: str = "", at: datetime | 
     opens_year = current_round(site).operating_from is None
     if opens_year and at is not None:
         raise Refused("A design that was modified while the site was off the air can only resume now.")
-    record_event(site, SiteEvent.Kind.RESUMED, Site.Status.OPERATING, _moment(site, at), user=user, note=note)
+    gates = Gates(site)
+    facts = {"note": f"{note} {gates.vouched_for}".strip(), "study": gates.study}
+    record_event(site, SiteEvent.Kind.RESUMED, Site.Status.OPERATING, _moment(site, at), user=user, **facts)
     if opens_year:
         complaint_years_changed.send(Site, site=site)
 

@@ -7,12 +7,13 @@ from django.db.models import Q, QuerySet
 
 from licenses.actions.consummation import copy_to
 from licenses.models.licenses import License
-from licenses.models.orders import SITE_DATES
+from licenses.models.orders import LIMITS, SITE_DATES
 from licenses.queries.partition_parts import Division
 from mvdds_ops.core.access import readable
 from mvdds_ops.words import counted
 from stations.actions.coordination import convey_agreements
 from stations.actions.coverage import set_link_budget
+from stations.actions.orders import is_stricter
 from stations.models.coverage import BUDGET_FIELDS, SubscriberLink
 from stations.models.sites import CLOSED, Site
 
@@ -47,6 +48,20 @@ def convey_site_orders(division: Division, new_license: License, user: Any) -> N
     names = {"", *(name.casefold() for name in new_license.sites.values_list("name", flat=True))}
     orders = division.license.orders.filter(subject__in=SITE_DATES)
     copy_to(new_license, (order for order in orders if order.site_name.casefold() in names), user)
+
+
+def convey_stricter_limits(division: Division, new_license: License, user: Any) -> list[str]:
+    """Those that bind the whole license, or a site that is not on record yet. A site's own went with it."""
+    names = {
+        name.casefold()
+        for each in (division.license, new_license)
+        for name in each.sites.values_list("name", flat=True)
+    }
+    orders = division.license.orders.filter(subject__in=LIMITS).exclude(ends_on__lt=division.on)
+    general = [order for order in orders if order.site_name.casefold() not in names]
+    copy_to(new_license, [order for order in general if is_stricter(order, new_license)], user)
+    conveyed = new_license.orders.filter(subject__in=LIMITS).count()
+    return [counted(conveyed, "FCC order") + " with a stricter limit"] if conveyed else []
 
 
 def move_agreements(division: Division, new_license: License, user: Any) -> list[str]:

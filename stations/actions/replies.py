@@ -14,6 +14,7 @@ from mvdds_ops.rules.siting import NGSO_SPACING
 from stations.actions.deliveries import site_of
 from stations.actions.receivers import import_receivers
 from stations.actions.surveys import NO_AREA
+from stations.models.events import SiteEvent
 from stations.models.notices import Delivery
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.queries.reply_links import link_works
@@ -122,11 +123,27 @@ def reject_reply(reply: Reply, *, user: Any = None, reason: str) -> None:
 
 
 @transaction.atomic
-def answer_objection(reply: Reply, *, user: Any = None, answer: str, document: File | None = None) -> None:
-    """Record how an objection was taken into account (§101.1440(d)(3))."""
-    if not reply.lock().objection_open:
+def answer_objection(
+    reply: Reply, *, user: Any = None, answer: str, document: File | None = None, resolution: str = ""
+) -> None:
+    """Record how an objection was taken into account (§101.1440(d)(3)). With no `resolution`, it stays disputed."""
+    if not (reply.lock().objection_open or reply.is_disputed):
         raise Refused("This reply has no accepted objection that still needs an answer.")
     if not answer.strip():
         raise Refused("Say how the objection was taken into account.")
-    reply.answered_on, reply.answer, reply.answer_document = reply.delivery.site.today(), answer, document or ""
+    if (resolution := resolution or Reply.Resolution.DISPUTED) not in Reply.Resolution.values:
+        raise Refused(f"Say what became of the objection: {', '.join(Reply.Resolution.values)}.")
+    if resolution == Reply.Resolution.WITHDRAWN and not document:
+        raise Refused("Attach the operator's letter or email that withdraws the objection.")
+    if resolution == Reply.Resolution.SITE_CHANGED and not _revised_since(reply):
+        raise Refused("No revision of the site has been applied since this objection. Apply one, or call it disputed.")
+    # The first answer's date stands, since it opened the gate.
+    reply.answered_on = reply.answered_on or reply.delivery.site.today()
+    reply.answer, reply.answer_document, reply.resolution = answer, document or "", resolution
     reply.credit(user, "Objection answered").save()
+
+
+def _revised_since(reply: Reply) -> bool:
+    notified = reply.delivery.site
+    applied = notified.original.events.filter(kind=SiteEvent.Kind.MODIFIED).exclude(revision=notified)
+    return applied.filter(on__gte=reply.received_on, at__gte=reply.delivery.history.earliest().history_date).exists()

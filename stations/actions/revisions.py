@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from mvdds_ops.errors import Refused
-from mvdds_ops.rules.modification import major_changes
+from mvdds_ops.rules.modification import major_changes, on_unsunk_ground
 from stations.actions.events import record_event
 from stations.actions.operation import require_status
 from stations.actions.studies import queue_study
@@ -26,7 +26,7 @@ from stations.queries.revisions import (
     current_assessment,
     open_revision,
 )
-from stations.queries.specs import site_spec
+from stations.queries.specs import certified_spec, site_spec
 from stations.queries.terrain import terrain_around
 
 
@@ -59,7 +59,7 @@ def propose_revision(site: Site, *, user: Any = None) -> Site:
 def _contour_growth(site: Site, revision: Site) -> str:
     from stations.engine.contour import contour_growth, epfd_contour_m
 
-    before, after = site_spec(site), site_spec(revision)
+    before, after = (certified_spec(each, site_spec(each)) for each in (site, revision))
     terrain = terrain_around(site.latitude, site.longitude)
     # Both under the same assumptions, so that assuming a better dish cannot hide a stronger signal.
     for assumptions in [before.assumptions, *([after.assumptions] if after.assumptions != before.assumptions else [])]:
@@ -83,7 +83,8 @@ def assess_revision(revision: Site, *, user: Any = None) -> Assessment:
         raise Refused("This revision has no antenna. To take the site off the air for good, retire it.")
     site, proposed = revision.original, design_of(revision)
     # Also against today's design: power that was cut by 4 dB and is now put back rises by more than 3 dB.
-    major = major_changes(baseline_design(site), proposed) or major_changes(design_of(site), proposed)
+    found = (major_changes(each, on_unsunk_ground(each, proposed)) for each in (baseline_design(site), design_of(site)))
+    major = next(filter(None, found), [])
     return Assessment.objects.create(
         revision=revision,
         inputs_sha256=assessment_sha256(revision),
@@ -109,6 +110,7 @@ def apply_revision(revision: Site, *, user: Any = None) -> Site:
         site.planned_start_on = revision.planned_start_on
     _copy_design(revision, site, user, "Revision applied")
     now = timezone.now()
+    change = " ".join([*assessment.major_changes, assessment.contour_growth]).strip() or "A minor change."
     record_event(revision, SiteEvent.Kind.APPLIED, Site.Status.APPLIED, now, user=user)
     record_event(
         site,
@@ -121,7 +123,7 @@ def apply_revision(revision: Site, *, user: Any = None) -> Site:
         major=bool(assessment.major_changes),
         restarts=restarts,
         design_before=before,
-        note=" ".join([*assessment.major_changes, assessment.contour_growth]).strip() or "A minor change.",
+        note=f"{change} {gates.vouched_for if status == Site.Status.OPERATING else ''}".strip(),
     )
     if restarts and status == Site.Status.OPERATING:
         complaint_years_changed.send(Site, site=site)

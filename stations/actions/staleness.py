@@ -12,6 +12,7 @@ from stations.models.places import box_around, box_beyond
 from stations.models.sites import CLOSED, LIVE, Site
 from stations.models.studies import LatestStudy
 from stations.queries.extensions import LEAST_REACH_M, Extension
+from stations.queries.specs import TOWER_M, others_on_tower
 
 STUDIED_FIELDS = ("name", "license_id", "haat_m", "haat_source", *Site.FROZEN_FIELDS)
 
@@ -50,9 +51,10 @@ def watch(model: type[Model], sites_affected: Callable[[Any], Q]) -> None:
 
 def summing_sites(site: Site) -> Q:
     """The sites whose studies add in this one's signal."""
-    if site.revision_of_id or site.status not in LIVE:
+    if site.revision_of_id or site.status in CLOSED:
         return Q(pk=None)
-    near = box_around(site.latitude, site.longitude, OTHER_SITES_RADIUS_M)
+    # A proposal counts only on its own tower.
+    near = box_around(site.latitude, site.longitude, OTHER_SITES_RADIUS_M if site.status in LIVE else TOWER_M)
     return near & Q(license__licensee=site.license.licensee_id) & ~Q(pk=site.pk) & ~Q(revision_of=site.pk)
 
 
@@ -73,5 +75,10 @@ def site_changing(instance: Site, raw: bool, **details: Any) -> None:
         recheck(summing_sites(instance))
     elif any(getattr(stored, name) != getattr(instance, name) for name in STUDIED_FIELDS):
         recheck(Q(pk=instance.pk) | summing_sites(stored) | summing_sites(instance))
-    elif (stored.status in LIVE) != (instance.status in LIVE):
-        recheck(summing_sites(stored) | summing_sites(instance))
+    elif stored.status != instance.status:
+        # Which of a tower's records are summed depends on how far along each is.
+        tower = [other.pk for other in others_on_tower(instance)]
+        if (stored.status in LIVE) != (instance.status in LIVE):
+            recheck(summing_sites(stored) | summing_sites(instance))
+        if tower:
+            recheck(Q(pk__in=[instance.pk, *tower]))

@@ -54,7 +54,6 @@ def study_site(
     """Only the last step, which stores the study, holds a transaction. `run` is the job, if it is one."""
     from stations.engine.pdf import study_pdf
     from stations.engine.result import without_ngso
-    from stations.engine.study import run_study
     from stations.queries.study_inputs import Surroundings, plain
 
     progress = run.progress if run else lambda fraction, text: None
@@ -65,7 +64,7 @@ def study_site(
     progress(0.05, "Working out coverage and neighbors")
     extras = around.extras(around.spec)
     progress(0.2, "Reading the receivers")
-    result = run_study(around.inputs(extras), lambda fraction, text: progress(0.25 + 0.55 * fraction, text))
+    result = around.study(extras, lambda fraction, text: progress(0.25 + 0.55 * fraction, text))
     progress(0.8, "Writing the PDF")
     summary = plain(result.summary)
     pdf = study_pdf(summary, result.receivers, with_ngso=False, terrain=around.terrain)
@@ -90,7 +89,8 @@ def study_site(
         for extra in extras:
             if extra.store:
                 extra.store(study)
-        mark = {"stale": is_stale(study), "checked_at": timezone.now()}
+        mark: dict[str, Any] = {"stale": is_stale(study), "checked_at": timezone.now()}
+        mark["has_claims"] = any(fact["claim"] for fact in study.rests_on)
         LatestStudy.objects.update_or_create(site=site, defaults={"study": study, **mark})
         if run:
             run.lead_to(study)

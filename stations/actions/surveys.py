@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from django.contrib.gis.geos import MultiPolygon, Polygon
 from django.db import transaction
 from django.db.models import Max, Min, Q
@@ -12,11 +13,17 @@ from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.errors import InputError, Refused
 from stations.actions.staleness import recheck_around
+from stations.engine.misplaced import rows_are_elsewhere
 from stations.models.operators import Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.surveys import Survey, is_in_the_future
 
 NO_AREA = "No area was given, so this list does not count as complete until its area is set on its page."
+ELSEWHERE = (
+    "No row of this list is in the area that it claims to cover. Is it another place's file? It does not count as "
+    "complete until its area is corrected or confirmed on its page."
+)
+MOST_SAMPLED = 500
 
 
 def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]:
@@ -45,13 +52,16 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
         raise InputError(f"The date of the list, {surveyed_on}, is in the future.")
     area = _claimed_area(options)
     stated = {name: options[name] for name in ("surveyed_on", "author") if options.get(name)}
-    if area:
+    places = np.column_stack([batch.table["longitude"], batch.table["latitude"]]).astype("<f8")
+    if elsewhere := "area" in area and rows_are_elsewhere(service, bytes(area["area"].wkb), *places.T):
+        batch.note(ELSEWHERE)
+    elif area:
         batch.note(f"This list is recorded as complete. Area covered: {area['area_description'].lower()}.")
     else:
         batch.note(NO_AREA)
     alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
     if area:
-        alike = alike.filter(area_description=area["area_description"])
+        alike = alike.filter(area_description=area["area_description"], rows_elsewhere=elsewhere)
     if not changes_receivers and (alike.exists() or not (area or stated)):
         return None
     survey = Survey(
@@ -60,6 +70,8 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
         receiver_count=len(batch.table),
         file_name=batch.file_name[:255],
         file_sha256=batch.table.sha256,
+        row_sample=places[:: len(places) // MOST_SAMPLED + 1].tobytes(),
+        rows_elsewhere=elsewhere,
         **{"surveyed_on": timezone.localdate(), **stated, **area},
     )
     survey.credit(batch.user, f"Imported from {batch.file_name}").save()
@@ -93,7 +105,23 @@ def set_survey_area(
         fields = {"area": MultiPolygon(polygons, srid=NAD83), "area_description": description, "everywhere": False}
     for name, value in fields.items():
         setattr(survey, name, value)
+    model = DbsReceiver if survey.kind == Service.DBS else NgsoReceiver
+    added = np.reshape(list(model.objects.filter(survey=survey).values_list("longitude", "latitude")), (-1, 2))
+    places = np.vstack([np.frombuffer(survey.row_sample, "<f8").reshape(-1, 2), added])
+    survey.rows_elsewhere = rows_are_elsewhere(survey.kind, bytes(fields["area"].wkb), *places.T)
+    survey.area_confirmation = ""
     survey.credit(user, "Area set").save()
+
+
+@transaction.atomic
+def confirm_survey_area(survey: Survey, *, user: Any = None, reason: str) -> None:
+    """Say that the area was searched and holds no receiver, though the list has some elsewhere."""
+    if not survey.lock().is_in_doubt:
+        raise Refused("Nothing about this list's area is in doubt.")
+    if not reason.strip():
+        raise Refused("Say how you know that the area was searched.")
+    survey.area_confirmation = reason.strip()
+    survey.credit(user, "Area confirmed").save()
 
 
 def _reasons_to_keep(survey: Survey, model: Any, bounds: tuple[float, float, float, float]) -> list[str]:
@@ -125,5 +153,5 @@ def remove_survey(survey: Survey, *, user: Any = None, reason: str) -> None:
         model.delete_listed_in(survey, user, reason)
         recheck_around(bounds)
     survey.area, survey.everywhere, survey.receiver_count = None, False, 0
-    survey.area_description, survey.removed = "", True
+    survey.area_description, survey.removed, survey.rows_elsewhere = "", True, False
     survey.credit(user, reason).save()

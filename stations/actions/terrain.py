@@ -10,7 +10,8 @@ from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 
-from mvdds_ops.errors import InputError
+from mvdds_ops.errors import InputError, Refused
+from mvdds_ops.radio.lattice import Box
 from mvdds_ops.radio.tile_copies import plain_copies
 from mvdds_ops.radio.tile_uploads import MOST_CELLS, unpack
 from mvdds_ops.radio.tiles import Tile, find_tiles, open_raster
@@ -61,6 +62,16 @@ def upload_terrain(
 def upload_site_terrain(site: Any, *, user: Any = None, file: File, **options: str) -> None:
     """For a site's page and the API. The tiles belong to no site."""
     upload_terrain([(file.name or "", file)], user=user, **options)
+
+
+def record_sea(site: Any, *, user: Any = None, source: str, level_m: float | None = None, **edges: float) -> None:
+    """Take the gaps in the terrain between the `south`, `west`, `north` and `east` edges as water."""
+    from mvdds_ops.atlas.sea import write_sea
+
+    if not source.strip():
+        raise Refused("Say how you know that this is water.")
+    with scratch_folder() as folder:
+        add_terrain([write_sea(Path(folder), Box(**edges), level_m or 0.0)], user=user, source=source)
 
 
 def _store(tiles: list[Tile], user: Any, source: str, voids: Sequence[float] = ()) -> Added:

@@ -7,7 +7,7 @@ from mvdds_ops.core.admin.base import ReadOnlyAdmin
 from mvdds_ops.core.offers import Panel, offer
 from mvdds_ops.rules.emissions import FREQUENCY_TOLERANCE
 from stations.actions.deliveries import site_of
-from stations.models.commissioning import Commissioning
+from stations.models.commissioning import AS_BUILT, Commissioning
 
 
 @admin.register(Commissioning)
@@ -20,7 +20,8 @@ class CommissioningAdmin(ReadOnlyAdmin):
 
 
 def _result(request: HttpRequest, record: Commissioning) -> dict[str, Any]:
-    return {"tolerance": FREQUENCY_TOLERANCE, "site": site_of(record.site)}
+    built = [(label, record.designed.get(name), record.as_built.get(name)) for name, label in AS_BUILT.items()]
+    return {"built": built if record.as_built else [], "tolerance": FREQUENCY_TOLERANCE, "site": site_of(record.site)}
 
 
 offer(Commissioning, Panel("stations/life/commissioning.html", _result))

@@ -25,7 +25,7 @@ CHANGE_SITE = "stations.change_site"
 class NoticeAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "site", "issued_on"]
     list_select_related = ["site", "operator"]
-    fields = ["site", "operator", "issued_on", "recorded_by", "study", "sha256", "product_version"]
+    fields = ["site", "operator", "issued_on", "signer", "recorded_by", "study", "sha256", "product_version"]
     readonly_fields = ["sha256", "recorded_by", "product_version"]
     empty_help = "Notices are issued from a site's page."
 
@@ -50,7 +50,7 @@ class ReplyAdmin(ReadOnlyAdmin, RecordAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         names = ["delivery", "received_on", "position", "sender", "message", "receiver_list", "letter", "through_link"]
-        names += ["state", "decided_on", "outcome", "answered_on", "answer", "answer_document"]
+        names += ["state", "decided_on", "outcome", "answered_on", "resolution", "answer", "answer_document"]
         return [name for name in names if getattr(obj, name, True)]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
@@ -203,7 +203,7 @@ for model in REPLY_MODELS.values():
             "Answer the objection",
             replies.answer_objection,
             forms.AnswerForm,
-            offered=lambda reply: reply.objection_open,
+            offered=lambda reply: reply.objection_open or reply.is_disputed,
             permission=CHANGE_SITE,
             primary=True,
         ),

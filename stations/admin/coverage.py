@@ -13,10 +13,10 @@ from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget
-from stations.actions.terrain import upload_site_terrain
+from stations.actions.terrain import record_sea, upload_site_terrain
 from stations.actions.terrain_download import queue_terrain_download
 from stations.forms.coverage import LinkBudgetForm
-from stations.forms.terrain import TerrainDownloadForm, TerrainFileForm
+from stations.forms.terrain import SeaForm, TerrainDownloadForm, TerrainFileForm
 from stations.models.coverage import BUDGET_FIELDS, Coverage, SubscriberLink
 from stations.models.sites import Site
 from stations.queries import map_files
@@ -96,6 +96,18 @@ offer(
         TerrainFileForm,
         help="All licensees share the terrain. Studies of nearby sites will go out of date.",
         done="The terrain is stored. The next study will use it.",
+        atomic=False,
+        offered=never,
+        permission="stations.add_terraintile",
+    ),
+    Action(
+        "record-sea",
+        "Record sea",
+        record_sea,
+        SeaForm,
+        help="Where the terrain has a void or no tile inside these edges, studies will take it as level water. Land in "
+        "US counties is left unknown, and real terrain always comes first. Keep Canada's and Mexico's land outside.",
+        done="The sea is recorded among the terrain tiles. The next study will use it.",
         atomic=False,
         offered=never,
         permission="stations.add_terraintile",

@@ -17,7 +17,7 @@ from stations.engine.explain import explain, path_to
 from stations.models.receivers import DbsReceiver
 from stations.models.studies import Study
 from stations.pdfs.waiver_letters import agreed_level
-from stations.queries.studies import current_study, receiver_results
+from stations.queries.studies import current_study, levels_to_waive, receiver_results
 from stations.queries.terrain import terrain_around
 
 PER_PAGE = 100
@@ -71,7 +71,7 @@ def dish_page(request: HttpRequest, pk: int, index: int) -> HttpResponse:
         "profile": path_to(study.result, results, index, terrain) if terrain else None,
     }
     if stored and row["status"] == "exceeds" and current_study(study.site) == study:
-        level = agreed_level(float(results.epfd_dbw_m2_4khz[index]))
+        level = agreed_level(levels_to_waive(study, [index])[0])
         query = urlencode({"site": study.site_id, "receiver": stored.pk, "agreed_epfd_dbw_m2_4khz": level})
         context["waiver_url"] = f"{reverse('admin:stations_waiver_add')}?{query}"
     return render_page(request, "stations/study/dish.html", f"Dish {row['id']}", **context)

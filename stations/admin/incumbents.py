@@ -45,6 +45,8 @@ class IncumbentAdmin(RecordAdmin):
                     "height_agl_m",
                     "gain_dbi",
                     "received_level_dbm",
+                    "diversity_height_agl_m",
+                    "diversity_gain_dbi",
                 ]
             },
         ),

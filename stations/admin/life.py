@@ -9,16 +9,27 @@ from mvdds_ops.core.access import readable
 from mvdds_ops.core.offers import Action, Export, Panel, never, offer
 from stations.actions import commencement, operation, revisions
 from stations.actions.commissioning import record_commissioning
-from stations.actions.history import confirm_imported_notice
+from stations.actions.former import explain_former
+from stations.actions.history import confirm_imported_notice, record_history
 from stations.actions.notices import issue_notices
+from stations.actions.papers import record_paper
 from stations.forms import life as forms
+from stations.forms.papers import FormerRecordsForm, HistoryForm, PaperForm
 from stations.models.clearances import Clearance
 from stations.models.notices import Notice
+from stations.models.papers import Paper
 from stations.models.sites import Site
 from stations.pdfs.waiver_letters import waiver_letters
 from stations.queries.commissioning import commissionings_of, uncommissioned
 from stations.queries.gates import DUTIES, Gates
-from stations.queries.revisions import BEFORE_OPERATION, REVISABLE, current_assessment, keeps_notices, open_revision
+from stations.queries.revisions import (
+    BEFORE_OPERATION,
+    REVISABLE,
+    current_assessment,
+    held_by,
+    keeps_notices,
+    open_revision,
+)
 from stations.queries.studies import current_study
 from stations.queries.timeline import next_step, timeline
 
@@ -52,6 +63,8 @@ def _life(request: HttpRequest, site: Site) -> dict[str, Any]:
         "step": step,
         "later": [blocker for blocker in later if step and blocker not in step.blockers],
         "left_out": gates.left_out if site.status in BEFORE_OPERATION and shows_threads else [],
+        "cautions": gates.cautions() if site.status in REVISABLE else [],
+        "papers": readable(Paper.objects.filter(held_by(site)), request.user),
         "may_act": request.user.has_perm("stations.change_site"),
         "timeline": timeline(site),
         "threads": [thread for threads in gates.threads.values() for thread in threads] if shows_threads else [],
@@ -94,6 +107,36 @@ offer(
         offered=never,
     ),
     Action(
+        "record-history",
+        "Record earlier history",
+        record_history,
+        HistoryForm,
+        help="For notices or a start that happened outside this product. The dates pass no gate, so they need proof. "
+        "A notice that was sent from here governs its operator's clocks until it is voided.",
+        done="The dates and their paper were recorded.",
+        offered=never,
+    ),
+    Action(
+        "record-paper",
+        "Record a paper",
+        record_paper,
+        PaperForm,
+        help="A document that backs a figure at this site. It holds for the figure as it is on record now.",
+        done="The paper was recorded. The next study will take it in.",
+        offered=never,
+    ),
+    Action(
+        "explain-changes",
+        "Record why",
+        explain_former,
+        FormerRecordsForm,
+        help="These receivers were changed or deleted, and would fail the site as they were. Once you say why, they "
+        "count in no study, and each pass that needs that names you.",
+        done="The reason was recorded. Run the study again.",
+        offered=never,
+        permission="stations.change_dbsreceiver",
+    ),
+    Action(
         "start-construction",
         "Start construction",
         commencement.start_construction,
@@ -122,7 +165,7 @@ offer(
         "commence",
         "Commence operation",
         commencement.commence_operation,
-        forms.DatedStepForm,
+        forms.CommenceForm,
         help="Do this before the transmitter is switched on. It opens the year of DBS complaints (§101.1440(g)).",
         done="The site is operating.",
         offered=never,
@@ -132,7 +175,8 @@ offer(
         "Record commissioning",
         record_commissioning,
         forms.CommissioningForm,
-        help="The measurements of one transmitter, against §101.107, §101.111 and §101.1407.",
+        help="The measurements of one transmitter, against §101.107, §101.111 and §101.1407. Enter the as-built values "
+        "as you measured them: where they differ from the design, they are studied too.",
         offered=_when(Status.UNDER_CONSTRUCTION, Status.OPERATING, Status.SUSPENDED),
     ),
     Action(
@@ -153,6 +197,7 @@ offer(
         "apply",
         "Apply revision",
         revisions.apply_revision,
+        forms.VouchingForm,
         help="Replaces the site's design with this one, as of now.",
         done="The revision was applied, and a new study of the site was started.",
         offered=never,

@@ -11,7 +11,8 @@ from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.admin.imports import imports_of
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.offers import Action, Panel, offer
-from stations.actions.surveys import remove_survey, set_survey_area
+from stations.actions.surveys import confirm_survey_area, remove_survey, set_survey_area
+from stations.forms.life import ReasonForm
 from stations.forms.places import PlaceForm
 from stations.forms.surveys import AreaForm, RemovalForm
 from stations.models.operators import Service
@@ -93,7 +94,7 @@ class SurveyAdmin(RecordAdmin):
     empty_help = "Each upload of dishes or NGSO receivers is recorded here. Upload one from a site's page."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
-        return super().get_queryset(request).defer("area")
+        return super().get_queryset(request).defer("area", "row_sample")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -107,7 +108,7 @@ class SurveyAdmin(RecordAdmin):
 
     @admin.display(description="Area covered")
     def covers(self, survey: Survey) -> str:
-        return survey.area_description or "Not set"
+        return (survey.area_description or "Not set") + " (in doubt: no row is there)" * survey.is_in_doubt
 
 
 def _survey_facts(request: HttpRequest, survey: Survey) -> dict[str, Any]:
@@ -128,6 +129,15 @@ offer(
         done="The area is recorded.",
         offered=lambda survey: not survey.removed,
         primary=True,
+    ),
+    Action(
+        "confirm-area",
+        "Confirm the area",
+        confirm_survey_area,
+        form=ReasonForm,
+        help="Only if the area really was searched and holds no receiver. Say how you know.",
+        done="The list now counts as complete for its area.",
+        offered=lambda survey: survey.is_in_doubt,
     ),
     Action(
         "remove",

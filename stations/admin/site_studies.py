@@ -16,7 +16,7 @@ from stations.models.operators import Service
 from stations.models.sites import CLOSED, Site
 from stations.queries.consents import agreements_left_behind, agreements_of, incumbent_agreements_of, waivers_of
 from stations.queries.studies import current_study, what_changed
-from stations.queries.surveys import Lists
+from stations.queries.surveys import Lists, doubted_list
 from stations.queries.terrain import tiles_around
 from stations.queries.unplaced_lists import unplaced_list
 
@@ -36,6 +36,7 @@ def _list_status(site: Site, service: str, user: Any) -> dict[str, Any]:
         "covered": covered,
         "missing": missing if lists.operators else [],
         "surveys": covering[:SHOWN] if may_see else [],
+        "doubted": doubted_list(site, service) if may_see and not covered else None,
         "unplaced": unplaced_list(site, service) if may_see and not covered else None,
     }
 

@@ -19,9 +19,11 @@ from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
 from stations.models.studies import Study
+from stations.queries.former import counted_against
 from stations.queries.gates import DUTIES, Gates
 from stations.queries.studies import current_study, name_in_study, receiver_results, what_changed
 from stations.queries.study_maps import MOST_DISHES_DRAWN, dish_points, study_layers
+from stations.queries.surveys import doubted_list
 from stations.queries.terrain import hillshade_bounds
 from stations.queries.unplaced_lists import unplaced_list
 
@@ -52,6 +54,8 @@ def _checks(request: HttpRequest, study: Study) -> dict[str, Any]:
 
 def _upload_link(site: Site, service: str, label: str) -> tuple[str, str, str]:
     """A list that lacks only its area need not be uploaded again."""
+    if survey := doubted_list(site, service):
+        return "view_survey", f"No row is in the area of: {survey}", survey.get_absolute_url()
     if survey := unplaced_list(site, service):
         return "change_survey", f"Set the area of: {survey}", action_url(survey, "set-area")
     return f"add_{service}receiver", label, action_url(site, f"upload-{service}")
@@ -63,7 +67,13 @@ def _remedies(site: Site, name: str, status: str) -> Iterator[tuple[str, str, st
     def add(model: str, label: str) -> tuple[str, str, str]:
         return f"add_{model}", label, f"{reverse(f'admin:stations_{model}_add')}?site={site.pk}"
 
+    if name in ("epfd", "pfd", "survey") and status == "incomplete":
+        yield "add_terraintile", "Download terrain", action_url(site, "download-terrain")
+        yield "add_terraintile", "Upload terrain", action_url(site, "upload-terrain")
+        yield "add_terraintile", "Record sea", action_url(site, "record-sea")
     match name, status:
+        case "as_built", _:
+            yield "change_site", "Record commissioning", action_url(site, "commission")
         case "epfd", "fail":
             yield "view_dbsreceiver", "Waiver letters", export_url(site, "waiver-letters")
         case "survey", "incomplete" | "attention":
@@ -107,6 +117,10 @@ def _verdict(request: HttpRequest, study: Study) -> dict[str, Any]:
     return {
         "result": result,
         "open_checks": list(_open_checks(request.user, study, governs)),
+        "earlier_records": governs
+        and request.user.has_perm("stations.change_dbsreceiver")
+        and counted_against(site).exists(),
+        "disputed_ground": governs and (result["ground"].get("also_m") or result["ground"].get("disputed_dishes")),
         "newer": newest if newest != study else None,
         "changed": what_changed(study) if governs else [],
         "may_study": may_act,

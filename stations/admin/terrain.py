@@ -19,8 +19,8 @@ class TerrainTileAdmin(RecordAdmin):
     section = "Reference"
     menu_order = 30
     empty_help = (
-        "Without terrain, studies credit no shielding and take the ground as level. Upload files with “Add terrain "
-        "tile”, or choose “Download terrain” on a site's page."
+        "Without terrain, studies credit no shielding and must allow for the worst slope. Upload files with “Add "
+        "terrain tile”, or choose “Download terrain” on a site's page."
     )
     list_display = ["name", "extent", "cell_size", "voids", "source", "added_at"]
     search_fields = ["name", "source"]

@@ -12,15 +12,13 @@ from licenses.models.orders import FccOrder
 from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope
 from mvdds_ops.core.links import admin_url
 from mvdds_ops.core.models.mail import Mail
-from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.notices import DBS_LEAD, earliest_start
 from stations.models.clearances import Clearance
-from stations.models.commissioning import Commissioning
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery, Notice
 from stations.models.replies import REPLY_MODELS, Reply
-from stations.models.sites import Antenna, Site
+from stations.models.sites import Site
 from stations.models.studies import LatestStudy
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
 from stations.queries.gates import DUTIES
@@ -32,11 +30,11 @@ from stations.queries.studies import standings
 ON_THE_WAY = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
 
 
-def _sites(scope: Scope) -> QuerySet[Site]:
+def sites_in(scope: Scope) -> QuerySet[Site]:
     return scope.rows(Site.objects.all())
 
 
-def _with_licenses(scope: Scope, sites: QuerySet[Site]) -> list[Site]:
+def with_licenses(scope: Scope, sites: QuerySet[Site]) -> list[Site]:
     """A site whose license was added in the last instant reads it for itself."""
     licenses, rows = licenses_by_id(scope), list(sites)
     for site in rows:
@@ -55,7 +53,7 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     long_ago, licenses = add_days(day, -368), licenses_by_id(scope)
     extended = Q(license__in=FccOrder.objects.filter(subject="complaint_window_closes").values("license"))
     restarted = Q(pk__in=SiteEvent.objects.filter(restarts=True).values("site"))
-    sites = _sites(scope).order_by()
+    sites = sites_in(scope).order_by()
 
     # Most sites went on the air once, under one round of notice. That leaves one date, for a year.
     settled = Q(commenced_on__lt=add_days(day, -2)) & ~restarted & ~extended
@@ -70,7 +68,7 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     planned = Q(status=Site.Status.PROPOSED, planned_start_on__isnull=False)
     others = sites.exclude(settled).filter(awaited | planned | Exists(recent_step) | extended)
     needed = ["license", "name", "status", "revision_of", "planned_start_on", "commenced_on"]
-    for deadline in site_dates(_with_licenses(scope, others.only(*needed)), scope.today):
+    for deadline in site_dates(with_licenses(scope, others.only(*needed)), scope.today):
         if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
             yield deadline
 
@@ -116,7 +114,7 @@ def _uncleared_duties(sites: list[Site]) -> dict[int, list[str]]:
 
 def blocked_sites(scope: Scope) -> Iterator[Alert]:
     """One line for a notified site that waiting alone will not get on the air. Its page has every reason."""
-    sites = sorted(_with_licenses(scope, _sites(scope).filter(status__in=ON_THE_WAY).order_by()), key=str)
+    sites = sorted(with_licenses(scope, sites_in(scope).filter(status__in=ON_THE_WAY).order_by()), key=str)
     rounds = rounds_of(sites)
     studies = standings(sites, rounds)
     answered, uncleared = accepted_replies([site.pk for site in sites]), _uncleared_duties(sites)
@@ -148,29 +146,6 @@ def blocked_sites(scope: Scope) -> Iterator[Alert]:
             yield Alert(title, f"{site.get_absolute_url()}#id_planned_start_on", _subject(site), "§101.103(f)(1)")
 
 
-def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
-    failing = _sites(scope).filter(status=Site.Status.OPERATING, latest__study__verdict="fail")
-    for site in _with_licenses(scope, failing):
-        title = "The site is on the air and its latest study fails"
-        yield Alert(title, site.get_absolute_url(), _subject(site), "§101.105(a)(4)", urgent=True)
-
-
 def suspended_sites(scope: Scope) -> Iterator[Alert]:
-    for site in _with_licenses(scope, _sites(scope).filter(status=Site.Status.SUSPENDED)):
+    for site in with_licenses(scope, sites_in(scope).filter(status=Site.Status.SUSPENDED)):
         yield Alert("Operation is suspended", site.get_absolute_url(), _subject(site))
-
-
-def commissioning_faults(scope: Scope) -> Iterator[Alert]:
-    """A site that was imported while on the air is not asked for a record that it may never have had."""
-    own = OuterRef(OuterRef("site"))
-    held = Site.objects.filter(Q(pk=own) | Q(revision_of=own, status=Site.Status.APPLIED))
-    records = Commissioning.objects.filter(site__in=held, antenna=OuterRef("name"))
-    commenced_here = SiteEvent.objects.filter(site=OuterRef("site"), kind=SiteEvent.Kind.COMMENCED, imported=False)
-    antennas = Antenna.objects.filter(site__in=_sites(scope).filter(status=Site.Status.OPERATING))
-    antennas = antennas.annotate(verdict=records.order_by("-measured_on", "-pk").values("verdict")[:1])
-    wanting = Q(verdict__in=["fail", "incomplete"]) | Q(Exists(commenced_here), verdict=None)
-    for antenna in antennas.filter(wanting).select_related("site__license"):
-        failed = antenna.verdict == "fail"
-        state = "is on the air and failed its measurements" if failed else "has no complete commissioning record"
-        url = action_url(antenna.site, "commission")
-        yield Alert(f"{antenna} {state}", url, _subject(antenna.site), "§101.107, §101.111", urgent=failed)

@@ -15,15 +15,18 @@ from stations.actions.deliveries import record_delivery
 from stations.actions.history import import_history
 from stations.actions.notices import issue_notices
 from stations.actions.operation import suspend_site, withdraw_site
+from stations.actions.papers import record_paper
 from stations.actions.replies import record_reply, submit_reply
 from stations.actions.revisions import assess_revision, propose_revision
 from stations.actions.studies import study_site
 from stations.demo.sites import add_demo_site
 from stations.models.operators import Operator
 from stations.models.sites import Site
+from stations.queries.as_built import designed_values
 
 IN_COMPLAINT_YEAR, LONG_ON_AIR, SUSPENDED = "Caryville Ridge", "Jacksboro Water Tower", "Lake City North"
 NOTIFIED, UNDER_CONSTRUCTION = "Cedar Creek", "Stony Fork"
+SIGNER = "Jo Example (fictional)"
 
 
 def _ago(days: int) -> date:
@@ -60,16 +63,22 @@ def _commission(site: Site) -> None:
         fixed=True,
         digital=True,
         subscription=True,
+        **{f"built_{name}": value for name, value in designed_values(site, site.antennas.get()).items()},
     )
 
 
 def _notify(site: Site) -> None:
+    from mvdds_ops.core.pdf import Pdf
+
     study_site(site)
     today = site.today()
     deliveries = [
         record_delivery(notice, method="by_hand", sent_on=today, received_on=today, reference="Receipt (fictional)")
-        for notice in issue_notices(site, operators=Operator.objects.filter(active=True))
+        for notice in issue_notices(site, operators=Operator.objects.filter(active=True), signer_name=SIGNER)
     ]
+    signed = Pdf("Signed copy of the notices", "A fictional paper").render()
+    document = new_file("fictional-signed-notices.pdf", signed)
+    record_paper(site, kind="notice", made_by=SIGNER, signed_on=today, document=document)
     message = "We have no subscriber within 10 km of this site. (A fictional reply.)"
     submit_reply(deliveries[-1], position="agrees", sender="Spectrum Coordination Desk", message=message)
 

@@ -7,6 +7,7 @@ from typing import Any
 from licenses.demo.licenses import demo_license
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.core.tables.writers import csv_bytes
+from stations.actions.operators import set_up_operators
 from stations.actions.studies import study_site
 from stations.models.operators import Operator, Service
 from stations.models.sites import Antenna, Site
@@ -100,6 +101,7 @@ def add_sites() -> None:
             phone=f"303-555-014{number}",
             address=f"{number}00 Example Way\nDenver, CO 80202",
         )
+    set_up_operators(checked_against="A fictional list of operators")
     made = {"surveyed_on": str(today - timedelta(days=30))}
     area = {"latitude": "36.303", "longitude": "-84.246", "radius_km": "40"}
     options = {**made, **area, "author": "Example Field Services (fictional)"}

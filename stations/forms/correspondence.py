@@ -43,6 +43,15 @@ class ReceiptForm(ActionForm):
 
 
 class AnswerForm(ActionForm):
+    insists_on = ("resolution",)
+
+    resolution = forms.ChoiceField(
+        label="What became of the objection",
+        choices=Reply.Resolution,
+        required=False,
+        widget=forms.RadioSelect,
+        help_text="A withdrawal needs the operator's letter. A disputed objection stays on the gate and in the audit.",
+    )
     answer = long_text(
         "How it was taken into account", help_text="Such as the dishes studied again, or the agreement reached."
     )

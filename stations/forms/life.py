@@ -9,9 +9,13 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from mvdds_ops.core.offers import ActionForm
+from mvdds_ops.core.tables.coordinates import parse_latitude, parse_longitude
+from stations.forms.places import CoordinateField
+from stations.models.commissioning import AS_BUILT
 from stations.models.operators import Operator
 from stations.models.sites import Antenna
-from stations.queries.gates import DUTIES
+from stations.queries.as_built import designed_values
+from stations.queries.gates import DUTIES, Gates
 from stations.queries.rounds import current_round
 
 
@@ -26,6 +30,15 @@ def long_text(label: str, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, max_length=10_000, widget=forms.Textarea(attrs={"rows": 4}), **options)
 
 
+class VouchingForm(ActionForm):
+    """For a step that puts a design on the air. It shows what the study rests on."""
+
+    preface = "stations/life/vouching.html"
+
+    def prepare(self) -> None:
+        self.gates = Gates(self.record)
+
+
 class DatedStepForm(ActionForm):
     on = forms.DateField(
         label="Date",
@@ -34,11 +47,15 @@ class DatedStepForm(ActionForm):
     )
 
 
+class CommenceForm(DatedStepForm, VouchingForm):
+    pass
+
+
 class ReasonForm(ActionForm):
     reason = long_text("Reason")
 
 
-class ResumeForm(ActionForm):
+class ResumeForm(VouchingForm):
     note = long_text("What was corrected", required=False)
 
 
@@ -46,12 +63,19 @@ class IssueNoticesForm(ActionForm):
     operators = forms.ModelMultipleChoiceField(
         Operator.objects.filter(active=True), widget=forms.CheckboxSelectMultiple
     )
+    signer_name = forms.CharField(
+        label="Signed by", max_length=200, required=False, help_text="The name is printed as the notice's signature."
+    )
+    signer_title = forms.CharField(label="The signer's title", max_length=200, required=False)
     send_by_email = forms.BooleanField(
         label="Email them now", required=False, help_text="Leave this off to read each PDF before it goes out."
     )
 
+    insists_on = ("signer_name",)
+
     def prepare(self) -> None:
         item = current_round(self.record)
+        self.fields["signer_name"].initial = self.user and self.user.get_full_name()
         field: Any = self.fields["operators"]
         field.initial = [operator for operator in item.operators if operator.pk not in item.governing(operator.kind)]
         field.label_from_instance = lambda operator: f"{operator.name} ({operator.kind.upper()})"
@@ -94,6 +118,12 @@ class CommissioningForm(ActionForm):
     resolution_khz = forms.FloatField(
         label="The trace's resolution bandwidth (kHz)", required=False, min_value=0.001, max_value=100_000
     )
+    built_latitude = CoordinateField(parse_latitude, required=False)
+    built_longitude = CoordinateField(parse_longitude, required=False)
+    built_height_agl_m = forms.FloatField(required=False, min_value=0.5, max_value=1000)
+    built_azimuth_deg = forms.FloatField(required=False, min_value=0, max_value=360)
+    built_downtilt_deg = forms.FloatField(required=False, min_value=-90, max_value=90)
+    built_eirp_dbm_per_24mhz = forms.FloatField(required=False, min_value=-60, max_value=70)
     fixed = forms.BooleanField(label="The service is fixed, not mobile or aeronautical", required=False)
     digital = forms.BooleanField(label="The service is digital", required=False)
     subscription = forms.BooleanField(label="The service is by subscription, not a broadcast", required=False)
@@ -102,3 +132,9 @@ class CommissioningForm(ActionForm):
         field: Any = self.fields["antenna"]
         field.queryset = self.record.antennas.all()
         self.fields["measured_on"].initial = self.record.today()
+        designs = {each.name: designed_values(self.record, each) for each in field.queryset}
+        for name, label in AS_BUILT.items():
+            values = {antenna: design[name] for antenna, design in designs.items() if design[name] is not None}
+            listed = "; ".join(f"{value:.9g} for antenna {antenna}" for antenna, value in values.items())
+            self.fields[f"built_{name}"].label = f"{label}, as built"
+            self.fields[f"built_{name}"].help_text = format_html("Designed: {}.", listed) if listed else ""

@@ -48,3 +48,20 @@ class TerrainDownloadForm(ActionForm):
         help_text="20 km is enough for height above average terrain and for most coverage. Ruling out line of sight "
         "into other areas takes 100 km or more.",
     )
+
+
+class SeaForm(ActionForm):
+    south = forms.FloatField(label="South edge (°)", min_value=-90, max_value=90)
+    north = forms.FloatField(label="North edge (°)", min_value=-90, max_value=90)
+    west = forms.FloatField(label="West edge (°)", min_value=-180, max_value=180, help_text="West is negative.")
+    east = forms.FloatField(label="East edge (°)", min_value=-180, max_value=180)
+    level_m = forms.FloatField(
+        label="Water level (m)", required=False, min_value=-100, max_value=2000, help_text="For a lake. Empty: the sea."
+    )
+    source = forms.CharField(label="How you know", max_length=200, help_text="Such as the NOAA chart that you checked.")
+
+    def prepare(self) -> None:
+        latitude, longitude = self.record.latitude, self.record.longitude
+        edges = {"south": latitude - 0.2, "north": latitude + 0.2, "west": longitude - 0.25, "east": longitude + 0.25}
+        for name, edge in edges.items():
+            self.fields[name].initial = round(edge, 2)

@@ -3,7 +3,22 @@ from django.db import models
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Evidence
 from mvdds_ops.rules import emissions
+from stations.models.places import between
 from stations.models.sites import Site
+
+# What is measured of an antenna as it was built, with its label. Each is a field `built_NAME`.
+AS_BUILT = {
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "height_agl_m": "Height above ground (m)",
+    "azimuth_deg": "Azimuth (°)",
+    "downtilt_deg": "Downtilt (°)",
+    "eirp_dbm_per_24mhz": "EIRP (dBm per 24 MHz)",
+}
+
+
+def _built(name: str, low: float, high: float) -> models.FloatField:
+    return models.FloatField(f"{AS_BUILT[name]}, as built", null=True, blank=True, validators=between(low, high))
 
 
 class Commissioning(Evidence):
@@ -33,6 +48,14 @@ class Commissioning(Evidence):
     digital = models.BooleanField()
     subscription = models.BooleanField()
     verdict = models.CharField(max_length=10, choices=Verdict)
+    built_latitude = _built("latitude", -90, 90)
+    built_longitude = _built("longitude", -180, 180)
+    built_height_agl_m = _built("height_agl_m", 0.5, 1000)
+    built_azimuth_deg = _built("azimuth_deg", 0, 360)
+    built_downtilt_deg = _built("downtilt_deg", -90, 90)
+    built_eirp_dbm_per_24mhz = _built("eirp_dbm_per_24mhz", -60, 70)
+    designed = models.JSONField("the design when this was recorded", default=dict, blank=True)
+    as_built_complete = models.BooleanField("has every as-built value", default=False)
 
     class Meta:
         verbose_name = "commissioning record"
@@ -40,6 +63,10 @@ class Commissioning(Evidence):
 
     def __str__(self) -> str:
         return f"Commissioning of antenna {self.antenna} on {self.measured_on}"
+
+    @property
+    def as_built(self) -> dict[str, float]:
+        return {name: value for name in AS_BUILT if (value := getattr(self, f"built_{name}")) is not None}
 
     @property
     def frequency_error_percent(self) -> float:

@@ -1,6 +1,6 @@
 """Signed consents that let a site exceed a limit."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -16,7 +16,40 @@ from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 
 
-class Consent(Record):
+class Retained(Record):
+    """§101.129(b) says to retain an agreement. One entered in error can go or move until a step has rested on it.
+
+    `BINDS` names the fields that say whose agreement it is, and for what.
+    """
+
+    BINDS: ClassVar[tuple[str, ...]]
+
+    class Meta:
+        abstract = True
+
+    def steps(self) -> models.QuerySet[SiteEvent]:
+        """Of the sites that it holds for."""
+        raise NotImplementedError
+
+    def _refuse_if_relied_on(self, *, moves: bool) -> None:
+        stored = type(self)._base_manager.filter(pk=self.pk).first()
+        if stored is None or (moves and all(getattr(stored, name) == getattr(self, name) for name in self.BINDS)):
+            return
+        if stored.steps().filter(study__created_at__gte=stored.history.earliest().history_date).exists():
+            advice = "Record another for the other site or party." if moves else "Correct it instead."
+            raise Refused(f"The site has taken a step since this was recorded, so it must be retained. {advice}")
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk:
+            self._refuse_if_relied_on(moves=True)
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self._refuse_if_relied_on(moves=False)
+        return super().delete(*args, **kwargs)
+
+
+class Consent(Retained):
     """Each kind has a `site`, a `signed_on` date and the signed `document`."""
 
     licensee_path = "site__license__licensee"
@@ -28,18 +61,15 @@ class Consent(Record):
         if self.site_id and self.signed_on and self.signed_on > self.site.today():
             raise ValidationError({"signed_on": "This date is in the future. Record it once it has been signed."})
 
-    def delete(self: Any, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        """§101.129(b) says to retain an agreement. One entered in error can go until a step has rested on it."""
-        steps = SiteEvent.objects.filter(site__in=[self.site_id, self.site.original.pk])
-        if steps.filter(study__created_at__gte=self.history.earliest().history_date).exists():
-            raise Refused(
-                "The site has taken a step since this was recorded, so it must be retained. Correct it instead."
-            )
-        return super().delete(*args, **kwargs)
+    def steps(self: Any) -> models.QuerySet[SiteEvent]:
+        original = self.site.original.pk
+        return SiteEvent.objects.filter(models.Q(site=original) | models.Q(site__revision_of=original))
 
 
 class Waiver(Consent):
     """A DBS customer's written agreement to one site's signal, up to a stated level (§101.1440(a))."""
+
+    BINDS = ("site_id", "receiver_id")
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="waivers")
     receiver = models.ForeignKey(DbsReceiver, verbose_name="dish", on_delete=models.PROTECT, related_name="waivers")
@@ -51,6 +81,8 @@ class Waiver(Consent):
         help_text="The EPFD that the signed letter states. The waiver does not hold above it.",
     )
     document = DocumentField("signed letter")
+    dish_latitude = models.FloatField("dish's latitude when recorded", null=True, editable=False)
+    dish_longitude = models.FloatField("dish's longitude when recorded", null=True, editable=False)
 
     class Meta:
         verbose_name = "customer waiver"
@@ -59,9 +91,18 @@ class Waiver(Consent):
     def __str__(self) -> str:
         return f"Waiver by {self.customer_name}"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """One customer signed it, so it does not follow the dish's record to another house."""
+        if not Waiver.objects.filter(pk=self.pk, receiver=self.receiver_id).exists():
+            places = DbsReceiver.objects.values_list("latitude", "longitude")
+            self.dish_latitude, self.dish_longitude = places.get(pk=self.receiver_id)
+        super().save(*args, **kwargs)
+
 
 class SpacingAgreement(Consent):
     """An NGSO operator's agreement to one site closer than 10 km to its receivers (§101.129(b))."""
+
+    BINDS = ("site_id", "operator_id")
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="spacing_agreements")
     operator = models.ForeignKey(
@@ -87,6 +128,8 @@ class SpacingAgreement(Consent):
 
 class IncumbentAgreement(Consent):
     """A public-safety licensee's agreement to a lower ratio at one receiver than the default of §101.105(c)(2)."""
+
+    BINDS = ("site_id", "incumbent_id")
 
     site = models.ForeignKey(Site, on_delete=models.CASCADE, related_name="incumbent_agreements")
     incumbent = models.ForeignKey(Incumbent, verbose_name="link", on_delete=models.PROTECT, related_name="agreements")

@@ -4,12 +4,15 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from mvdds_ops.core.documents import DocumentField
-from mvdds_ops.core.models.base import Record, Row
+from mvdds_ops.core.models.base import Row
+from stations.models.consents import Retained
+from stations.models.events import SiteEvent
 from stations.models.sites import Site
 
 
-class CoordinationAgreement(Record):
+class CoordinationAgreement(Retained):
     licensee_path = "license__licensee"
+    BINDS = ("license_id",)
 
     license = models.ForeignKey("licenses.License", on_delete=models.PROTECT, related_name="coordination_agreements")
     counterparty = models.CharField(
@@ -36,6 +39,9 @@ class CoordinationAgreement(Record):
 
     def __str__(self) -> str:
         return f"Coordination agreement with {self.counterparty}"
+
+    def steps(self) -> models.QuerySet[SiteEvent]:
+        return SiteEvent.objects.filter(site__license=self.license_id, status=Site.Status.OPERATING)
 
     def clean(self) -> None:
         if self.license_id and self.signed_on and self.signed_on > self.license.today():

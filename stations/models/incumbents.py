@@ -1,11 +1,15 @@
 """Point-to-point stations that were licensed in the band before MVDDS (§101.1409)."""
 
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.core.tables.coordinates import check_point
 from mvdds_ops.errors import InputError
+from mvdds_ops.rules.dates import add_years
 from stations.models.places import Place, PlaceQuerySet, between
 from stations.models.surveys import is_in_the_future
 
@@ -34,6 +38,10 @@ class Incumbent(Record, Place):
     transmitter_latitude = _optional("transmitter latitude", -90, 90, "Shows which way the receiving antenna points.")
     transmitter_longitude = _optional("transmitter longitude", -180, 180)
     transmitter_eirp_dbm = _optional("transmitter EIRP (dBm)", -30, 100)
+    diversity_height_agl_m = _optional(
+        "diversity antenna's height (m)", 0, 1000, "If the receiver has a second antenna."
+    )
+    diversity_gain_dbi = _optional("diversity antenna's gain (dBi)", 0, 80)
 
     objects = PlaceQuerySet.as_manager()
 
@@ -80,6 +88,15 @@ class IncumbentList(Record):
 
     def __str__(self) -> str:
         return f"{self.source}, as of {self.listed_on}"
+
+    @property
+    def good_through(self) -> date:
+        """Our assumption: links are modified and reassigned, so the list is checked again each year."""
+        return add_years(self.listed_on, 1)
+
+    @property
+    def is_current(self) -> bool:
+        return timezone.localdate() <= self.good_through
 
     def clean(self) -> None:
         if self.listed_on and is_in_the_future(self.listed_on):

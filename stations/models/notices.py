@@ -14,7 +14,7 @@ class Notice(Evidence):
     """
 
     licensee_path = "site__license__licensee"
-    document_permissions = {"document": "stations.view_dbsreceiver"}
+    document_permissions = dict.fromkeys(["document", "dish_list"], "stations.view_dbsreceiver")
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="notices")
     operator = models.ForeignKey(Operator, models.PROTECT, related_name="notices")
@@ -22,6 +22,8 @@ class Notice(Evidence):
     study = models.ForeignKey("stations.Study", models.PROTECT, null=True, blank=True, related_name="+")
     design_sha256 = models.CharField("fingerprint of the design", max_length=64)
     document = DocumentField()
+    dish_list = DocumentField("full list of the operator's dishes", blank=True)
+    signer = models.CharField("signed by", max_length=410, blank=True)
 
     class Meta:
         ordering = ["-pk"]

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 
 from mvdds_ops.core.models.base import Record
 
@@ -51,3 +52,33 @@ class Operator(Record):
                 raise ValidationError(
                     {"kind": "It has receivers or notices in its present service. Add a new operator."}
                 )
+
+
+class OperatorList(Record):
+    """A person's word that every operator who must be notified is on record. The operators cannot show that."""
+
+    licensee_path = None
+
+    source = models.CharField("checked against", max_length=200, help_text="Such as the FCC's list of space stations.")
+    confirmed_on = models.DateField("confirmed", default=timezone.localdate, editable=False)
+    operator_ids = models.JSONField("the active operators then", default=list, editable=False)
+
+    class Meta:
+        verbose_name = "complete list of operators"
+        verbose_name_plural = "complete lists of operators"
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Operators confirmed on {self.confirmed_on}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self.pk:
+            self.operator_ids = list(Operator.objects.filter(active=True).values_list("pk", flat=True))
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        active = set(Operator.objects.filter(active=True).values_list("kind", flat=True))
+        if missing := [kind.upper() for kind in Service.values if kind not in active]:
+            raise ValidationError(
+                f"No active {' or '.join(missing)} operator is on record, so the list is not complete."
+            )

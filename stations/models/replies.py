@@ -18,6 +18,11 @@ class Reply(Record):
         ACCEPTED = "accepted", "Accepted"
         REJECTED = "rejected", "Rejected"
 
+    class Resolution(models.TextChoices):
+        WITHDRAWN = "withdrawn", "The operator withdrew it"
+        SITE_CHANGED = "site_changed", "The site was changed to meet it"
+        DISPUTED = "disputed", "Still disputed"
+
     licensee_path = "delivery__site__license__licensee"
 
     delivery = models.ForeignKey(Delivery, models.PROTECT, related_name="%(class)s_set", editable=False)
@@ -33,6 +38,7 @@ class Reply(Record):
     outcome = models.TextField(blank=True, editable=False)
     answered_on = models.DateField("objection answered", null=True, editable=False)
     answer = models.TextField("how the objection was taken into account", blank=True, editable=False)
+    resolution = models.CharField("what became of it", max_length=20, choices=Resolution, blank=True, editable=False)
     answer_document = DocumentField("answer or agreement", blank=True, editable=False)
 
     class Meta:
@@ -44,6 +50,11 @@ class Reply(Record):
     @property
     def objection_open(self) -> bool:
         return self.position == self.Position.OBJECTS and self.state == self.State.ACCEPTED and not self.answered_on
+
+    @property
+    def is_disputed(self) -> bool:
+        """An answer that says nothing of the outcome leaves the objection disputed."""
+        return self.answered_on is not None and self.resolution in ("", self.Resolution.DISPUTED)
 
 
 class DbsReply(Reply):

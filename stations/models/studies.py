@@ -49,6 +49,11 @@ class Study(Evidence):
     def checks(self) -> dict[str, dict[str, Any]]:
         return self.result["checks"]
 
+    @property
+    def rests_on(self) -> list[dict[str, Any]]:
+        """The favorable facts without which its checks would not pass."""
+        return self.result.get("rests_on", [])
+
     def result_for(self, user: Any) -> dict[str, Any]:
         """With the NGSO receivers and their distances put back, for those who may see them (§25.139(a))."""
         if not self.ngso_result or not (user is None or user.has_perm(self.document_permissions["ngso_result"])):
@@ -75,6 +80,7 @@ class LatestStudy(Row):
     site = models.OneToOneField(Site, primary_key=True, on_delete=models.CASCADE, related_name="latest")
     study = models.OneToOneField(Study, on_delete=models.CASCADE, related_name="+")
     stale = models.BooleanField(default=False)
+    has_claims = models.BooleanField(default=False)
     checked_at = models.DateTimeField(null=True, db_index=True)
 
     class Meta:

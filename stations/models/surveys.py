@@ -42,6 +42,10 @@ class Survey(Record):
     receiver_count = models.PositiveIntegerField("receivers listed", default=0, editable=False)
     file_name = models.CharField(max_length=255, blank=True, editable=False)
     file_sha256 = models.CharField("SHA-256 of the file", max_length=64, blank=True, editable=False, db_index=True)
+    # Some of the rows' positions, as pairs of little-endian doubles. A receiver belongs only to its first list.
+    row_sample = models.BinaryField(default=b"", editable=False)
+    rows_elsewhere = models.BooleanField("no row is in the area", default=False, editable=False)
+    area_confirmation = models.TextField("why the area is right all the same", blank=True, editable=False)
     created_at = models.DateTimeField("uploaded", default=timezone.now, editable=False)
 
     class Meta:
@@ -53,6 +57,11 @@ class Survey(Record):
         return f"{'Dish survey' if self.kind == Service.DBS else 'NGSO list'} of {self.surveyed_on}" + (
             " (removed)" if self.removed else ""
         )
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """It looks like another place's list, and so vouches for no area."""
+        return self.rows_elsewhere and not self.area_confirmation
 
     def clean(self) -> None:
         if not self.kind:

@@ -7,14 +7,15 @@ from typing import Any
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules import notices
+from mvdds_ops.rules.emissions import studied_bandwidth_mhz
 from stations.models.operators import Operator
 from stations.models.sites import Antenna, Site
-from stations.pdfs.notice_parts import add_patterns, add_survey, degrees_minutes_seconds
+from stations.pdfs.notice_parts import add_dish_list, add_patterns, add_survey, degrees_minutes_seconds
 from stations.queries.gates import Gates
 from stations.queries.notice_items import DBS_RULE, NGSO_RULE, notice_haat
 
 
-def notice_pdf(gates: Gates, operator: Operator) -> bytes:
+def notice_pdf(gates: Gates, operator: Operator, signer: str = "") -> bytes:
     site, dbs = gates.site, operator.kind == "dbs"
     license, licensee = site.license, site.license.licensee
     changed = gates.round.owner_id != site.original.pk
@@ -40,6 +41,13 @@ def notice_pdf(gates: Gates, operator: Operator) -> bytes:
     )
     antennas = list(Antenna.objects.filter(site=site))
     (_dbs_items if dbs else _ngso_items)(pdf, gates, antennas, operator)
+    if signer:
+        pdf.heading("Signature")
+        pdf.facts([("For", licensee.name), ("Signed", f"/s/ {signer}"), ("Date", gates.today)])
+    else:
+        pdf.signature(f"For {licensee.name}:")
+    if dbs and gates.study:
+        add_dish_list(pdf, gates.study, operator)
     return pdf.render()
 
 
@@ -142,8 +150,9 @@ def _ngso_items(pdf: Pdf, gates: Gates, antennas: list[Antenna], operator: Opera
         pdf,
         antennas,
         lambda antenna: (
-            f"{antenna.emission_designator}; {antenna.occupied_bandwidth_mhz:g} MHz occupied, between "
-            f"{site.lowest_frequency_mhz:,g} and {site.highest_frequency_mhz:,g} MHz"
+            f"{antenna.emission_designator}; "
+            f"{studied_bandwidth_mhz(antenna.occupied_bandwidth_mhz, antenna.emission_designator):g} MHz occupied, "
+            f"between {site.lowest_frequency_mhz:,g} and {site.highest_frequency_mhz:,g} MHz"
             + (f"; {antenna.get_polarization_display().lower()} polarization" if antenna.polarization else "")
         ),
     )

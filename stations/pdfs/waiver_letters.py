@@ -10,7 +10,7 @@ from mvdds_ops.errors import Refused
 from stations.models.sites import Site
 from stations.queries.blockers import refuse_if_any
 from stations.queries.gates import Gates
-from stations.queries.studies import over_limit
+from stations.queries.studies import levels_to_waive, over_limit
 
 MAX_LETTERS = 1000
 
@@ -38,8 +38,9 @@ def waiver_letters(site: Site, *, user: Any = None, receiver: int | None = None)
     title = "Agreement to a signal level above the FCC's limit"
     pdf = Pdf(title, footer=f"{name} · {license.call_sign} · Study {gates.study.pk}", author=licensee.name)
     pdf.story.clear()
+    levels = levels_to_waive(gates.study, [dish.index for dish in dishes])
     for number, dish in enumerate(dishes):
-        level = agreed_level(dish.epfd_dbw_m2_4khz)
+        level = agreed_level(levels[number])
         if number:
             pdf.page_break()
         pdf.heading(title)

@@ -19,7 +19,7 @@ from stations.engine.inputs import SiteSpec
 from stations.engine.scene import Scene
 from stations.models.coverage import Coverage, SubscriberLink
 from stations.models.sites import Site
-from stations.queries.specs import site_spec
+from stations.queries.specs import certified_spec, site_spec
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
 if TYPE_CHECKING:
@@ -66,10 +66,12 @@ def compute_coverage(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> C
 
     budget, place = link_budget(site.license_id), (spec.latitude, spec.longitude)
     digest = _digest(spec, budget)
-    scene = Scene(spec, terrain)
+    scene = Scene(certified_spec(site, spec), terrain)
+    # For service the lower ground is the cautious one.
+    ground_m = min(reading.station.ground_m for reading in scene.readings)
     range_m = float(budget.range_m(max(antenna.eirp_dbm_per_24mhz for antenna in spec.antennas)))
     near = scene.terrain.within(Box.around(*place, range_m)) if scene.terrain else None
-    found = coverage_map(near, *place, scene.station.ground_m, [Beam.of(each) for each in spec.antennas], budget)
+    found = coverage_map(near, *place, ground_m, [Beam.of(each) for each in spec.antennas], budget)
     people = people_around(*place, range_m)
     area: Any = None if found.shape.is_empty else GEOSGeometry(memoryview(found.shape.wkb), NAD83)
     return Coverage(

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from mvdds_ops.rules.modification import AntennaDesign, StationDesign
+from stations.engine.elevations import disagree
 from stations.models.events import SiteEvent
 from stations.models.sites import Antenna, Site
+from stations.queries.specs import certified_spec, site_spec
 from stations.queries.terrain import terrain_around
 
 STEP_DEG = 0.05
@@ -30,10 +32,13 @@ def _beamwidths_deg(antenna: Antenna) -> tuple[float | None, float | None]:
 
 
 def _ground_m(site: Site) -> float | None:
-    if site.ground_elevation_m is None and (terrain := terrain_around(site.latitude, site.longitude, 1000)):
-        ground_m = float(terrain.elevations_m(site.latitude, site.longitude))
-        return None if np.isnan(ground_m) else ground_m
-    return site.ground_elevation_m
+    """The terrain's, where the site has no figure or one that the terrain contradicts and no surveyor backs."""
+    given_m, terrain = site.ground_elevation_m, terrain_around(site.latitude, site.longitude, 1000)
+    mapped_m = float(terrain.elevations_m(site.latitude, site.longitude)) if terrain else np.nan
+    if given_m is None:
+        return None if np.isnan(mapped_m) else mapped_m
+    doubted = disagree(given_m, mapped_m) and not certified_spec(site, site_spec(site)).elevation_certificate
+    return mapped_m if doubted else given_m
 
 
 def design_of(site: Site) -> StationDesign:

@@ -23,6 +23,8 @@ class Extra:
     coverage: Any = None
     facts: Sequence[tuple[str, str]] = ()
     store: Callable[[Study], Any] | None = None
+    relies_on: Sequence[Any] = ()
+    earlier_records: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from stations.queries.clocks import governing_rounds
 from stations.queries.commissioning import failed_commissionings, is_analog
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES, Thread, replies_for, threads_of
 from stations.queries.neighbors import unmet_coordination
+from stations.queries.operators import operators_confirmed
 from stations.queries.revisions import BEFORE_OPERATION, current_assessment
 from stations.queries.studies import current_study, what_changed
 from stations.queries.surveys import Lists, surveys_near
@@ -35,6 +36,7 @@ DUTIES = {
     "survey": "A check that an old dish survey is still complete",
     "incumbents": "A search of the FCC's records for public-safety links",
 }
+OBJECTION_RULES = {"dbs": "§101.1440(d)(3)", "ngso": "§101.103(f)(2)"}
 MET = ("pass", "attention")
 
 
@@ -78,6 +80,31 @@ class Gates:
         """The operators that get no notice only because they are marked inactive."""
         notified = [thread.operator.pk for threads in self.threads.values() for thread in threads]
         return list(Operator.objects.filter(active=False).exclude(pk__in=notified))
+
+    def cautions(self) -> list[Blocker]:
+        """What does not block going on the air, and what whoever takes that step must know."""
+        found = [
+            Blocker(
+                f"The objection from {reply.delivery.recipient} is still disputed.",
+                OBJECTION_RULES[kind],
+                reply.get_absolute_url(),
+                "Open it",
+            )
+            for kind in NOTICE_RULES
+            for reply in replies_for(self.site, kind)
+            if reply.is_disputed
+        ]
+        if not operators_confirmed():
+            text = "Nobody has confirmed that every DBS and NGSO operator is on record, so one may not have been told."
+            found.append(Blocker(text, NOTICE_RULES["dbs"], reverse("admin:operator_setup"), "Confirm the list"))
+        return found
+
+    @property
+    def vouched_for(self) -> str:
+        """For the note of a step that puts the site on the air."""
+        facts = self.study.rests_on if self.study else []
+        listed = " ".join(f"{fact['text']}{' (a claim)' * fact['claim']}." for fact in facts)
+        return listed and f"Vouched for by whoever took this step: {listed}"
 
     def has_ngso_list(self, thread: Thread, since: date, through: date = date.max) -> bool:
         """Whether the operator's receivers in the whole spacing ring were reported between these days."""
@@ -204,7 +231,7 @@ class Gates:
                 yield Blocker(text, rule, action_url(thread.delivery, "record-reply"), "Record a reply")
 
     def open_replies(self, kind: str) -> Iterator[Blocker]:
-        rule = "§101.1440(d)(3)" if kind == "dbs" else "§101.103(f)(2)"
+        rule = OBJECTION_RULES[kind]
         for reply in replies_for(self.site, kind):
             name, url = reply.delivery.recipient, reply.get_absolute_url()
             settled_on = reply.answered_on or reply.decided_on

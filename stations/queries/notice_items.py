@@ -59,6 +59,8 @@ def missing_items(gates: Gates, kind: str) -> list[Blocker]:
         missing += gates.study_faults
         if gates.study and not gates.study_faults and gates.checks("epfd", "survey", statuses=("incomplete",)):
             text = "survey results, and the study finds that its lists of receivers do not cover the area"
+            if not gates.checks("survey") and gates.study.result["receiver_counts"]["total"]:
+                text = "a determination of compliance, and the study cannot decide the EPFD at every dish"
             lacks(text, "vi", gates.study.get_absolute_url(), "Open the study")
         return missing
     if notice_haat(gates) is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from stations.engine import prediction
 from stations.models.sites import Site
-from stations.queries.specs import site_spec
+from stations.queries.specs import certified_spec, site_spec
 from stations.queries.study_inputs import orders_for
 from stations.queries.terrain import terrain_around
 
@@ -19,7 +19,7 @@ def predict_epfd(
 ) -> prediction.Prediction:
     """For the design as it is stored now, on the stored terrain and under the FCC orders in force."""
     return prediction.predict_epfd(
-        site_spec(site),
+        certified_spec(site, site_spec(site)),
         latitude,
         longitude,
         terrain=terrain_around(site.latitude, site.longitude),

@@ -1,10 +1,21 @@
 """A stored site in the form that the calculations take."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio import transmit
+from mvdds_ops.rules.emissions import studied_bandwidth_mhz
+from mvdds_ops.rules.modification import is_one_place
 from stations.engine.inputs import Assumptions, SiteSpec
+from stations.models.papers import Paper
 from stations.models.places import satellites_of
-from stations.models.sites import Antenna, Site
+from stations.models.sites import LIVE, Antenna, Site
+from stations.queries.papers import papers_in_force
+
+# More than 5″ in any direction.
+TOWER_M = 200
 
 
 def _pattern(antenna: Antenna) -> transmit.Pattern:
@@ -24,7 +35,7 @@ def _antenna(antenna: Antenna) -> transmit.Antenna:
         pattern=_pattern(antenna),
         azimuth_deg=antenna.azimuth_deg or 0,
         downtilt_deg=antenna.downtilt_deg,
-        occupied_bandwidth_mhz=antenna.occupied_bandwidth_mhz,
+        occupied_bandwidth_mhz=studied_bandwidth_mhz(antenna.occupied_bandwidth_mhz, antenna.emission_designator),
         name=antenna.name,
     )
 
@@ -52,3 +63,32 @@ def site_spec(site: Site) -> SiteSpec:
             interference_factor_db=site.interference_factor_db,
         ),
     )
+
+
+def others_on_tower(site: Site) -> list[Site]:
+    """The licensee's other sites within 5″, in any status."""
+    near = Site.objects.real().around(site.latitude, site.longitude, TOWER_M).exclude(pk=site.original.pk)
+    near = near.filter(license__licensee=site.license.licensee_id).order_by("pk")
+    return [other for other in near if is_one_place(site, other)]
+
+
+def same_tower(site: Site) -> list[Site]:
+    """The licensee's other records of this tower that would be on the air with it.
+
+    One that is less far along does not count against this site. Its own study, and so its own gate, has the sum.
+    """
+    status, on_air = site.original.status, [Site.Status.OPERATING]
+    stages = {Site.Status.OPERATING: on_air, Site.Status.SUSPENDED: [*on_air, Site.Status.SUSPENDED]}
+    counted = stages.get(Site.Status(status), [*LIVE, *([status] if status == Site.Status.PROPOSED else [])])
+    return [other for other in others_on_tower(site) if other.status in counted and other.antennas.exists()]
+
+
+def certified_spec(site: Site, spec: SiteSpec, papers: Mapping[Any, Paper] | None = None) -> SiteSpec:
+    """With all that is on record about the site's ground elevation."""
+    papers = papers_in_force(site, spec) if papers is None else papers
+    if paper := papers.get((Paper.Kind.ELEVATION, None)):
+        return replace(spec, elevation_certificate=f"the certificate of {paper.made_by}, dated {paper.signed_on}")
+    original = site.original
+    if original.ground_elevation_m not in (None, site.ground_elevation_m) and is_one_place(site, original):
+        return replace(spec, other_elevations_m=(float(original.ground_elevation_m or 0),))
+    return spec

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from django.db.models.fields.json import KeyTransform
 
-from mvdds_ops.errors import Refused
+from mvdds_ops.errors import InputError, Refused
 from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import CLOSED, Site
@@ -37,6 +38,7 @@ class OverLimit:
     epfd_dbw_m2_4khz: float
     limit_dbw_m2_4khz: float
     status: str
+    index: int = -1
 
 
 def current_study(site: Site) -> Study | None:
@@ -72,7 +74,26 @@ def changed_inputs(site_id: int, inputs: dict, *, passed: bool = False) -> list[
 
 def what_changed(study: Study) -> list[str]:
     """Empty if the study is up to date. Gates rely on this, and never on the mark that lists show."""
-    return changed_inputs(study.site_id, study.inputs, passed=study.verdict == Verdict.PASS)
+    changed = changed_inputs(study.site_id, study.inputs, passed=study.verdict == Verdict.PASS)
+    if not changed and "rests_on" not in study.result and not _still_holds(study.pk, study.sha256):
+        return ["the method, which no longer takes so much on trust"]
+    return changed
+
+
+@lru_cache(maxsize=4096)
+def _still_holds(study_id: int, sha256: str) -> bool:
+    """Whether a study that took every fact on trust would come out the same today, and rest on no claim."""
+    from stations.queries.study_inputs import Surroundings
+
+    study = Study.objects.get(pk=study_id)
+    around = Surroundings(study.site_id)
+    try:
+        now = around.study(around.extras(around.spec))
+    except InputError:
+        return False
+    statuses = {name: check["status"] for name, check in study.checks.items()}
+    same = {name: check.status for name, check in now.checks.items()} == statuses
+    return same and not any(fact["claim"] for fact in now.summary["rests_on"])
 
 
 def is_stale(study: Study) -> bool:
@@ -124,3 +145,20 @@ def over_limit(study: Study) -> list[OverLimit]:
         )
         for row in rows
     ]
+
+
+def levels_to_waive(study: Study, indices: list[int]) -> list[float]:
+    """What a waiver must cover at these dishes: the level found, or the worst that unknown ground allows."""
+    import numpy as np
+
+    from stations.engine.inputs import SiteSpec
+    from stations.engine.scene import Scene
+    from stations.engine.unknown_ground import doubts
+
+    results, rows = receiver_results(study), np.array(indices, dtype=int)
+    levels = results.epfd_dbw_m2_4khz[rows]
+    if results.ground_unknown is not None:
+        scene = Scene(SiteSpec.from_json(study.result["site"])).on_ground(study.result["ground"]["elevation_m"])
+        for doubt in doubts(scene, results.receivers.take(rows), results.ground_unknown[rows], levels):
+            levels[doubt.index] = doubt.epfd_dbw_m2_4khz
+    return levels.tolist()

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
@@ -15,6 +15,7 @@ from licenses.queries.borders import stored_borders
 from licenses.queries.orders import order_book
 from mvdds_ops.core.registry import added
 from mvdds_ops.radio.geometry import geodesic
+from stations.engine.contour import trace_contour_m
 from stations.engine.headroom import epfd_reach_m
 from stations.engine.inputs import (
     OTHER_SITES_RADIUS_M,
@@ -27,16 +28,24 @@ from stations.engine.inputs import (
 )
 from stations.engine.limits import Limits
 from stations.engine.required import REQUIRED_CHECKS
+from stations.engine.result import StudyResult
+from stations.engine.scene import Scene
+from stations.engine.transmitter_checks import narrowed_note
+from stations.models.former import FormerRecord
 from stations.models.operators import Operator, Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.sites import Antenna, Site
 from stations.models.surveys import Survey
 from stations.queries import receivers
+from stations.queries.as_built import as_built_check, built_specs, differences
 from stations.queries.clocks import NOTICE_DATES, study_dates
 from stations.queries.consents import agreements_of, waivers_of
 from stations.queries.extensions import LEAST_REACH_M, Extension, Extra
-from stations.queries.specs import site_spec
-from stations.queries.surveys import Lists
+from stations.queries.former import Failing, former_around, former_fingerprint
+from stations.queries.papers import papers_in_force
+from stations.queries.provenance import with_sources
+from stations.queries.specs import certified_spec, same_tower, site_spec
+from stations.queries.surveys import Lists, doubted_list
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
 NGSO_RADIUS_M = 50_000
@@ -70,13 +79,18 @@ class Surroundings:
         self.site = site = sites.prefetch_related("antennas__catalog_pattern").get(pk=site_id)
         self.place = site.latitude, site.longitude
         self.as_of = site.today()
-        self.spec = site_spec(site)
+        self.design = site_spec(site)
+        self.papers, self.same_tower = papers_in_force(site, self.design), same_tower(site)
+        tower = tuple(map(site_spec, self.same_tower))
+        self.spec = replace(certified_spec(site, self.design, self.papers), same_tower=tower)
+        self.as_built = differences(site)
         self.orders = orders_for(site, self.as_of)
         self.dates = study_dates(site)
         self.reach_m = max(LEAST_REACH_M, epfd_reach_m(self.spec, Limits(self.orders)))
         self.dishes = DbsReceiver.objects.around(*self.place, self.reach_m)
         spacing_m = max((1000 * order.value for order in self.orders if order.limit == "ngso_spacing"), default=0)
         self.stations = NgsoReceiver.objects.around(*self.place, max(NGSO_RADIUS_M, spacing_m))
+        self.former = former_around(*self.place, self.reach_m, FormerRecord.Kind.DBS, FormerRecord.Kind.NGSO)
         self.dbs_lists, self.ngso_lists = Lists.near(site, Service.DBS), Lists.near(site, Service.NGSO)
         self.recent_dbs_lists = self.dbs_lists.recent(self.dates.dbs.unknown or site.commenced_on or self.as_of)
         self.waivers = list(waivers_of(site).filter(signed_on__lte=self.as_of))
@@ -104,7 +118,7 @@ class Surroundings:
         license = self.site.license
         codes = license.county_codes(self.as_of)
         own = {
-            "the site's design or assumptions": self.spec.as_json(),
+            "the site's design or assumptions": self.design.as_json(),
             "the license or its area": [license.call_sign, license.licensee_id, codes, outlines_of(codes).source],
             "the FCC orders": [asdict(order) for order in self.orders],
             "the DBS dishes": receivers.fingerprint(self.dishes),
@@ -125,6 +139,10 @@ class Surroundings:
             "the licensee's other sites nearby": [json_sha256(spec.as_json()) for spec in self.other_sites],
             "the terrain": terrain_fingerprint(*self.place),
             "the border lines": self.borders.fingerprint,
+            "the other records of its tower": [json_sha256(other.as_json()) for other in self.spec.same_tower],
+            "the papers on record": sorted(f"{paper.pk} {key}" for (_, key), paper in self.papers.items()),
+            "the receivers that were changed or deleted": former_fingerprint(self.former),
+            "what was built": self.as_built,
         }
         return plain(own | {each.label: each.inputs(self.site, self.as_of) for each in added(Extension)})
 
@@ -165,24 +183,69 @@ class Surroundings:
             " is below every EPFD limit even in a dish's main beam. It takes in every NGSO receiver"
             f" within {NGSO_RADIUS_M / 1000:g} km."
         ]
-        for antenna in self.site.antennas.all():
+        for survey in filter(None, (doubted_list(self.site, service) for service in Service.values)):
+            notes.append(f"{survey} has no row in the area that it claims, so it is not taken to cover that area.")
+        for antenna, studied in zip(self.site.antennas.all(), self.spec.antennas, strict=True):
+            if studied.occupied_bandwidth_mhz < antenna.occupied_bandwidth_mhz:
+                notes.append(narrowed_note(str(antenna), antenna.emission_designator, antenna.occupied_bandwidth_mhz))
             if antenna.pattern == Antenna.Pattern.OMNI and not antenna.beamwidth_el_deg:
                 notes.append(f"{antenna} has no vertical beamwidth on record, so it is studied as isotropic.")
         return notes
 
-    def inputs(self, extras: list[Extra]) -> StudyInputs:
-        dbs, ngso = receivers.dbs_columns(self.dishes, self.waivers, self.as_of), receivers.ngso_columns(self.stations)
-        return StudyInputs(
-            site=self.spec,
-            as_of=self.as_of,
+    def inputs(self, extras: list[Extra], spec: SiteSpec | None = None) -> StudyInputs:
+        """For the design, or for another `spec` of the same site."""
+        inputs, earlier = self._without_receivers(extras, spec or self.spec), Failing()
+        former = list(self.former)
+        earlier.add(receivers.failing_dishes(inputs, [each for each in former if each.kind == "dbs"], self.waivers))
+        earlier.add(receivers.failing_stations(inputs, [each for each in former if each.kind == "ngso"]))
+        dbs = receivers.dbs_columns(self.dishes, self.waivers, self.as_of, earlier.of_kind("dbs"))
+        ngso = receivers.ngso_columns(self.stations, earlier.of_kind("ngso"))
+        return replace(
+            inputs,
             dbs=dbs if len(dbs) or self.dbs_lists.surveys else None,
             ngso=ngso if len(ngso) or self.ngso_lists.surveys else None,
+            relies_on=(*inputs.relies_on, *earlier.favorable()),
+        )
+
+    def study(self, extras: list[Extra], progress: Callable[[float, str], None] | None = None) -> StudyResult:
+        """Of the design. Where what was built differs, that is studied too, and becomes one more check."""
+        from stations.engine.study import run_study
+
+        inputs = self.inputs(extras)
+        studied = [(inputs, extras)]
+        if self.as_built:
+            specs = built_specs(self.spec, self.as_built)
+            studied += [(self.inputs(more := self.extras(spec), spec), more) for spec in specs]
+            results = [(each.site, run_study(each)) for each, _ in studied[1:]]
+            contour_m = trace_contour_m(Scene.of(inputs), Limits(self.orders))
+            check = as_built_check(self.site, self.as_built, results, contour_m)
+            inputs = replace(inputs, extra_checks=(*inputs.extra_checks, check))
+        result = run_study(inputs, progress)
+        facts = result.summary["rests_on"]
+        for _, built in results if self.as_built else ():
+            facts += [fact for fact in built.summary["rests_on"] if fact not in facts]
+        with_sources(facts, self.site, self.papers)
+        keys = [
+            key
+            for each, _ in studied
+            for listed in (each.dbs, each.ngso)
+            if listed
+            for key in listed.key[listed.key < 0]
+        ]
+        others = [pk for _, some in studied for extra in some for pk in extra.earlier_records]
+        result.summary["earlier_records"] = sorted({*(-int(key) for key in keys), *others})
+        return result
+
+    def _without_receivers(self, extras: list[Extra], spec: SiteSpec) -> StudyInputs:
+        return StudyInputs(
+            site=spec,
+            as_of=self.as_of,
             dbs_notified_on=self._operator_dates(Service.DBS, self.dates.dbs_notified_on),
             ngso_test_on=self._operator_dates(Service.NGSO, self.dates.ngso_test_on),
             ngso_agreements=frozenset(each.operator.name for each in self.agreements),
             orders=self.orders,
             terrain=self.terrain,
-            other_sites=self.other_sites,
+            other_sites=tuple(other for other in self.other_sites if other not in spec.same_tower),
             licensed_area=area_of(self.site.license, self.as_of),
             dbs_surveyed=self.dbs_lists.areas(),
             dbs_surveyed_recently=self.recent_dbs_lists.areas(),
@@ -193,4 +256,6 @@ class Surroundings:
             sources=tuple(self._sources()),
             notes=tuple(self._notes()),
             required_checks=tuple(REQUIRED_CHECKS),
+            papers=frozenset(self.papers),
+            relies_on=tuple(fact for extra in extras for fact in extra.relies_on),
         )

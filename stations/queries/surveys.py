@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.contrib.gis.geos import Polygon
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.rules.dates import add_years
@@ -16,17 +16,27 @@ from stations.models.surveys import Survey
 
 # Half a degree each way. Leaving out a survey beyond it can only make a study incomplete.
 NEARBY_DEG = 0.5
+IN_DOUBT = Q(rows_elsewhere=True, area_confirmation="")
 EVERY_OPERATOR = "All operators"
 
 
-def surveys_near(site: Site, service: str) -> list[Survey]:
-    """Those that vouch for an area near the site, newest first."""
+def _claiming_area_near(site: Site, service: str) -> QuerySet[Survey]:
     x, y = site.longitude, site.latitude
     box = Polygon.from_bbox((x - NEARBY_DEG, y - NEARBY_DEG, x + NEARBY_DEG, y + NEARBY_DEG))
     box.srid = NAD83
     # On SpatiaLite a null area meets every test, and `bboverlaps` misses an area that holds the whole box.
     rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__intersects=box), kind=service)
-    return list(rows.select_related("operator"))
+    return rows.select_related("operator").defer("row_sample")
+
+
+def surveys_near(site: Site, service: str) -> list[Survey]:
+    """Those that vouch for an area near the site, newest first."""
+    return list(_claiming_area_near(site, service).exclude(IN_DOUBT))
+
+
+def doubted_list(site: Site, service: str) -> Survey | None:
+    """The newest that claims an area near the site and has no row there."""
+    return _claiming_area_near(site, service).filter(IN_DOUBT).first()
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from typing import Any
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Integer, Latitude, Longitude, Number, Text, YesNo
-from stations.models.incumbents import Incumbent, IncumbentList
+from stations.models.incumbents import Incumbent
+from stations.queries.incumbents import complete_list
 
 COLUMNS = [
     Text("call_sign", required=True, upper=True, max_length=12, help="The incumbent's.", example="WXYZ123"),
@@ -22,12 +23,14 @@ COLUMNS = [
     Latitude("transmitter_latitude", help="Of the far end.", example="36.3102"),
     Longitude("transmitter_longitude", help="Of the far end.", example="-84.1207"),
     Number("transmitter_eirp_dbm", ambiguous=("power", "eirp"), help="Of the far end.", example="68"),
+    Number("diversity_height_agl_m", help="Of a second receiving antenna, if there is one."),
+    Number("diversity_gain_dbi", help="Of that antenna."),
 ]
 NAMES = [column.name for column in COLUMNS]
 
 
 def note_if_partial(batch: Batch) -> None:
-    if not IncumbentList.objects.exists():
+    if not complete_list():
         batch.note("Studies take the list of incumbents as partial until you record it as complete, on its page.")
 
 

@@ -10,9 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mvdds_ops.radio.geometry import geodesic
-
-# About how far a corrected geocode moves.
-NEARBY_M = 250
+from stations.models.former import NEARBY_M
 
 
 class Identity(NamedTuple):

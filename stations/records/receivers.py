@@ -12,6 +12,7 @@ from mvdds_ops.core.records.bulk import insert_columns, update_columns
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.table import Row
+from stations.actions.former import keep_former
 from stations.actions.staleness import recheck_around
 from stations.actions.surveys import record_survey
 from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
@@ -101,10 +102,14 @@ def _load(batch: Batch, model: Any, service: str) -> None:
     count = len(batch.table)
     batch.count(created=len(new), updated=len(changed), unchanged=count - len(new) - len(changed))
     survey = record_survey(batch, service, changes_receivers=bool(new or changed))
+    if changed:
+        batch.note("Where a changed receiver would have failed a site, it counts as it was until someone says why.")
     if batch.dry_run or not (new or changed):
         return
     if changed:
         pks = list(changed.values())
+        values = {pk: {name: items[index] for name, items in columns.items()} for index, pk in changed.items()}
+        keep_former(model, values, batch.user, f"Imported from {batch.file_name}")
         model.keep_first_states(pks)
         update_columns(model, {**columns, "stamp": [new_stamp()] * count}, list(changed), pks, connection)
         model.keep_changes(pks, batch.user, f"Imported from {batch.file_name}")

@@ -1,6 +1,7 @@
 from datetime import date
 
 import factory
+from django.utils import timezone
 from factory.django import DjangoModelFactory
 
 from mvdds_ops.core.documents import new_file
@@ -41,4 +42,4 @@ class IncumbentFactory(DjangoModelFactory):
 
 
 def vouch_for_incumbents():
-    return IncumbentList.objects.create(source="l_micro.zip", listed_on=date(2020, 1, 5))
+    return IncumbentList.objects.create(source="l_micro.zip", listed_on=timezone.localdate())

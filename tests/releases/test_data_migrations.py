@@ -8,7 +8,7 @@ from django.apps import apps
 from django.db import connection
 from django.db.migrations import RunPython
 
-from stations.models.consents import SpacingAgreement
+from stations.models.consents import SpacingAgreement, Waiver
 from tests.factories import stations as make
 
 pytestmark = pytest.mark.django_db
@@ -25,3 +25,20 @@ def test_an_upgrade_ties_an_older_spacing_agreement_to_where_its_site_stands():
     SpacingAgreement.objects.update(latitude=0, longitude=0)
     carry_forward("0003_agreements")
     assert SpacingAgreement.objects.values_list("latitude", "longitude").get() == (35.96, -83.92)
+
+
+def test_an_upgrade_ties_a_waiver_to_the_house_that_signed_it():
+    dish = make.WaiverFactory().receiver
+    dish.latitude = 35.955
+    dish.save()
+    Waiver.objects.update(dish_latitude=None, dish_longitude=None)
+    carry_forward("0007_check_older_facts")
+    assert Waiver.objects.values_list("dish_latitude", "dish_longitude").get() == (35.92, -83.95)
+
+
+@pytest.mark.parametrize(("latitude", "in_doubt"), [(36.4, False), (36.5, True)])
+def test_an_upgrade_doubts_a_survey_with_no_row_in_its_area(latitude, in_doubt):
+    survey = make.SurveyFactory(receiver_count=1)
+    make.DbsReceiverFactory(survey=survey, latitude=latitude)
+    carry_forward("0007_check_older_facts")
+    assert survey.lock().is_in_doubt is in_doubt

@@ -96,11 +96,11 @@ def test_a_list_is_no_pass_until_it_is_recorded_as_complete(complete_list, links
     assert add in admin_client.get("/admin/stations/incumbent/").text
     assert "in the future" in admin_client.post(add, {"source": "l_micro.zip", "listed_on": "2200-01-01"}).text
     assert not is_stale(study)
-    admin_client.post(add, {"source": "l_micro.zip", "listed_on": "2024-01-07"})
-    assert "l_micro.zip, as of 2024-01-07" in admin_client.get("/admin/stations/incumbent/").text
+    admin_client.post(add, {"source": "l_micro.zip", "listed_on": (today := site.today())})
+    assert f"l_micro.zip, as of {today}" in admin_client.get("/admin/stations/incumbent/").text
     assert what_changed(study) == ["the point-to-point incumbents"]
     found = study_site(site).checks["incumbents"]
-    assert (found["status"], "complete on 2024-01-07" in found["summary"]) == ("pass", True)
+    assert (found["status"], f"complete on {today}" in found["summary"]) == ("pass", True)
 
 
 def test_a_new_incumbent_outdates_the_study_and_fails_it_even_on_a_partial_list(complete_list):

@@ -153,6 +153,7 @@ def write_routes():
 
 def list_routes():
     yield from ("/admin/", "/admin/search/?q=a", "/api/v1/", "/api/v1/deadlines/", "/api/v1/alerts/")
+    yield from ("/api/v1/audit/", "/api/v1/audit/pdf/")
     for model, model_admin in admin.site._registry.items():
         opts = model._meta
         yield from (f"/admin/{opts.app_label}/{opts.model_name}/{tail}" for tail in ("", "add/"))

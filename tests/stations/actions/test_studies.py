@@ -10,7 +10,7 @@ from licenses.actions.area import set_counties
 from licenses.queries.partition_parts import Division
 from mvdds_ops.core.background.jobs import run_job
 from mvdds_ops.errors import Refused
-from stations.actions.history import import_history
+from stations.actions.history import import_history, record_history
 from stations.actions.partition import count_sites, move_sites
 from stations.actions.studies import queue_study, study_site
 from stations.models.patterns import AntennaPattern
@@ -94,7 +94,8 @@ def test_a_dish_over_the_limit_fails_the_site_and_sets_the_highest_power(site):
 
 @pytest.mark.parametrize(("agreed", "verdict"), [(-157.9, "pass"), (-158.1, "fail")])
 def test_a_waiver_holds_only_up_to_its_level(site, agreed, verdict):
-    make.WaiverFactory(site=site, receiver=make.DbsReceiverFactory(**NEAR), agreed_epfd_dbw_m2_4khz=agreed)
+    dish = make.DbsReceiverFactory(**NEAR, ground_elevation_m=270)
+    make.WaiverFactory(site=site, receiver=dish, agreed_epfd_dbw_m2_4khz=agreed)
     assert study_site(site).verdict == verdict
 
 
@@ -211,7 +212,8 @@ def test_any_change_to_an_input_makes_the_study_stale_and_is_named(site, name, c
 def test_a_first_notice_outdates_a_failing_study_but_not_one_that_passed_counting_every_receiver(site, dish, changed):
     make.DbsReceiverFactory(**dish, operator=make.DbsOperatorFactory())
     study = study_site(site)
-    import_history(site, dbs_notified_on=date(2024, 3, 1), ngso_notified_on=site.today())
+    dates = {"dbs_notified_on": date(2024, 3, 1), "ngso_notified_on": site.today()}
+    record_history(site, reason="Sent by the last owner", document=make.new_file("receipt.pdf", b"signed"), **dates)
     assert what_changed(study) == changed
     assert standings([Site.objects.get()])[site.pk].stale is bool(changed)
 
@@ -284,7 +286,7 @@ def test_what_is_not_an_input_leaves_the_study_current(site):
     study = study_site(site)
     _save(site, notes="Ask for the key", planned_start_on=date(2030, 1, 1))
     make.DbsReceiverFactory(latitude=45, longitude=-110)
-    make.SiteFactory(license=site.license)
+    make.SiteFactory(license=site.license, latitude=35.97)
     assert (what_changed(study), standings([site])[site.pk].stale) == ([], False)
 
 

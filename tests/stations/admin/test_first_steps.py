@@ -120,7 +120,9 @@ def test_from_an_empty_installation_to_the_air_and_a_modification(page, axe_find
         me.fill(name=name)
         me.press("Save")
         page.goto(site.get_absolute_url())
-    me.press("Issue notices", "Issue notices")
+    me.press("Issue notices")
+    me.fill(signer_name="Jo Example")
+    me.press("Issue notices")
     for _ in range(2):
         me.press("Send it", "Record a delivery")
         me.fill(method="courier", received_on=NOTICE_DAY, reference="1Z 999")

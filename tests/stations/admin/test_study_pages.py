@@ -22,6 +22,7 @@ from stations.queries.studies import current_study
 from tests.factories import stations as make
 from tests.factories.ground import store_ground
 from tests.factories.licenses import LicenseFactory
+from tests.factories.trust import NEAR
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
 
@@ -34,7 +35,7 @@ def site():
     site = make.SiteFactory()
     make.survey_around(site)
     make.DbsReceiverFactory(identifier="FAR", address="40 Oak Lane")
-    make.DbsReceiverFactory(identifier="NEAR", address="<i>12 Elm Street", latitude=35.955, longitude=-83.92)
+    make.DbsReceiverFactory(identifier="NEAR", address="<i>12 Elm Street", **NEAR)
     return site
 
 

@@ -80,7 +80,10 @@ def test_an_fcc_order_moves_the_gate_the_calendar_and_the_complaint_year(walk, g
     go_to(date(2026, 7, 1))
     commence_operation(walk.site)
     assert complaint_years([walk.site])[walk.site.pk][0].last_day == date(2029, 1, 1)
-    assert site_deadlines(walk.site, date(2028, 12, 1)) == [("complaint_window_closes", date(2029, 1, 1), False)]
+    assert site_deadlines(walk.site, date(2028, 12, 1)) == [
+        ("commissioning_due", date(2026, 7, 31), True),
+        ("complaint_window_closes", date(2029, 1, 1), False),
+    ]
 
 
 def test_an_operator_added_later_has_its_own_90_days(walk, go_to):

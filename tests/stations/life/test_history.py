@@ -127,7 +127,7 @@ def test_the_calendar_and_a_sites_own_page_agree_on_its_dates(days):
     import_history(retired, retired_on=date(2024, 8, 1))
     sites = Site.objects.filter(license=plain.license)
     own = [each for each in site_dates(sites, lambda license: day) if each.days_left >= 0]
-    listed = [each for each in open_deadlines(Scope(as_of=day)) if each.site]
+    listed = [each for each in open_deadlines(Scope(as_of=day)) if each.site and each.kind != "commissioning_due"]
     assert listed == sorted(own, key=lambda each: (each.due_on, each.key))
     closing = [each.due_on for each in listed if (each.site, each.kind) == ("Plain", "complaint_window_closes")]
     assert closing == ([date(2025, 6, 3)] if 0 <= days <= 365 else [])

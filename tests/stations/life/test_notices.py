@@ -165,7 +165,7 @@ def test_seconds_that_round_up_carry_into_the_degrees():
 
 
 def test_a_waiver_at_the_level_in_the_letter_clears_that_customer(walk, pdf_text):
-    dish = DbsReceiverFactory(latitude=35.9565, longitude=-83.92, address="9 Łukasz Lane")
+    dish = DbsReceiverFactory(latitude=35.9565, longitude=-83.92, ground_elevation_m=270, address="9 Łukasz Lane")
     DbsReceiverFactory(address="1 Far Away")
     [over] = over_limit(study_site(walk.site))
     text = pdf_text(waiver_letters(walk.site).content)
@@ -188,7 +188,7 @@ def test_the_dbs_notice_names_its_surveys_and_no_start_inside_the_90_days(walk, 
     walk.site.refresh_from_db()
     text = pdf_text(walk.notify(walk.dbs)[0].notice.document.read_bytes())
     assert f"Planned start {words}" in text
-    assert "A square, by Example Field Services" in text
+    assert "part or all of the EPFD contour, by Example Field Services" in text
     assert "Rival" not in text
     [planned] = [entry for entry in timeline(walk.site) if entry.text == "Planned start"]
     assert ("no start before 2026-05-31" in planned.detail) is (planned_on.day == 30)

@@ -10,6 +10,7 @@ from mvdds_ops.core.documents import new_file
 from stations.actions.commencement import commence_operation, record_clearance, redetermine_spacing
 from stations.actions.commissioning import record_commissioning
 from stations.actions.deliveries import record_delivery
+from stations.actions.former import explain_former
 from stations.actions.notices import issue_notices
 from stations.actions.operation import resume_site, suspend_site
 from stations.actions.revisions import apply_revision, propose_revision
@@ -17,6 +18,7 @@ from stations.actions.studies import study_site
 from stations.actions.surveys import circle_area
 from stations.deadlines.life import commissioning_faults
 from stations.models.commissioning import Commissioning
+from stations.models.former import FormerRecord
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 from stations.models.surveys import Survey
@@ -40,7 +42,7 @@ def fail_commissioning(site):
 
 def pass_commissioning(site):
     record = Commissioning.objects.values().last() | {"id": None, "site_id": site.pk, "verdict": "pass"}
-    Commissioning.objects.create(**record | {"measured_on": site.today()})
+    Commissioning.objects.create(**record | {"measured_on": site.today(), "as_built_complete": True})
 
 
 @pytest.mark.parametrize(("north_seconds", "status"), [(4.9, "pass"), (5.1, "fail")])
@@ -145,6 +147,7 @@ def test_an_incomplete_study_does_not_wipe_out_a_failure():
     suspend_site(site, reason="Over the limit")
     assert study_site(site).verdict == "fail"
     DbsReceiver.objects.get().delete()
+    explain_former(site, records=FormerRecord.objects.all(), reason="The customer left")
     assert study_site(site).verdict == "incomplete"
     assert "is incomplete" in refusal(resume_site, site)[0]
     survey_around(site)

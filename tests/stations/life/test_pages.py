@@ -33,7 +33,7 @@ def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, g
 
     study_site(site)
     assert "The notice to Alpha Dish has not been sent" in do(
-        site, "issue-notices", operators=[o.pk for o in walk.operators]
+        site, "issue-notices", operators=[o.pk for o in walk.operators], signer_name="Jo Example"
     )
     for notice in site.notices.all():
         proof = SimpleUploadedFile("receipt.txt", b"signed")
@@ -51,7 +51,7 @@ def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, g
     text = do(delivery, "record-reply", received_on="2026-04-10", position="objects", message="<img src=x>")
     assert "&lt;img src=x&gt;" in text
     assert "objection from Alpha Dish" in do(site, "commence")
-    do(DbsReply.objects.get(), "answer-objection", answer="Measured at the dish")
+    do(DbsReply.objects.get(), "answer-objection", answer="Measured at the dish", resolution="disputed")
     assert "Last day of the complaint year" in do(site, "commence")
 
     measured = {"measured_on": "2026-05-31", "measured_by": "Jo", "assigned_mhz": 12450, "measured_mhz": 12450}

@@ -8,6 +8,7 @@ from stations.actions.studies import study_site
 from stations.models.sites import Site
 from stations.queries.complaint_years import complaint_years
 from stations.queries.periods import on_air_periods, statuses_on
+from tests.factories.neighbors import vouch_for_incumbents
 from tests.factories.stations import NgsoReceiverFactory, SpacingAgreementFactory, SurveyFactory
 from tests.factories.walk import refusal, site_deadlines
 
@@ -33,6 +34,7 @@ def test_one_site_through_three_years(walk, go_to):
     # The work drags past the anniversary, and then that subscriber counts.
     go_to(date(2027, 3, 3))
     assert site_deadlines(site, date(2027, 3, 3)) == [("ngso_redetermination", date(2027, 3, 2), True)]
+    vouch_for_incumbents()
     record_reply(gamma, received_on=date(2027, 3, 3), position="no_position")
     study_site(site)
     assert redetermine_spacing(site).note == "Spacing is not met for 2027-03-02."
@@ -45,7 +47,10 @@ def test_one_site_through_three_years(walk, go_to):
     SpacingAgreementFactory(site=site, operator=walk.ngso, signed_on=date(2027, 4, 1))
     study_site(site)
     commence_operation(site)
-    assert site_deadlines(site, date(2027, 4, 1)) == [("complaint_window_closes", date(2028, 4, 1), False)]
+    assert site_deadlines(site, date(2027, 4, 1)) == [
+        ("commissioning_due", date(2027, 5, 1), False),
+        ("complaint_window_closes", date(2028, 4, 1), False),
+    ]
 
     # A major change: the old design stays on the air while the new one waits its own 90 days.
     go_to(date(2027, 12, 1))
