@@ -3,6 +3,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
+def collect_seldom() -> None:
+    """At the stock threshold of 700, collecting slows work that makes many objects, such as imports and migrations."""
+    gc.set_threshold(50_000)
+
+
 @contextmanager
 def uncollected() -> Iterator[None]:
     """What a program builds at its start lives for good, and collecting among it only slows the start."""
@@ -11,6 +16,5 @@ def uncollected() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
-        # At the stock threshold of 700, collecting slows work that makes many objects, such as migrations.
-        gc.set_threshold(50_000)
+        collect_seldom()
         gc.enable()

@@ -28,7 +28,8 @@ find_python() {
     local suitable='import platform, sqlite3, sys
 wheel = (sys.platform, platform.machine()) == ("linux", "x86_64")
 sys.exit(not (sys.version_info >= (3, 11) and (wheel or hasattr(sqlite3.Connection, "enable_load_extension"))))'
-    for name in ${PYTHON:-} python3 python3.13 python3.12 python3.11 /usr/bin/python3; do
+    # A distribution optimizes its Python, which then runs Django about a fifth faster than one that pyenv built.
+    for name in ${PYTHON:-} /usr/bin/python3 python3 python3.13 python3.12 python3.11; do
         if "$name" -c "$suitable" 2>/dev/null; then
             echo "$name"
             return
@@ -61,6 +62,12 @@ install_product() {
 
 install_test_tools() {
     install_product requirements-dev.lock
-    command -v "${MVDDS_CHROMIUM:-chromium}" >/dev/null || command -v google-chrome >/dev/null ||
-        [ -d "/Applications/Google Chrome.app" ] || install_system "chromium" "google-chrome"
+    command -v "${MVDDS_CHROMIUM:-chromium-headless-shell}" >/dev/null && return
+    # Debian's headless build is the quicker one. Any other Chromium will do.
+    if [ "$(id -u)" = 0 ] && command -v apt-cache >/dev/null && apt-cache show chromium-headless-shell >/dev/null 2>&1; then
+        install_system "chromium-headless-shell" ""
+    else
+        command -v chromium >/dev/null || command -v google-chrome >/dev/null ||
+            [ -d "/Applications/Google Chrome.app" ] || install_system "chromium" "google-chrome"
+    fi
 }

@@ -34,7 +34,7 @@ LONGEST = ("demo_served", "access", "crashes", "backup", "stored_data", "first_s
 def pytest_collection_modifyitems(items):
     for item in items:
         uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames)
-        if uses_database and not item.get_closest_marker("browser"):
+        if uses_database and not (item.get_closest_marker("browser") or item.get_closest_marker("one_database")):
             item.add_marker(pytest.mark.services)
 
 

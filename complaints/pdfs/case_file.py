@@ -1,6 +1,6 @@
 """Everything on record about one complaint."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from complaints.models.choices import CLASSIFICATION_TONES
 from complaints.models.complaints import Complaint
@@ -8,11 +8,13 @@ from complaints.models.fieldwork import Visit
 from complaints.pdfs.letters import filename
 from complaints.queries.case import Case
 from mvdds_ops.core.offers import Download
-from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.complaints import RULE
 
+if TYPE_CHECKING:
+    from mvdds_ops.core.pdf import Pdf
 
-def _triage(pdf: Pdf, case: Case) -> None:
+
+def _triage(pdf: "Pdf", case: Case) -> None:
     pdf.heading("Candidate sites")
     pdf.table(
         ["Site", "Distance", "Predicted EPFD (dBW/m² per 4 kHz)", "Class", "Reason"],
@@ -39,7 +41,7 @@ def _findings(visit: Visit) -> str:
     return "\n".join(filter(None, [visit.get_on_off_test_display(), visit.notes, report]))
 
 
-def _fieldwork(pdf: Pdf, case: Case) -> None:
+def _fieldwork(pdf: "Pdf", case: Case) -> None:
     pdf.heading("Visits")
     pdf.table(
         ["Date", "Site and technician", "Measured EPFD", "On/off test and findings", "Result"],
@@ -74,6 +76,8 @@ def _fieldwork(pdf: Pdf, case: Case) -> None:
 
 
 def case_file(complaint: Complaint, *, user: Any = None) -> Download:
+    from mvdds_ops.core.pdf import Pdf
+
     case = Case(complaint, user)
     subtitle = f"Satellite television interference under 47 CFR {RULE}. As of {complaint.today()}."
     pdf = Pdf(f"Case file {complaint.reference}", subtitle, stamp="INCLUDES INTERNAL NOTES")

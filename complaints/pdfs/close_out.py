@@ -15,7 +15,6 @@ from complaints.queries.interference import correct_or_cease, standing_visits
 from complaints.queries.queue import UNCLOSED
 from complaints.queries.sites import complaints_about
 from mvdds_ops.core.offers import Download
-from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.complaints import DUTIES, RULE
 from mvdds_ops.rules.dates import add_days
@@ -53,6 +52,8 @@ def _outstanding(site: Site, year: ComplaintYear, complaints: list[Complaint], c
 
 def close_out_report(site: Site, *, user: Any = None, year: int | None = None) -> Download:
     """For the year with this number, or the latest. It names no customer."""
+    from mvdds_ops.core.pdf import Pdf
+
     years = [each for each in complaint_years([site])[site.pk] if year in (None, each.number)]
     if not years:
         raise Refused("This site has not been on the air, so it has no complaint year.")

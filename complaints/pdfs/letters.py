@@ -13,7 +13,6 @@ from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import CLOSED
 from mvdds_ops.core.offers import Download
-from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.errors import Refused
 
 
@@ -26,6 +25,8 @@ def filename(complaint: Complaint, name: str) -> str:
 
 
 def _letter(complaint: Complaint, name: str, paragraphs: list[str]) -> Download:
+    from mvdds_ops.core.pdf import Pdf
+
     if complaint.anonymized_on:
         raise Refused("This complaint has been anonymized, so there is no one to write to.")
     licensee = complaint.license.licensee if complaint.license else None

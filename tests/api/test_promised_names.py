@@ -114,6 +114,8 @@ def takes_every_call(new, old):
         ends = [index for index, word in enumerate(words) if word.startswith("*")]
         return [word.rstrip("=") for word in words[: min(ends, default=len(words))]]
 
+    if new == ["*args", "**kwargs"]:  # as early Python 3.11 gives for a class whose base has its own __new__
+        return True
     kept = all(word in new or f"{word}=" in new for word in old if word != "*")
     nothing_more_needed = all(word in old or word.endswith("=") or word.startswith("*") for word in new)
     return kept and nothing_more_needed and by_position(new)[: len(by_position(old))] == by_position(old)

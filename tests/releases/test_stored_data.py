@@ -92,7 +92,7 @@ def first_start_schema(set_up):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 @pytest.mark.parametrize("open_it", [from_backup, in_place])
 def test_every_row_file_date_and_page_is_still_there(tmp_path, release, open_it, first_start_schema):
-    """A restore replays every migration, so this also shows that they give the schema of a first start."""
+    """It also shows that the migrations since then give the schema of a first start."""
     installation, facts = Installation(tmp_path), json.loads((release / "facts.json").read_text())
     open_it(installation, release)
     lacking, deadlines, studies, changed, statuses, schema = installation.python(SCHEMA + LOOK.format(**facts))
@@ -107,4 +107,5 @@ def test_every_row_file_date_and_page_is_still_there(tmp_path, release, open_it,
             elif name.startswith("tables/") and name not in RENEWED:
                 opened = rows(now, name)
                 for key, row in rows(then, name).items():
+                    row.pop("checked_at", None)  # an upgrade has every study compared with its inputs again
                     assert {column: opened[key][column] for column in row} == row, name

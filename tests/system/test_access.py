@@ -218,6 +218,7 @@ def test_every_record_with_a_page_is_in_the_api():
     assert [model for model in admin.site._registry if model._meta.app_label != "auth" and not resource_of(model)] == []
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("signed_in", [False, True], ids=["anonymous", "not staff"])
 def test_nothing_is_shown_to_the_public(client_of, signed_in):
     client = client_of(User.objects.create(username="visitor") if signed_in else None)
@@ -241,8 +242,17 @@ def test_another_licensees_user_sees_and_changes_nothing_of_this_one(client_of):
     assert not faults, "\n".join(map(str, faults))
 
 
-@pytest.mark.parametrize("role", [*ROLES, "no role"])
+# On PostGIS, the two roles that between them open every page are enough to try each query.
+@pytest.mark.parametrize(
+    "role",
+    [
+        "Engineer",
+        "Compliance",
+        *(pytest.param(role, marks=pytest.mark.one_database) for role in ("Support", "Auditor", "no role")),
+    ],
+)
 def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(client_of, role):
+    assert len(ROLES) == 4, "Add the new role to this test"
     client = client_of(user := make_staff(role))
     faults, showing_ngso = [], []
     for _, url, record in [*(("get", url, None) for url in list_routes()), *record_routes()]:

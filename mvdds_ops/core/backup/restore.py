@@ -89,11 +89,12 @@ def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
         for key in migrations
         if not any(c[0] == key[0] and c.key in migrations for c in graph.node_map[key].children)
     ]
-    if not executor.loader.applied_migrations and migrations == set(executor.loader.disk_migrations):
-        create_schema(executor)
-    else:
+    registry = executor.loader.project_state(latest).apps
+    if executor.loader.applied_migrations:
         executor.migrate(sorted(latest))
-    return executor.loader.project_state(latest).apps
+    else:
+        create_schema(executor, registry, migrations)
+    return registry
 
 
 @transaction.atomic

@@ -1,13 +1,14 @@
 """Making a data folder ready for use, and filling it with the demo."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.apps import apps
+from django.apps.registry import Apps
 from django.conf import settings
 from django.contrib.auth.models import Permission
 from django.core.management import call_command
@@ -71,17 +72,18 @@ def _copy_embedded_database() -> Path:
 
 
 @_naming_database_errors()
-def create_schema(executor: MigrationExecutor) -> None:
-    """Make today's tables directly, all or none. Replaying the migrations gives the same, ten times slower.
+def create_schema(executor: MigrationExecutor, registry: Apps = apps, migrations: Iterable[Any] | None = None) -> None:
+    """Make the tables directly, all or none. Replaying the migrations gives the same, ten times slower.
 
-    So a migration may carry old data forward, but must not add anything that a new database needs.
+    They are today's, or those of an earlier release's `registry` of models and its `migrations`.
+    A migration may so carry old data forward, but must not add anything that a new database needs.
     """
     executor.recorder.ensure_schema()
     with connection.schema_editor() as editor:
-        for model in apps.get_models():
+        for model in registry.get_models():
             if model._meta.can_migrate(connection):
                 editor.create_model(model)
-        for app, name in executor.loader.disk_migrations:
+        for app, name in executor.loader.disk_migrations if migrations is None else migrations:
             executor.recorder.record_applied(app, name)
 
 

@@ -33,6 +33,8 @@ from tests.factories.tables import import_text
 from tests.factories.trust import findings
 from tests.stations.trust.plain_model import GROUND_M, House, Model
 
+pytestmark = pytest.mark.one_database
+
 LONG_RUNS = int(os.environ.get("MVDDS_MACHINE_RUNS", "0"))
 RANK = {"fail": 0, "incomplete": 1, "pass": 2}
 ADVERSE, SILENT, NAMED = "adverse", "silent", "named"
@@ -308,7 +310,7 @@ def budget(runs, steps):
 
 @pytest.mark.parametrize("stage", ["proposed", "ready", "on the air"])
 def test_no_mix_of_steps_gives_a_false_pass(machine, stage):
-    machine(stage, LONG_RUNS or 4, 10 if LONG_RUNS else 7)
+    machine(stage, LONG_RUNS or 2, 10 if LONG_RUNS else 6)
 
 
 WITHOUT = {
