@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from complaints.actions.partition import count_open_complaints, move_open_complaints
+from complaints.actions.partition import count_open_complaints, move_open_complaints, release_complaints
 from complaints.actions.triage import on_site_dates
 from complaints.deadlines.complaints import targets, uncorrected_interference, waiting_for_a_person
 from complaints.demo.complaints import add_complaints
@@ -10,7 +10,7 @@ from complaints.queries import interference
 from complaints.records.complaints import COMPLAINTS_KIND
 from complaints.tasks.triage import sweep_untriaged, triage, triage_backlog
 from complaints.tasks.upkeep import anonymize_old_cases, escalate_overdue, forget_triage_jobs, refresh_classes
-from licenses.queries.partition_parts import Move, Share, take_part
+from licenses.queries.partition_parts import Handover, Move, Share, take_part
 from mvdds_ops.core.background.jobs import job, periodic
 from mvdds_ops.core.calendar.agenda import alert_source, deadline_source
 from mvdds_ops.core.install.installation import demo_step
@@ -24,8 +24,9 @@ resume_check(interference.uncorrected_interference)
 # Signals
 complaint_years_changed.connect(on_site_dates)
 
-# In a partition
+# In a partition, and in the sale of a whole license
 take_part(Share("Open complaints", count_open_complaints, order=40), Move(move_open_complaints, order=40))
+take_part(Handover(release_complaints))
 
 # Dates and alerts
 deadline_source(targets)

@@ -47,9 +47,11 @@ MOVED_NAMES = {
         "on_site_dates": "complaints.actions.triage",
         "uncorrected_interference": "complaints.queries.interference",
     },
+    "licenses.admin.licenses": {"LicenseFilingAdmin": "licenses.admin.filings"},
     "mvdds_ops.atlas.border_files": {"official_lines": "mvdds_ops.atlas.borders"},
     "mvdds_ops.core.admin.imports": {"list_links": "mvdds_ops.core.admin.base"},
     "reports.pdfs.attachments": dict.fromkeys(("MAX_PAGES", "attachment_fault"), "reports.queries.attachments"),
+    "reports.queries.history": {"service_required_from": "reports.queries.discontinuance"},
     "stations.actions.operation": dict.fromkeys(
         ("ResumeCheck", "commence_blockers", "resume_check"), "stations.queries.gates"
     ),

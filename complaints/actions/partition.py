@@ -40,6 +40,18 @@ def count_open_complaints(division: Division, user: Any) -> Counter[str | None]:
     return Counter(_with_counties(readable(Complaint.objects.filter(status__in=UNCLOSED), user), division).values())
 
 
+def _release(complaint: Complaint, user: Any) -> None:
+    if complaint.owner and not may_open(complaint.owner, complaint):
+        complaint.owner = None
+        complaint.credit(user).save()
+
+
+def release_complaints(division: Division, user: Any) -> None:
+    """In the sale of a whole license, its cases leave the staff who work only for the seller."""
+    for complaint in Complaint.objects.filter(license=division.license, status__in=UNCLOSED).exclude(owner=None):
+        _release(complaint, user)
+
+
 def move_open_complaints(division: Division, new_license: License, user: Any) -> list[str]:
     """A case closed by ceasing moves too, since the buyer must record its remedy to resume."""
     live = Complaint.objects.filter(Q(status__in=UNCLOSED) | Q(pk__in=uncorrected_visits().values("complaint")))
@@ -51,8 +63,6 @@ def move_open_complaints(division: Division, new_license: License, user: Any) ->
     for complaint in leaving:
         complaint.lock().license = new_license
         complaint.credit(user).save()
-        if complaint.owner and not may_open(complaint.owner, complaint):
-            complaint.owner = None
-            complaint.credit(user).save()
+        _release(complaint, user)
         log_step(complaint, f"Moved from {division.license.call_sign} to {new_license.call_sign} by partition.", user)
     return [counted(len(leaving), "open complaint")] if leaving else []

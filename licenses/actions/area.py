@@ -21,7 +21,9 @@ def area_faults(license: License, codes: set[str]) -> list[str]:
     gone = County.objects.filter(holdings__in=license.holdings.exclude(ends_on=None), fips__in=codes)
     if gone:
         faults.append(f"{_names(gone)} left this license in a partition, and cannot be added again.")
-    pending = license.partitions.filter(status__in=Partition.PENDING)
+    pending = license.partitions.filter(status__in=Partition.PENDING, whole=False)
+    if license.partitions.filter(status__in=Partition.PENDING, whole=True):
+        faults.append("A sale of this license is pending, and names its counties. Withdraw it first.")
     claimed = County.objects.filter(partitions__in=pending)
     if dropped := claimed.exclude(fips__in=codes):
         faults.append(f"A pending partition claims {_names(dropped)}. Change or withdraw it first.")

@@ -1,4 +1,4 @@
-"""The eligibility pages: the cable restriction and the small-business tier."""
+"""The eligibility pages: the cable restriction, foreign ownership and the small-business tier."""
 
 import json
 from collections import defaultdict
@@ -19,6 +19,7 @@ from licenses.models.licenses import License
 from licenses.models.ownership import GrossRevenue
 from licenses.queries.designated_entity import designated_entity
 from licenses.queries.eligibility import Eligibility, cable_eligibility
+from licenses.queries.foreign import foreign_ownership
 from licenses.queries.ownership import ownership_table
 from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
@@ -54,7 +55,7 @@ def eligibility_of(request: HttpRequest, pk: int) -> HttpResponse:
         form = AsOfForm(initial={"as_of": day}, record=licensee, user=user)
 
     def cable_rows(model: Any) -> Any:
-        return readable(model.objects.filter(license__licensee=licensee), user).select_related("license", "operator")
+        return readable(model.objects.filter(operator__licensee=licensee), user).select_related("license", "operator")
 
     return render_page(
         request,
@@ -65,6 +66,7 @@ def eligibility_of(request: HttpRequest, pk: int) -> HttpResponse:
         day=day,
         table=table,
         results=results,
+        foreign=[(each.license, foreign_ownership(table, each.license, day)) for each in results],
         ties={each.operator: each.ties for result in results for each in result.findings if each.ties}.items(),
         holders=[
             (party, table.showing(party.pk, None, table.on(day).attribution(party.pk, None))) for party in table.parties
@@ -78,12 +80,15 @@ def eligibility_of(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def eligibility_json(licensee: Licensee, *, user: Any = None, as_of: date | None = None) -> Download:
+    table, day = ownership_table(licensee), as_of or timezone.localdate()
     found: dict[str, Any] = {
         "licenses": [
             {
                 "call_sign": result.license.call_sign,
                 "verdict": result.verdict.name.lower(),
                 "ownership_confirmed": result.confirmed,
+                "foreign_ownership": (foreign := foreign_ownership(table, result.license, day)).verdict.name.lower(),
+                "foreign_ownership_reason": foreign.reason,
                 "cable_operators": [
                     {
                         "name": each.operator.name,
@@ -98,16 +103,22 @@ def eligibility_json(licensee: Licensee, *, user: Any = None, as_of: date | None
         ]
     }
     if may_view(user, GrossRevenue):
-        found["bidding_credit_percent"] = designated_entity(licensee, as_of or timezone.localdate()).credit_percent
+        found["bidding_credit_percent"] = designated_entity(licensee, day).credit_percent
     return Download("eligibility.json", json.dumps(found, cls=DjangoJSONEncoder).encode(), "application/json", True)
 
 
+def _panel(licensee: Licensee, results: list[Eligibility]) -> dict[str, Any]:
+    table = ownership_table(licensee)
+    foreign = [(each.license, foreign_ownership(table, each.license, each.license.today())) for each in results]
+    return {"results": results, "foreign": foreign, "licensee": licensee}
+
+
 def _license_panel(request: HttpRequest, license: License) -> dict[str, Any]:
-    return {"results": cable_eligibility([license]), "licensee": license.licensee}
+    return _panel(license.licensee, cable_eligibility([license]))
 
 
 def _licensee_panel(request: HttpRequest, licensee: Licensee) -> dict[str, Any]:
-    return {"results": _results(licensee, None), "licensee": licensee}
+    return _panel(licensee, _results(licensee, None))
 
 
 offer(License, Panel("licenses/eligibility_panel.html", _license_panel, order=70, permission=PERMISSION))

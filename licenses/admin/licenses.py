@@ -5,27 +5,27 @@ from django.db.models import Count, Sum
 from django.http import HttpRequest
 
 from licenses.actions.area import set_counties
-from licenses.actions.terms import grant_renewal, record_filing
+from licenses.actions.terms import grant_renewal
 from licenses.forms.counties import AreaForm
-from licenses.forms.licenses import FilingForm, LicenseForm, NewLicenseForm, RenewalGrantForm
+from licenses.forms.licenses import LicenseForm, NewLicenseForm, RenewalGrantForm
 from licenses.models.counties import CountyHolding
-from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
 from licenses.queries.area import area_geojson, counties_of
+from licenses.queries.showings import DATES
 from licenses.queries.standing import Standing, standing, standings
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Panel, offer
 from mvdds_ops.core.templatetags.ui import badge
 
-DETAILS = ["call_sign", "licensee", "market_code", "market_name", "time_zone", "regulatory_status"]
+DETAILS = ["call_sign", "licensee", "market_code", "market_name", "time_zone", "regulatory_status", "internet_since"]
 TERM = ["granted_on", "expires_on", "tracked_from"]
 AUCTION = ["gross_bid_usd", "bidding_credit_percent", "treasury_rate_percent"]
 AREA = ["counties", "county_file", "county_market"]
 
 
 def standing_badge(now: Standing) -> str:
-    return badge("fail" if not now.in_force else "attention" if now.renewal_pending else "pass", now.label)
+    return badge(now.tone, now.label)
 
 
 @admin.register(License)
@@ -53,7 +53,7 @@ class LicenseAdmin(RecordAdmin):
             ("Details", {"fields": DETAILS}),
             *([] if obj else [("Licensed area", {"fields": AREA})]),
             ("Term", {"fields": TERM}),
-            ("Auction, needed only for a partition", {"fields": AUCTION}),
+            ("Auction, needed only for a partition or sale", {"fields": AUCTION}),
             (None, {"fields": ["notes"]}),
         ]
 
@@ -84,27 +84,16 @@ class LicenseAdmin(RecordAdmin):
         return license.listed_standing.term.expires_on
 
 
-@admin.register(LicenseFiling)
-class LicenseFilingAdmin(RecordAdmin):
-    """Only so that a filing recorded by mistake can be deleted."""
-
-    fields = readonly_fields = ("license", "kind", "filed_on", "granted_on")
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.granted_on) and super().has_delete_permission(request, obj)
-
-
 def _term_panel(request: HttpRequest, license: License) -> dict[str, Any]:
     now = standing(license)
     return {
         "standing": now,
         "standing_badge": standing_badge(now),
+        "excused": [
+            (name, due_on)
+            for (name, _), due_on in zip(DATES.values(), (now.term.five_year_on, now.term.ten_year_on), strict=True)
+            if due_on and name not in [each.name for each in now.showings]
+        ],
         "filings": readable(license.term_filings.all(), request.user),
         "orders": readable(license.orders.all(), request.user),
         "parent": readable(License.objects.filter(pk=license.parent_id or 0), request.user).first(),
@@ -135,14 +124,6 @@ offer(
         help="This corrects the record for all dates. To sell counties, partition the license instead.",
         done="The area was saved.",
         offered=lambda license: not license.partitioned_on,
-    ),
-    Action(
-        "record-filing",
-        "Record a filing made elsewhere",
-        record_filing,
-        FilingForm,
-        help="For a showing or renewal that was not prepared here. A package that is marked as filed records itself.",
-        done="The filing was recorded.",
     ),
     Action(
         "grant-renewal",

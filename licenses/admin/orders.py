@@ -1,10 +1,10 @@
-from django import forms
 from django.contrib import admin
 
 from licenses.actions.orders import withdraw_order
+from licenses.forms.licenses import WithdrawalForm
 from licenses.models.orders import FccOrder
 from mvdds_ops.core.admin.base import RecordAdmin
-from mvdds_ops.core.offers import Action, ActionForm, offer
+from mvdds_ops.core.offers import Action, offer
 
 LIMIT_TERMS = (
     "EIRP is the transmitter's radiated power. EPFD is its equivalent power flux density at a satellite television "
@@ -26,10 +26,6 @@ class FccOrderAdmin(RecordAdmin):
         ("If it sets a limit", {"fields": ["value", "ends_on"], "description": LIMIT_TERMS}),
         ("If it moves a date", {"fields": ["original_due_on", "new_due_on"]}),
     ]
-
-
-class WithdrawalForm(ActionForm):
-    reason = forms.CharField(max_length=100)
 
 
 offer(

@@ -6,11 +6,13 @@ from django.http import HttpRequest
 
 from licenses.actions import partitions as actions
 from licenses.actions.consummation import consummate_partition
+from licenses.admin.filings import answer_action, papers_action
 from licenses.forms import partitions as forms
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
 from licenses.queries.area import AREA_COLOR, outline_feature
+from licenses.queries.buyers import buyer_tests
 from licenses.queries.division import Side, preview_of
 from licenses.queries.partition_dates import closing_date
 from licenses.queries.repayment import METHOD, repayment_lines
@@ -30,7 +32,7 @@ SOLD_COLOR = "#b45309"
 class PartitionAdmin(RecordAdmin):
     section = "Licenses"
     menu_order = 30
-    empty_help = "To sell counties, open a license and choose “Partition this license”."
+    empty_help = "To sell counties, open a license and choose “Partition this license” or “Sell the whole license”."
     list_display = ["__str__", "state", "county_count", "closing"]
     list_filter = ["status"]
     list_select_related = ["license", "assignee"]
@@ -57,6 +59,8 @@ class PartitionAdmin(RecordAdmin):
 
 def _badge(partition: Partition) -> str:
     tones: dict[str, str] = {Status.CONSUMMATED: "pass", Status.FILED: "attention", Status.APPROVED: "attention"}
+    if partition.fcc_status == partition.Answer.DISMISSED:
+        return badge("fail", "Dismissed")
     return badge(tones.get(partition.status, "neutral"), partition.get_status_display())
 
 
@@ -80,12 +84,11 @@ def _panel(request: HttpRequest, partition: Partition) -> dict[str, Any]:
         ]
     else:
         sides = preview.sides(request.user)
-    features = [
-        outline_feature(
-            division.held - division.counties, color=AREA_COLOR, fill=0.08, dashed=True, legend="Seller keeps"
-        ),
-        outline_feature(division.counties, color=SOLD_COLOR, fill=0.35, legend="Buyer takes"),
-    ]
+        context["tests"] = buyer_tests(partition)
+        context["lapses"] = actions.standing_faults(partition.license, partition.license.today())
+    features = [outline_feature(division.counties, color=SOLD_COLOR, fill=0.35, legend="Buyer takes")]
+    if kept := division.held - division.counties:
+        features.insert(0, outline_feature(kept, color=AREA_COLOR, fill=0.08, dashed=True, legend="Seller keeps"))
     return {
         **context,
         "preview": preview,
@@ -110,7 +113,7 @@ def _filed_or(partition: Partition, document: Any, make: Callable[[], Download])
 def _exhibit(partition: Partition, *, user: Any) -> Download:
     from licenses.pdfs.partition import partition_pdf
 
-    name = f"{partition.license.call_sign}-partition-exhibit-draft.pdf"
+    name = f"{partition.license.call_sign}-{partition.noun}-exhibit-draft.pdf"
     return _filed_or(
         partition, partition.exhibit, lambda: Download(name, partition_pdf(preview_of(partition), partition))
     )
@@ -120,11 +123,11 @@ def _final_exhibit(partition: Partition, *, user: Any) -> Download:
     from licenses.pdfs.partition import partition_pdf
 
     def make() -> Download:
-        preview = preview_of(partition)
+        preview = preview_of(partition).backed
         if faults := actions.exhibit_faults(partition, preview):
             raise Refused(*faults)
         content = partition_pdf(preview, partition, draft=False)
-        return Download(f"{partition.license.call_sign}-partition-exhibit.pdf", content)
+        return Download(f"{partition.license.call_sign}-{partition.noun}-exhibit.pdf", content)
 
     return _filed_or(partition, partition.exhibit, make)
 
@@ -152,6 +155,14 @@ offer(
         forms.PartitionForm,
         help="This saves a draft. The license does not change until the partition is consummated. The buyer takes the "
         "whole block in its counties: disaggregation is not allowed (§101.1405).",
+        permission="licenses.add_partition",
+    ),
+    Action(
+        "sell",
+        "Sell the whole license",
+        actions.draft_sale,
+        forms.SaleForm,
+        help="This saves a draft. At closing the license passes to the buyer, with its call sign and records.",
         permission="licenses.add_partition",
     ),
 )
@@ -187,9 +198,9 @@ offer(
         "Consummate",
         consummate_partition,
         forms.ConsummationForm,
-        help="This makes the buyer's license, and moves the counties with their sites, agreements and open "
-        "complaints. It cannot be undone.",
-        done="The partition is consummated. Tell the FCC within 30 days of closing.",
+        help="This gives the buyer its license and counties, with their sites, agreements and open complaints. It "
+        "cannot be undone.",
+        done="It is consummated. Tell the FCC within 30 days of closing.",
         offered=_when(Status.APPROVED),
         primary=True,
     ),
@@ -198,7 +209,7 @@ offer(
         "Record the notice of consummation",
         actions.record_closing_notice,
         forms.ClosingNoticeForm,
-        done="The notice is recorded. This partition needs nothing more.",
+        done="The notice is recorded. Nothing more is needed.",
         offered=lambda partition: partition.status == Status.CONSUMMATED and not partition.notified_on,
         primary=True,
     ),
@@ -209,7 +220,9 @@ offer(
         help="Its counties become free for another partition. Withdraw a filed application at the FCC too.",
         offered=_when(*Partition.PENDING),
     ),
+    answer_action(_when(Status.FILED), actions.record_partition_answer),
+    papers_action(),
     Export("exhibit", "Form 603 exhibit (PDF)", _exhibit, offered=_has_exhibit),
     Export("final-exhibit", "Exhibit to sign and file", _final_exhibit, offered=_when(Status.DRAFT)),
-    Export("boundary", "Boundary upload file", _boundary, offered=_has_exhibit),
+    Export("boundary", "Boundary upload file", _boundary, offered=lambda row: _has_exhibit(row) and not row.whole),
 )

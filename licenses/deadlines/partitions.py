@@ -23,11 +23,11 @@ def partition_deadlines(scope: Scope) -> Iterator[Deadline]:
             continue
         due_on, rule = closing_date(partition, partition.approved_on, books[license.pk])
         if closed := bool(partition.consummated_on and partition.consummated_on <= today):
-            kind, action, title = "partition_notice", "record-notice", "Tell the FCC that the partition closed"
+            kind, action, title = "partition_notice", "record-notice", f"Tell the FCC that the {partition.noun} closed"
             due_on = notify_by(partition.effective_on, due_on)
         else:
-            kind, action, title = "partition_consummation", "consummate", "Close the partition and tell the FCC"
-        if due_on >= license.tracked_from:
-            detail = f"Partition {partition.pk}, to {partition.assignee}"
+            kind, action, title = "partition_consummation", "consummate", f"Close the {partition.noun} and tell the FCC"
+        if due_on >= license.excused_before:
+            detail = f"{partition.noun.capitalize()} {partition.pk}, to {partition.assignee}"
             url = action_url(partition, action)
             yield Deadline(kind, title, license, due_on, today, rule, url, detail=detail, fcc_filing=closed)

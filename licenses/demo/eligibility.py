@@ -6,6 +6,7 @@ from decimal import Decimal
 from licenses.actions.ownership import confirm_ownership
 from licenses.demo.licenses import demo_license
 from licenses.models.cable import CableOverlap
+from licenses.models.licensees import Nationality
 from licenses.models.ownership import GrossRevenue, Interest, Party
 from mvdds_ops.rules.attribution import Kind
 from mvdds_ops.rules.eligibility import revenue_years
@@ -18,7 +19,9 @@ def add_ownership() -> None:
         return
 
     def party(name: str, cable: bool = False) -> Party:
-        return Party.objects.create(licensee=licensee, name=f"{name} (fictional)", is_cable_operator=cable)
+        return Party.objects.create(
+            licensee=licensee, name=f"{name} (fictional)", is_cable_operator=cable, nationality=Nationality.US
+        )
 
     founder, parent, fund = party("Dana Example"), party("Example Holdings LLC"), party("Sample Capital LP")
     media, cable, bank = party("Sample Media Inc."), party("Sample Valley Cable", cable=True), party("Example Bank")
@@ -40,6 +43,8 @@ def add_ownership() -> None:
             voting_percent=percent,
             equity_percent=percent,
         )
+    licensee.nationality = Nationality.US
+    licensee.save()
     confirm_ownership(licensee)
     CableOverlap.objects.create(
         license=license,

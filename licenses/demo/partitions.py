@@ -1,6 +1,7 @@
 from licenses.actions.partitions import draft_partition
 from licenses.demo.licenses import demo_license
 from licenses.models.licensees import Licensee
+from mvdds_ops.core.documents import new_file
 from mvdds_ops.rules.dates import add_days
 
 
@@ -19,4 +20,5 @@ def add_partition() -> None:
         counties=["Morgan County, TN", "Scott County, TN"],
         planned_on=add_days(license.today(), 75),
         assignee_credit_percent=15,
+        credit_statement=new_file("fictional-revenues.txt", b"A fictional statement of the buyer's revenues.\n"),
     )

@@ -40,11 +40,36 @@ class DatedForm(ActionForm):
                 field.initial = today
 
 
-class FilingForm(DatedForm):
-    kind = forms.ChoiceField(label="What was filed", choices=LicenseFiling.Kind.choices)
+class PapersForm(ActionForm):
+    receipt = forms.FileField(required=False, help_text="The FCC's confirmation. The audit lists a filing with none.")
+    signed_copy = forms.FileField(required=False, help_text="What was filed, as signed.")
+
+
+class FilingForm(DatedForm, PapersForm):
+    field_order = ["kind", "filed_on", "speaks_for", "service_elsewhere"]
+
+    kind = forms.ChoiceField(
+        label="What was filed", choices=[each for each in LicenseFiling.Kind.choices if each[0] != "extension"]
+    )
     filed_on = DayField()
+    speaks_for = DayField(
+        label="Day that its figures are for",
+        required=False,
+        help_text="Empty: the day of filing, or for a report the last day of the latest period before it.",
+    )
+    service_elsewhere = forms.CharField(
+        label="Service is on records kept elsewhere",
+        max_length=300,
+        required=False,
+        help_text="A showing meets its date only if a site was serving. If that site is not on record here, say which "
+        "it is and where its records are.",
+    )
 
 
 class RenewalGrantForm(DatedForm):
     granted_on = DayField()
     expires_on = DayField(label="New expiry", required=False, help_text="Empty: ten years from the last expiry.")
+
+
+class WithdrawalForm(ActionForm):
+    reason = forms.CharField(max_length=100)

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from licenses.forms.licenses import DatedForm, DayField
+from licenses.forms.licenses import DatedForm, DayField, PapersForm
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
@@ -46,10 +46,9 @@ class PartitionCounties(forms.MultipleChoiceField):
         return True
 
 
-class PartitionForm(DatedForm):
-    """For a license, or for a draft of one of its partitions."""
+class SaleForm(DatedForm):
+    """The buyer and its terms: for a license, or for a draft of its sale or of one of its partitions."""
 
-    counties = PartitionCounties(label="Counties that go to the buyer")
     assignee = forms.ModelChoiceField(
         Licensee.objects.all(), label="Buyer", required=False, empty_label="A new buyer, named below"
     )
@@ -73,7 +72,30 @@ class PartitionForm(DatedForm):
         coerce=int,
         empty_value=None,
         required=False,
+        help_text="The exhibit to file takes a credit only as far as the buyer's revenues or its statement back it.",
     )
+    credit_statement = forms.FileField(
+        label="Buyer's signed statement of its revenues",
+        required=False,
+        help_text="For a buyer whose ownership and revenues are not on record here.",
+    )
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.draft = self.record if isinstance(self.record, Partition) else None
+        self.license = self.draft.license if self.draft else self.record
+        fields: Any = self.fields
+        fields["assignee"].queryset = Licensee.objects.exclude(pk=self.license.licensee_id)
+        if self.draft:
+            fields["assignee"].empty_label = f"{self.draft.assignee} as before, or a new one named below"
+            for name in fields.keys() & {"assignee", "planned_on", "assignee_credit_percent", "construction"}:
+                fields[name].initial = getattr(self.draft, name)
+
+
+class PartitionForm(SaleForm):
+    field_order = ["counties"]
+
+    counties = PartitionCounties(label="Counties that go to the buyer")
     construction = forms.ChoiceField(
         label="Who meets the construction requirement", choices=Partition.Construction.choices, required=False
     )
@@ -87,21 +109,23 @@ class PartitionForm(DatedForm):
 
     def prepare(self) -> None:
         super().prepare()
-        draft = self.record if isinstance(self.record, Partition) else None
-        license = draft.license if draft else self.record
-        fields: Any = self.fields
-        fields["counties"].choices = [(row.fips, str(row)) for row in counties_of(license)]
-        fields["assignee"].queryset = Licensee.objects.exclude(pk=license.licensee_id)
-        picker = fields["counties"].widget
-        picker.license, picker.claimed, picker.user = license, claimed_counties(license, draft), self.user
-        if draft:
-            fields["counties"].initial = draft.county_codes
-            fields["assignee"].empty_label = f"{draft.assignee} as before, or a new one named below"
-            for name in ("assignee", "planned_on", "assignee_credit_percent", "construction"):
-                fields[name].initial = getattr(draft, name)
+        field: Any = self.fields["counties"]
+        field.choices = [(row.fips, str(row)) for row in counties_of(self.license)]
+        picker = field.widget
+        picker.license, picker.claimed, picker.user = (
+            self.license,
+            claimed_counties(self.license, self.draft),
+            self.user,
+        )
+        if self.draft:
+            field.initial = self.draft.county_codes
+            for name in ("counties", "construction") if self.draft.whole else ():
+                del self.fields[name]
 
 
-class FileForm(DatedForm):
+class FileForm(DatedForm, PapersForm):
+    field_order = ["filed_on", "file_number"]
+
     filed_on = DayField()
     file_number = forms.CharField(label="FCC file number", max_length=40, required=False)
 
@@ -113,6 +137,11 @@ class ApprovalForm(DatedForm):
 class ConsummationForm(DatedForm):
     consummated_on = DayField(label="Closed on", help_text="The buyer holds the counties from this day.")
     call_sign = forms.CharField(label="Call sign of the new license", max_length=10)
+
+    def prepare(self) -> None:
+        super().prepare()
+        if getattr(self.record, "whole", False):
+            self.fields["call_sign"].required, self.fields["call_sign"].widget = False, forms.HiddenInput()
 
 
 class ClosingNoticeForm(DatedForm):

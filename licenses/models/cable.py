@@ -26,6 +26,15 @@ class CableRecord(Record):
         related_name="+",
         limit_choices_to={"is_cable_operator": True},
     )
+    partition = models.ForeignKey(
+        "licenses.Partition",
+        verbose_name="for the buyer in",
+        null=True,
+        blank=True,
+        on_delete=models.CASCADE,
+        related_name="+",
+        help_text="Leave it empty unless this is about a buyer and the counties that it would take.",
+    )
 
     class Meta:
         abstract = True
@@ -33,10 +42,17 @@ class CableRecord(Record):
     def __str__(self) -> str:
         return f"{str(self._meta.verbose_name).capitalize()}: {self.operator}, {self.license.call_sign}"
 
+    @property
+    def concerns(self) -> Any:
+        """The licensee in whose ownership table the operator stands."""
+        return self.partition.assignee if self.partition else self.license.licensee
+
     def check_facts(self, *past_dates: str) -> None:
         if not self.license_id:
             return
-        check_own_parties(self, self.license.licensee_id, "operator")
+        if self.partition and self.partition.license_id != self.license_id:
+            raise ValidationError({"partition": "This is a partition or sale of another license."})
+        check_own_parties(self, self.concerns.pk, "operator")
         for field in past_dates:
             if (day := getattr(self, field)) and day > self.license.today():
                 raise ValidationError({field: "This date is in the future."})
@@ -66,7 +82,8 @@ class CableOverlap(CableRecord):
         constraints = [models.UniqueConstraint(fields=["license", "operator", "counted_on"], name="one_count_a_day")]
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.counties = sorted(self.license.county_codes(self.counted_on))
+        day = max(self.counted_on, self.license.held_since)
+        self.counties = self.partition.county_codes if self.partition else sorted(self.license.county_codes(day))
         super().save(*args, **kwargs)
 
     def clean(self) -> None:
@@ -99,7 +116,7 @@ class CableWaiver(CableRecord):
 
     def clean(self) -> None:
         self.check_facts("requested_on", "granted_on", "denied_on")
-        check_own_parties(self, self.license.licensee_id if self.license_id else None, "party")
+        check_own_parties(self, self.concerns.pk if self.license_id else None, "party")
         if self.granted_on and self.denied_on:
             raise ValidationError("A waiver is granted or denied, not both.")
         if self.granted_on and not self.order:
@@ -113,7 +130,7 @@ class CableWaiver(CableRecord):
 
 
 class Divestiture(CableRecord):
-    """The condition on a grant under §101.1412(g)."""
+    """The undertaking to end a cable tie, and the condition on a grant, under §101.1412(g)."""
 
     class Means(models.TextChoices):
         INTEREST = "interest", "Give up the interest in the cable operator"
@@ -121,7 +138,14 @@ class Divestiture(CableRecord):
         LICENSE_AREA = "license_area", "Partition and give up part of the license area"
 
     means = models.CharField(max_length=20, choices=Means)
-    final_grant_on = models.DateField("final grant of the license", help_text="The 90 days run from this date.")
+    efforts = models.TextField("efforts to date", blank=True, help_text="For the statement of §101.1412(g)(3).")
+    plans = models.TextField("future plans", blank=True)
+    final_grant_on = models.DateField(
+        "final grant of the license",
+        null=True,
+        blank=True,
+        help_text="The 90 days run from this date. Leave it empty while the application is pending.",
+    )
     completed_on = models.DateField(
         "certified or completed on",
         null=True,
@@ -129,17 +153,27 @@ class Divestiture(CableRecord):
         help_text="When the certification was filed with the FCC, or the license area was assigned.",
     )
     divested_to = models.CharField(max_length=200, blank=True, help_text="The buyer or interim trustee.")
+    executed_on = models.DateField("divestiture executed on", null=True, blank=True)
+    interest = models.CharField(
+        "interest given up", max_length=300, blank=True, help_text="Such as “30% of the voting stock”."
+    )
+    owner = models.CharField("its owner", max_length=200, blank=True, help_text="Empty: the applicant itself.")
+    relationship = models.CharField("the owner's relationship to the applicant", max_length=300, blank=True)
+    agency = models.CharField(
+        "agency that must approve", max_length=200, blank=True, help_text="For part of a cable area. Empty: none."
+    )
+    agency_filed_on = models.DateField("application to it filed on", null=True, blank=True)
     document = DocumentField("certification", blank=True)
 
     def clean(self) -> None:
-        self.check_facts("final_grant_on", "completed_on")
+        self.check_facts("final_grant_on", "completed_on", "executed_on", "agency_filed_on")
         if self.completed_on and not self.divested_to:
             raise ValidationError({"divested_to": "The certification must name the buyer or trustee."})
 
     def due(self, orders: "OrderBook") -> tuple[date, str]:
         """The due date after any FCC extension, and what sets it."""
-        due_on, order = orders.moved("divestiture", divestiture_due_on(self.final_grant_on))
+        due_on, order = orders.moved("divestiture", divestiture_due_on(self.final_grant_on or orders.on))
         return due_on, DIVESTITURE_PERIOD.citation + (f", as extended by {order.citation}" if order else "")
 
     def is_open_on(self, day: date) -> bool:
-        return self.final_grant_on <= day < (self.completed_on or date.max)
+        return (self.final_grant_on or date.max) <= day < (self.completed_on or date.max)

@@ -55,7 +55,7 @@ class InForceRule:
 
 
 class License(Record):
-    """A geographic MVDDS license (radio service DV)."""
+    """A geographic MVDDS license (radio service DV). `licenses.queries.standing` says whether it is in force."""
 
     class RegulatoryStatus(models.TextChoices):
         NON_COMMON_CARRIER = "non_common_carrier", "Non-common carrier"
@@ -87,7 +87,16 @@ class License(Record):
     tracked_from = models.DateField(
         blank=True,
         validators=PLAUSIBLE_DATE,
-        help_text="Duties that fell due before this date count as handled elsewhere. Empty: the grant date.",
+        help_text="Duties that fell due before this date count as handled elsewhere. It excuses nothing that is still "
+        "ahead when you enter it. Empty: the grant date.",
+    )
+    tracked_from_entered_on = models.DateField(null=True, editable=False)
+    internet_since = models.DateField(
+        "provides internet access since",
+        null=True,
+        blank=True,
+        validators=PLAUSIBLE_DATE,
+        help_text="It puts the Broadband Data Collection dates on the calendar. Leave it empty for video alone.",
     )
     gross_bid_usd = models.DecimalField(
         "gross bid ($)",
@@ -130,6 +139,8 @@ class License(Record):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._fill_dates()
+        kept = License.objects.filter(pk=self.pk, tracked_from=self.tracked_from) if self.pk else License.objects.none()
+        self.tracked_from_entered_on = kept.values_list("tracked_from_entered_on", flat=True).first() or self.today()
         super().save(*args, **kwargs)
 
     def _fill_dates(self) -> None:
@@ -172,6 +183,11 @@ class License(Record):
     def held_since(self) -> date:
         return self.partitioned_on or self.granted_on
 
+    @property
+    def excused_before(self) -> date:
+        """Duties due before this day were handled elsewhere. That can be said only of what had already happened."""
+        return min(self.tracked_from, self.tracked_from_entered_on or self.today())
+
     def county_codes(self, on: date | None = None) -> list[str]:
         """The FIPS codes of the area on a day, or of the current area."""
         holdings: Any = self.holdings
@@ -183,4 +199,5 @@ class License(Record):
         return [reason for rule in rules for reason in rule.why_not(self, day)]
 
     def in_force_on(self, day: date) -> bool:
+        """As the gates on sites judge it. `standing` also doubts a license whose transmission records have run out."""
         return not self.why_not_in_force(day)

@@ -8,6 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
+from licenses.models.licensees import Nationality
 from mvdds_ops.core.models.base import Evidence, Record
 from mvdds_ops.rules.attribution import SHARES, Kind, Link
 
@@ -51,6 +52,12 @@ class Party(Record):
         "affiliate for another reason",
         default=False,
         help_text="Counts its revenue although the table shows no control, as with family ties or shared management.",
+    )
+    nationality = models.CharField(
+        max_length=10,
+        choices=Nationality,
+        blank=True,
+        help_text="A US company with no owners in this table is taken to have no foreign ones. Empty means unknown.",
     )
 
     class Meta:

@@ -3,6 +3,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from licenses.models.answers import Answered, WithPapers
 from licenses.models.counties import County
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
@@ -10,8 +11,8 @@ from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 
 
-class Partition(Record):
-    """The assignment of whole counties of a license to another licensee (§101.1415)."""
+class Partition(Answered, WithPapers, Record):
+    """The assignment to another licensee of whole counties of a license (§101.1415), or of the `whole` license."""
 
     class Status(models.TextChoices):
         DRAFT = "draft", "Draft"
@@ -36,6 +37,8 @@ class Partition(Record):
     construction = models.CharField(
         "who meets the construction requirement", max_length=10, choices=Construction, editable=False
     )
+    credit_statement = DocumentField("buyer's statement of revenues", editable=False, blank=True)
+    whole = models.BooleanField("sale of the whole license", default=False, editable=False)
     notes = models.TextField(blank=True)
 
     status = models.CharField(max_length=12, choices=Status, default=Status.DRAFT, editable=False)
@@ -50,12 +53,23 @@ class Partition(Record):
     notified_on = models.DateField("consummation notice filed on", null=True, editable=False)
     new_license = models.OneToOneField(License, models.PROTECT, null=True, editable=False, related_name="origin")
     moved = models.TextField("what moved", editable=False, blank=True)
+    # Kept at closing, since the license itself may change hands.
+    assignor = models.ForeignKey(Licensee, models.PROTECT, null=True, related_name="+", editable=False)
+    assignor_credit_percent = models.DecimalField(max_digits=5, decimal_places=2, null=True, editable=False)
 
     class Meta:
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"Partition of {self.license.call_sign} to {self.assignee}"
+        return f"{self.noun.capitalize()} of {self.license.call_sign} to {self.assignee}"
+
+    @property
+    def noun(self) -> str:
+        return "sale" if self.whole else "partition"
+
+    @property
+    def seller(self) -> Licensee:
+        return self.assignor or self.license.licensee
 
     @property
     def county_codes(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The exhibit that goes with Form 603 for a partition (§101.1415)."""
+"""The exhibit that goes with Form 603 for a partition (§101.1415), or for the sale of a whole license (§1.948)."""
 
 from itertools import zip_longest
 
@@ -7,7 +7,9 @@ from licenses.models.licensees import Licensee
 from licenses.models.partitions import Partition
 from licenses.pdfs.boundary import boundary_rings, ring_names
 from licenses.queries.area import outlines_of
+from licenses.queries.buyers import buyer_tests
 from licenses.queries.division import Preview
+from licenses.queries.eligibility import Verdict
 from licenses.queries.partition_parts import Conveyed, parts_of
 from licenses.queries.repayment import METHOD, dollars, repayment_lines
 from mvdds_ops.atlas.counties import outline_of
@@ -18,6 +20,13 @@ from mvdds_ops.rules.partitions import BLOCK_MHZ, BOUNDARY_POINTS
 
 UNNAMED = "Not yet named"
 MOST_LISTED = 8
+ELIGIBILITY = {
+    Verdict.ELIGIBLE: "Its ownership meets",
+    Verdict.WAIVED: "It holds an FCC waiver or ruling under",
+    Verdict.DIVESTING: "It undertakes to divest, so as to meet",
+    Verdict.UNKNOWN: "This exhibit does not show whether it meets",
+    Verdict.INELIGIBLE: "It does not meet",
+}
 
 
 def _party(licensee: Licensee | None) -> str:
@@ -29,7 +38,7 @@ def _party(licensee: Licensee | None) -> str:
 
 
 def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None, draft: bool) -> None:
-    license, term = preview.division.license, preview.standing.term
+    license, term, whole = preview.division.license, preview.standing.term, preview.division.whole
     if preview.cautions and draft:
         pdf.callout("attention", "Check before relying on the repayment", " ".join(preview.cautions))
     pdf.heading("1. Parties and license")
@@ -39,7 +48,7 @@ def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None, draft:
         ("License", f"{license.call_sign}, radio service DV, market {license.market_code} {license.market_name}"),
         ("Spectrum", f"All {BLOCK_MHZ.value} MHz from 12.2 to 12.7 GHz. None is disaggregated ({BLOCK_MHZ.citation})."),
         ("Initial grant", license.granted_on),
-        ("Expiry of both licenses", f"{term.expires_on} (§101.1415(e))"),
+        ("Expiry", term.expires_on) if whole else ("Expiry of both licenses", f"{term.expires_on} (§101.1415(e))"),
         ("Expected closing", preview.division.on),
         ("Unjust enrichment", f"{dollars(preview.repayment.total_usd)} with interest (section 6)"),
         *((f"FCC order {order.number}", order.effect) for order in term.orders),
@@ -47,6 +56,9 @@ def _add_summary(pdf: Pdf, preview: Preview, partition: Partition | None, draft:
     if partition and partition.filed_on:
         facts.append(("Filed", ", file number ".join(filter(None, [str(partition.filed_on), partition.file_number]))))
     pdf.facts(facts)
+    if partition:
+        pdf.heading("Eligibility of the assignee", 2)
+        pdf.bullets(f"{ELIGIBILITY[each.verdict]} {each.rule}." for each in buyer_tests(partition))
     pdf.contents()
 
 
@@ -70,25 +82,40 @@ def _add_counties(pdf: Pdf, title: str, counties: list[County], total: int) -> N
     )
 
 
+def _sold(preview: Preview) -> str:
+    return f"{'Assigned' if preview.division.whole else 'Partitioned'} to the assignee"
+
+
 def _add_map(pdf: Pdf, preview: Preview) -> None:
     division = preview.division
     chart = PrintMap(outline_of(division.held), size_in=(7, 4.2))
-    chart.area(outline_of(division.held - division.counties), "Kept by the assignor", fill="0.94", width=1.2)
-    chart.area(outline_of(division.counties), "Partitioned to the assignee", fill="0.78", hatch="//", width=1.8)
+    if kept := division.held - division.counties:
+        chart.area(outline_of(kept), "Kept by the assignor", fill="0.94", width=1.2)
+    chart.area(outline_of(division.counties), _sold(preview), fill="0.78", hatch="//", width=1.8)
     pdf.heading("3. Map")
-    pdf.image(chart.png(), f"The area of {division.license.call_sign} and its partition.")
+    pdf.image(chart.png(), f"The area of {division.license.call_sign}{' and its partition' * bool(kept)}.")
 
 
 def _add_certifications(pdf: Pdf, preview: Preview, partition: Partition | None) -> None:
     shared = partition is not None and partition.construction == Partition.Construction.SHARED
     term = preview.standing.term
-    ahead = [str(day) for day in (term.five_year_on, term.ten_year_on) if day and day >= preview.division.on]
+    unmet = [each.due_on for each in preview.standing.showings if each.binding and not each.met]
+    days = term.five_year_on if term.number == 1 else None, term.ten_year_on
+    ahead = [str(day) for day in days if day and (day >= preview.division.on or day in unmet)]
     pdf.page_break()
     pdf.heading("4. Construction certifications")
     pdf.text(
-        "A party that fails to meet its construction requirement loses its license automatically (§101.1415(f)). "
+        "A party that fails to meet its construction requirement loses its license automatically "
+        + ("(§1.946). " if preview.division.whole else "(§101.1415(f)). ")
         + (f"Substantial service must be shown on {' and on '.join(ahead)}." if ahead else "")
     )
+    if preview.division.whole:
+        seller, buyer = preview.division.license.licensee, preview.buyer or UNNAMED
+        pdf.signature(f"The assignor, {seller}, certifies that it holds the license and agrees to assign all of it.")
+        pdf.signature(
+            f"The assignee, {buyer}, certifies that it will satisfy the construction requirement of §101.1413."
+        )
+        return
     for role, party, area in [
         ("assignor", preview.division.license.licensee, "the area that it keeps"),
         ("assignee", preview.buyer, "the partitioned area"),
@@ -119,14 +146,15 @@ def _add_agreements(pdf: Pdf, preview: Preview) -> None:
             for party, signed_on, expires_on, covers in agreements
         ),
         widths=[3, 1.4, 1.4, 4],
-        empty="No recorded agreement covers the partitioned counties.",
+        empty="No recorded agreement covers these counties.",
     )
 
 
 def _add_repayment(pdf: Pdf, preview: Preview) -> None:
     pdf.page_break()
     pdf.heading("6. Unjust enrichment")
-    pdf.text("The part of the seller's bidding credit that is repaid under §101.1415(d) and §1.2111.")
+    rules = "§1.2111" if preview.division.whole else "§101.1415(d) and §1.2111"
+    pdf.text(f"The part of the seller's bidding credit that is repaid under {rules}. {preview.credit_basis}")
     lines = repayment_lines(preview.repayment)
     pdf.table(
         ["Line", "Item", "Value"], ([n, *line] for n, line in enumerate(lines, 1)), widths=[0.7, 7, 2], right=(2,)
@@ -162,10 +190,15 @@ def _add_coordinates(pdf: Pdf, preview: Preview) -> None:
 
 
 def partition_pdf(preview: Preview, partition: Partition | None = None, *, draft: bool = True) -> bytes:
-    license = preview.division.license
+    license, whole = preview.division.license, preview.division.whole
+    what = (
+        "assignment of an MVDDS license under 47 CFR §1.948"
+        if whole
+        else "partial assignment of an MVDDS license under 47 CFR §101.1415"
+    )
     pdf = Pdf(
-        f"Partition of {license.call_sign}",
-        "Exhibit to FCC Form 603: partial assignment of an MVDDS license under 47 CFR §101.1415",
+        f"{'Assignment' if whole else 'Partition'} of {license.call_sign}",
+        f"Exhibit to FCC Form 603: {what}",
         footer=f"Form 603 exhibit, {license.call_sign}",
         stamp="DRAFT" if draft else "",
         author=license.licensee.name,
@@ -173,12 +206,14 @@ def partition_pdf(preview: Preview, partition: Partition | None = None, *, draft
     _add_summary(pdf, preview, partition, draft)
     pdf.page_break()
     pdf.heading("2. County schedule")
-    _add_counties(pdf, "Partitioned to the assignee", preview.sold, preview.population_total)
-    _add_counties(pdf, "Kept by the assignor", preview.kept, preview.population_total)
+    _add_counties(pdf, _sold(preview), preview.sold, preview.population_total)
+    if not whole:
+        _add_counties(pdf, "Kept by the assignor", preview.kept, preview.population_total)
     pdf.note(f"Population: {'; '.join(preview.population_sources)}. Area includes inland water.")
     _add_map(pdf, preview)
     _add_certifications(pdf, preview, partition)
     _add_agreements(pdf, preview)
     _add_repayment(pdf, preview)
-    _add_coordinates(pdf, preview)
+    if not whole:
+        _add_coordinates(pdf, preview)
     return pdf.render()

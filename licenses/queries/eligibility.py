@@ -11,8 +11,9 @@ from licenses.models.cable import CableOverlap, CableWaiver, Divestiture
 from licenses.models.counties import CountyHolding
 from licenses.models.licenses import License
 from licenses.models.ownership import Party
+from licenses.models.partitions import Partition
 from licenses.queries.orders import OrderBook, order_books
-from licenses.queries.ownership import OwnershipTable, Showing, ownership_tables, percent
+from licenses.queries.ownership import OwnershipTable, Showing, ownership_table, ownership_tables, percent
 from mvdds_ops.rules.dates import filing_date
 from mvdds_ops.rules.eligibility import overlaps_significantly
 
@@ -93,6 +94,7 @@ def _finding(operator: Party, ties: list[Tie], records: list, counties: list[str
     waivers = [row for row in records if isinstance(row, CableWaiver) and row.in_force_on(day)]
     unwaived = [tie for tie in ties if not any(waiver.party_id in (None, tie.party_id) for waiver in waivers)]
     pending = [row.due(orders)[0] for row in records if isinstance(row, Divestiture) and row.is_open_on(day)]
+    promised = [row for row in records if isinstance(row, Divestiture) and row.partition_id and not row.completed_on]
     if not ties:
         verdict, reason = Verdict.ELIGIBLE, "No one has an attributable interest in both it and the licensee."
     elif significant is False:
@@ -101,6 +103,8 @@ def _finding(operator: Party, ties: list[Tie], records: list, counties: list[str
         verdict, reason = Verdict.WAIVED, f"{overlap} Waived by {', '.join(waiver.order for waiver in waivers)}."
     elif in_time := [due_on for due_on in pending if day <= filing_date(due_on)]:
         verdict, reason = Verdict.DIVESTING, f"{overlap} Divestiture is due by {in_time[0]}."
+    elif promised:
+        verdict, reason = Verdict.DIVESTING, f"{overlap} The buyer undertakes to divest (§101.1412(g))."
     elif significant and any(tie.certain for tie in unwaived):
         late = f" Divestiture was due by {pending[0]}." if pending else ""
         verdict, reason = Verdict.INELIGIBLE, overlap + late
@@ -116,7 +120,7 @@ def cable_eligibility(licenses: Iterable[License], on: date | None = None) -> li
     tables = ownership_tables(license.licensee for license in licenses)
     records = defaultdict(list)
     for model in (CableOverlap, CableWaiver, Divestiture):
-        for row in model.objects.filter(license__in=licenses):
+        for row in model.objects.filter(license__in=licenses, partition=None):
             records[row.license_id, row.operator_id].append(row)
     books, counties = order_books(licenses, on), defaultdict(list)
     counted = {license_id for license_id, _ in records}
@@ -134,3 +138,23 @@ def cable_eligibility(licenses: Iterable[License], on: date | None = None) -> li
             findings.append(_finding(operator, ties[key], own, area, books[license.pk]))
         results.append(Eligibility(license, table.review is not None, findings))
     return results
+
+
+def buyer_eligibility(partition: Partition, counties: Iterable[str], on: date) -> Eligibility:
+    """Of the buyer, were it to hold these counties on that day."""
+    table, orders = ownership_table(partition.assignee), OrderBook(on, [])
+    records = [
+        row for model in (CableOverlap, CableWaiver, Divestiture) for row in model.objects.filter(partition=partition)
+    ]
+    findings = [
+        _finding(
+            each,
+            _ties(table, each, on),
+            [row for row in records if row.operator_id == each.pk],
+            sorted(counties),
+            orders,
+        )
+        for each in table.parties
+        if each.is_cable_operator
+    ]
+    return Eligibility(partition.license, table.review is not None, findings)

@@ -42,7 +42,9 @@ class OwnershipTable:
             [(row.holder_id, row.subject_id, row.kind, row.started_on, row.ended_on) for row in interests],
             [(str(link.votes), str(link.equity)) for link in map(Interest.link, interests)],
         )
-        self.sha256 = hashlib.sha256(repr(facts).encode()).hexdigest()
+        # Left out while there are none, so that a table confirmed without them stays confirmed.
+        nationalities = sorted((party.pk, party.nationality) for party in parties if party.nationality)
+        self.sha256 = hashlib.sha256(repr((*facts, nationalities) if nationalities else facts).encode()).hexdigest()
         self.review = next((review for review in reviews if review.table_sha256 == self.sha256), None)
         self._days: dict[date, Ownership] = {}
 

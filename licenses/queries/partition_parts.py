@@ -11,12 +11,16 @@ from mvdds_ops.core.registry import add, added
 
 @dataclass(frozen=True)
 class Division:
-    """`counties` leave a license that holds `held` on the day `on`. Both are FIPS codes."""
+    """`counties` leave a license that holds `held` on the day `on`. Both are FIPS codes.
+
+    In the sale of the `whole` license they are the same, and the license itself changes hands.
+    """
 
     license: License
     on: date
     counties: frozenset[str]
     held: frozenset[str]
+    whole: bool = False
 
     def county_of(self, latitudes: Sequence[float], longitudes: Sequence[float]) -> list[str]:
         """The held county that each point is in, or is nearest to."""
@@ -53,10 +57,17 @@ class Conveyed:
     order: int = 50
 
 
-Part = TypeVar("Part", Share, Move, Conveyed)
+@dataclass(frozen=True)
+class Handover:
+    """`run(division, user)` is called once a whole license has its new holder, and says what did not go with it."""
+
+    run: Callable[[Division, Any], Iterable[str] | None]
 
 
-def take_part(*parts: Share | Move | Conveyed) -> None:
+Part = TypeVar("Part", Share, Move, Conveyed, Handover)
+
+
+def take_part(*parts: Share | Move | Conveyed | Handover) -> None:
     add(*parts)
 
 

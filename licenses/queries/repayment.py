@@ -39,7 +39,7 @@ def repayment_lines(repayment: Repayment) -> list[tuple[str, str]]:
             "For the whole area: line 5 × line 6",
             dollars(None if lost is None else lost * repayment.repaid_percent / 100),
         ),
-        ("Population of the partitioned area", f"{repayment.population_partitioned:,}"),
+        ("Population of the area that is sold", f"{repayment.population_partitioned:,}"),
         ("Population of the area that the bid bought", f"{repayment.population_bid_for:,}"),
         ("Principal: line 7 × line 8 ÷ line 9", dollars(repayment.principal_usd)),
         (f"Ten-year Treasury rate on {repayment.granted_on}, the grant date", percent(repayment.treasury_rate_percent)),

@@ -38,7 +38,7 @@ LICENSE_COLUMNS = [
     Date("expires_on", aliases=("expiration_date",), help="Default: ten years from the grant.", example="2034-01-15"),
     Date(
         "tracked_from",
-        help="Duties due before it count as handled elsewhere. Default: the grant date.",
+        help="Past duties due before it count as handled elsewhere. Default: the grant date.",
         example="2026-01-01",
     ),
     Money("gross_bid_usd", help="The winning bid before any credit.", example="480000"),
@@ -50,11 +50,12 @@ LICENSE_COLUMNS = [
         help="Default: non_common_carrier.",
         example="non_common_carrier",
     ),
+    Date("internet_since", help="When it began to provide internet access. Empty for video alone."),
 ]
 LICENSEE_FIELDS = [column.name for column in LICENSEE_COLUMNS if column.name != "name"]
 LICENSE_FIELDS = [column.name for column in LICENSE_COLUMNS if column.name not in ("call_sign", "licensee", "counties")]
 # An empty cell must not undo a renewal, or move a license to another clock.
-KEPT_WHEN_EMPTY = ("expires_on", "tracked_from", "time_zone", "regulatory_status")
+KEPT_WHEN_EMPTY = ("expires_on", "tracked_from", "time_zone", "regulatory_status", "internet_since")
 
 
 def load_licensees(batch: Batch) -> None:

@@ -14,6 +14,8 @@ from rest_framework_gis.fields import GeometryField as GeoJsonField
 from mvdds_ops import geojson
 from mvdds_ops.core.access import visible
 from mvdds_ops.core.documents import DocumentField
+from mvdds_ops.core.offers import Derived
+from mvdds_ops.core.registry import added
 
 
 def public_fields(model: type[models.Model]) -> list[Any]:
@@ -111,6 +113,22 @@ class RecordSerializer(serializers.ModelSerializer):
         return super().to_internal_value(data)
 
 
+def _derived_field(derived: Derived, attribute: str, kind: type) -> serializers.Field:
+    base: Any = {bool: serializers.BooleanField, str: serializers.CharField}[kind]
+
+    class Field(base):
+        def get_attribute(self, record: Any) -> Any:
+            """A list is read once for all of its records. A single record may have changed since it was last read."""
+            if not isinstance(self.root, serializers.ListSerializer):
+                return getattr(derived.read([record])[record.pk], attribute)
+            if (found := self.context.get(derived.read)) is None:
+                found = self.root._context[derived.read] = derived.read(list(self.root.instance or ()))  # type: ignore[index]
+            return getattr(found[record.pk], attribute)
+
+    return Field(read_only=True)
+
+
 def serializer_for(model: type[models.Model]) -> type[RecordSerializer]:
-    meta = type("Meta", (), {"model": model, "fields": [field.name for field in public_fields(model)]})
-    return type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta})
+    derived = {name: _derived_field(each, *how) for each in added(Derived, model) for name, how in each.fields.items()}
+    meta = type("Meta", (), {"model": model, "fields": [*(field.name for field in public_fields(model)), *derived]})
+    return type(f"{model.__name__}Serializer", (RecordSerializer,), {"Meta": meta, **derived})

@@ -17,6 +17,7 @@ from django.urls import reverse
 from django.utils.text import get_valid_filename
 
 from mvdds_ops.core.access import readable
+from mvdds_ops.errors import Refused
 
 INLINE_SUFFIXES = {".png", ".jpg", ".jpeg"}
 
@@ -98,6 +99,14 @@ def new_file(name: str, content: bytes) -> ContentFile:
 
 def document_fields(model: type[models.Model]) -> list[DocumentField]:
     return [field for field in model._meta.fields if isinstance(field, DocumentField)]
+
+
+def check_documents(record: models.Model) -> None:
+    """The size limit, for files that an action sets. Validation skips a field that no form edits."""
+    limit_mb = settings.MVDDS_MAX_DOCUMENT_MB
+    for field in document_fields(type(record)):
+        if (value := getattr(record, field.name)) and not value._committed and value.size > limit_mb * 2**20:
+            raise Refused(f"The {field.verbose_name} is larger than the limit of {limit_mb} MB.")
 
 
 def keep_whole_paths(instance: models.Model, history_instance: models.Model, **kwargs: Any) -> None:

@@ -3,7 +3,7 @@
 Any app may add to any model below it, from its `admin` package.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -116,6 +116,17 @@ class Panel:
     context: Callable[[HttpRequest, Any], dict[str, Any] | None]
     order: int = 50
     permission: str = ""
+
+
+@dataclass(frozen=True)
+class Derived:
+    """Read-only values that the API gives with a record.
+
+    `read(records)` gives an object for each record's id. `fields` gives each value's attribute of it, and its type.
+    """
+
+    read: Callable[[list[Any]], Mapping[Any, Any]]
+    fields: Mapping[str, tuple[str, type]]
 
 
 Offer = TypeVar("Offer", Action, Export, Panel)

@@ -1,4 +1,4 @@
-"""The cable restriction (§101.1412) and the small-business tiers (§101.1429)."""
+"""The cable restriction (§101.1412), the foreign-ownership limits (§101.7) and the small-business tiers (§101.1429)."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -11,6 +11,9 @@ SIGNIFICANT_OVERLAP = Figure(35, "percent of pay-TV households", "§101.1412(e)"
 ATTRIBUTABLE_SHARE = Figure(20, "percent", "§101.1412(f)(3)-(5), (8)")
 WHOLE_LINK_ABOVE = Figure(50, "percent", "§101.1412(f)(10)")
 DIVESTITURE_PERIOD = Figure(90, "days", "§101.1412(g)(4)")
+# §101.7 is not in the excerpt. These are the limits of 47 U.S.C. §310(b)(3) and (4), which it applies to Part 101.
+FOREIGN_SHARE = Figure(20, "percent of a common carrier", "§101.7, 47 U.S.C. §310(b)(3)", LATER_TEXT)
+FOREIGN_SHARE_OF_PARENT = Figure(25, "percent of a party that controls it", "§101.7, 47 U.S.C. §310(b)(4)", LATER_TEXT)
 REVENUE_PERIOD = Figure(3, "years", "§101.1429(a)")
 
 

@@ -16,7 +16,7 @@ LATER_TEXT = date(2017, 1, 1)
 class Figure(Generic[T]):
     """`value` in `unit`, as `citation` sets it from `starts_on` through `ends_on` (None: no known end).
 
-    The dates are a record. No calculation chooses a figure by them.
+    The dates are a record. Only §1.953 and the Broadband Data Collection are applied from their first day alone.
     """
 
     value: T

@@ -42,20 +42,34 @@ def _all_or_none(reports: list[AnnualReport], step: Callable[[AnnualReport], obj
 
 
 @transaction.atomic
-def approve_annual_reports(licensee: Licensee, *, user: Any = None, year: int, accept_warnings: bool = False) -> None:
+def approve_annual_reports(
+    licensee: Licensee, *, user: Any = None, year: int, accept_warnings: bool = False, **signer: str
+) -> None:
     reports = [draft_annual_report(license, user=user, year=year) for license in reporting_licenses(licensee, year)]
     if not (drafts := [report for report in reports if report.is_draft]):
         raise Refused(f"Every report for {year} is already approved.")
-    _all_or_none(drafts, partial(approve_filing, user=user, accept_warnings=accept_warnings))
+    _all_or_none(drafts, lambda report: approve_filing(report, user=user, accept_warnings=accept_warnings, **signer))
 
 
 @transaction.atomic
 def file_annual_reports(
-    licensee: Licensee, *, user: Any = None, year: int, filed_on: date, proof: File, file_number: str = ""
+    licensee: Licensee,
+    *,
+    user: Any = None,
+    year: int,
+    filed_on: date,
+    proof: File,
+    file_number: str = "",
+    signed_copy: File | None = None,
 ) -> None:
     reports = [latest_report(license, year) for license in reporting_licenses(licensee, year)]
     if not (unfiled := [report for report in reports if not report.filed_on]):
         raise Refused(f"Every report for {year} is already filed.")
     if drafts := [report.license.call_sign for report in unfiled if report.is_draft]:
         raise Refused(f"These reports are not approved: {', '.join(drafts)}.")
-    _all_or_none(unfiled, partial(file_filing, user=user, filed_on=filed_on, proof=proof, file_number=file_number))
+    _all_or_none(
+        unfiled,
+        partial(
+            file_filing, user=user, filed_on=filed_on, proof=proof, file_number=file_number, signed_copy=signed_copy
+        ),
+    )

@@ -9,8 +9,9 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from mvdds_ops import __version__
-from mvdds_ops.core.documents import new_file
+from mvdds_ops.core.documents import check_documents, new_file
 from mvdds_ops.errors import Refused
+from mvdds_ops.rules.dates import local_date
 from reports.models.filings import Filing
 from reports.procedures import PROCEDURES, review
 from reports.queries.differences import Difference, changes_since_approval
@@ -23,10 +24,12 @@ def file_name(filing: Filing, suffix: str) -> str:
 
 
 @transaction.atomic
-def approve_filing(filing: F, *, user: Any = None, accept_warnings: bool = False) -> F:
-    """Freeze the figures and the PDF."""
+def approve_filing(filing: F, *, user: Any = None, accept_warnings: bool = False, **statements: str) -> F:
+    """Freeze the figures and the PDF. `statements` may give the `signer_name`, `signer_title` and `explanation`."""
     if not filing.lock().is_draft:
         raise Refused(f"The {filing} is already approved.")
+    for name in statements.keys() & {"signer_name", "signer_title", "explanation"}:
+        setattr(filing, name, statements[name].strip() or getattr(filing, name))
     found = review(filing)
     reasons = list(found.blockers)
     if filing.filed_before() and not filing.amendment_reason.strip():
@@ -47,18 +50,25 @@ def approve_filing(filing: F, *, user: Any = None, accept_warnings: bool = False
 
 
 @transaction.atomic
-def file_filing(filing: F, *, user: Any = None, filed_on: date, proof: File, file_number: str = "") -> F:
+def file_filing(
+    filing: F, *, user: Any = None, filed_on: date, proof: File, file_number: str = "", signed_copy: File | None = None
+) -> F:
     """Record that the approved PDF went to the FCC."""
     if filing.lock().status != Filing.Status.APPROVED:
         raise Refused(f"Only an approved version can be filed. The {filing} is {filing.get_status_display().lower()}.")
     if filed_on > filing.license.today():
         raise Refused(f"The filing date, {filed_on}, is in the future.")
+    if filing.approved_at and filed_on < (approved_on := local_date(filing.approved_at, filing.license.time_zone)):
+        raise Refused(
+            f"This was approved on {approved_on}, so it cannot have been filed on {filed_on}. For what was filed then, "
+            "use “Record a filing made elsewhere” on the license."
+        )
     if (earlier := filing.filed_before()) and earlier.filed_on and filed_on < earlier.filed_on:
         raise Refused(f"The version that this amends was not filed until {earlier.filed_on}.")
     if not proof:
         raise Refused("Attach the proof of filing.")
-    filing.proof = proof
-    filing.proof.field.validate(filing.proof, filing)
+    filing.proof, filing.signed_copy = proof, signed_copy or ""
+    check_documents(filing)
     PROCEDURES[type(filing)].on_filing(filing, filed_on, user)
     filing.status, filing.filed_on, filing.file_number = Filing.Status.FILED, filed_on, file_number
     filing.credit(user, "Filed").save()

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db import transaction
 
+from licenses.actions.answers import record_answer
 from licenses.actions.terms import grant_renewal
 from licenses.models.licenses import License
 from mvdds_ops.errors import Refused
@@ -31,5 +32,11 @@ def record_grant(package: Package, *, user: Any = None, granted_on: date, expire
     if package.lock().kind != Package.Kind.RENEWAL or package.status != Package.Status.FILED:
         raise Refused("Only a renewal that has been filed can be granted.")
     if not package.awaits_grant:
-        raise Refused("The grant of this renewal is already recorded.")
+        raise Refused("The grant of this renewal is already recorded." if package.granted_on else "It was dismissed.")
     grant_renewal(package.license, user=user, granted_on=granted_on, expires_on=expires_on)
+
+
+def record_package_answer(package: Package, *, user: Any = None, **answer: Any) -> None:
+    if (sent := package.at_the_fcc) is None:
+        raise Refused("This has not been filed, or the license's record of its filing was deleted.")
+    record_answer(sent, user=user, **answer)

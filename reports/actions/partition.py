@@ -66,3 +66,14 @@ def move_service_records(division: Division, new_license: License, user: Any) ->
     subscribers = _move_subscriptions(division, new_license)
     _copy_channels(division.license, new_license)
     return [counted(subscribers, "subscriber")] if subscribers else []
+
+
+def end_consents(division: Division, user: Any) -> list[str]:
+    """In the sale of a whole license. A station's consent was given to the seller, so the buyer must get its own."""
+    running = division.license.channels.exclude(consent_starts_on=None).exclude(consent_expires_on__lt=division.on)
+    for channel in (channels := list(running)):
+        channel.consent_expires_on = add_days(division.on, -1)
+        channel.credit(user, "The license was sold").save()
+    return (
+        [f"Not {counted(len(channels), 'retransmission consent')}, which the buyer must get anew"] if channels else []
+    )

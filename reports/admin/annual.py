@@ -4,6 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.text import slugify
 
+from licenses.admin.filings import answer_action
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
@@ -15,7 +16,7 @@ from reports.forms.filings import ApproveYearForm, FileYearForm, YearForm
 from reports.models.annual import AnnualReport, year_fault
 from reports.procedures import review_report
 from reports.queries.airtime import read_station
-from reports.queries.annual import latest_report, report_figures, reporting_licenses
+from reports.queries.annual import latest_report, reporting_licenses
 from reports.queries.identity import Figures
 from reports.timeline import timeline
 from reports.workbook import annual_workbook
@@ -45,7 +46,7 @@ def _page(request: HttpRequest, report: AnnualReport) -> dict[str, Any] | None:
 
 
 def _entry(report: AnnualReport) -> tuple[AnnualReport, Figures]:
-    return report, report.figures or report_figures(report.license, report.year)
+    return report, report.figures or review_report(report).figures
 
 
 def _workbook(report: AnnualReport, *, user: Any = None) -> Download:
@@ -73,6 +74,7 @@ def _licensee_workbook(licensee: Licensee, *, user: Any = None, year: int) -> Do
 offer(
     AnnualReport,
     *FILING_OFFERS,
+    answer_action(lambda report: bool(report.filed_on)),
     Export("xlsx", "Download xlsx", _workbook),
     Panel("reports/annual_report.html", _page),
 )
@@ -83,8 +85,8 @@ offer(
         "Draft an annual report",
         draft_annual_report,
         YearForm,
-        help="If the year already has a report, it is opened. If the earlier years were filed before you used this "
-        "product, set “Tracked from” on the license instead, and they leave the dashboard.",
+        help="If the year already has a report, it is opened. For a year that was filed before you used this "
+        "product, use “Record a filing made elsewhere” or “Tracked from” on the license instead.",
         offered=never,
         permission="reports.add_annualreport",
     ),

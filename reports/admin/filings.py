@@ -8,13 +8,16 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from licenses.admin.filings import papers_action
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.rules.dates import filing_date
 from reports.actions.filings import amend_filing, approve_filing, dismiss_changes, file_filing, file_name
-from reports.forms.filings import AmendForm, ApproveFilingForm, DismissForm, FileForm
+from reports.forms.filings import AmendForm, ApproveFilingForm, DismissForm, FileForm, SignedCopyForm
+from reports.models.annual import AnnualReport
 from reports.models.filings import Filing
+from reports.models.packages import Package
 from reports.procedures import PROCEDURES, Review, review
 from reports.queries.differences import changes_since_approval, differences
 
@@ -37,7 +40,7 @@ class FilingAdmin(RecordAdmin):
         return super().has_delete_permission(request, obj) and (obj is None or obj.is_draft)
 
     def signer_fields(self, filing: Filing) -> list[str]:
-        return ["signer_name", "signer_title", *(["amendment_reason"] if filing.version > 1 else [])]
+        return ["explanation", "signer_name", "signer_title", *(["amendment_reason"] if filing.version > 1 else [])]
 
     @admin.display(description="Filing")
     def name(self, filing: Filing) -> str:
@@ -50,7 +53,7 @@ class FilingAdmin(RecordAdmin):
         return badge(filing.tone, filing.get_status_display())
 
 
-def status_context(filing: Filing, found: Review, due_on: date | None) -> dict[str, Any]:
+def status_context(filing: AnnualReport | Package, found: Review, due_on: date | None) -> dict[str, Any]:
     """For reports/filing_status.html. `figures` are the frozen ones once there are any."""
     lines, later = PROCEDURES[type(filing)].lines, filing.later_version()
     figures = filing.figures or found.figures
@@ -61,6 +64,7 @@ def status_context(filing: Filing, found: Review, due_on: date | None) -> dict[s
         "blockers": found.blockers if filing.is_draft else [],
         "warnings": figures.get("warnings", found.warnings),
         "later": later,
+        "sent": filing.at_the_fcc,
         "changes": [] if filing.is_draft or later else changes_since_approval(filing, found.figures, lines),
         "amended": differences(filing.amends, figures, lines) if filing.amends else [],
     }
@@ -75,6 +79,14 @@ def _pdf(filing: Filing, *, user: Any = None) -> Download:
 def _figures(filing: Filing, *, user: Any = None) -> Download:
     figures = filing.figures or {**(found := review(filing)).figures, "warnings": found.warnings}
     return Download(file_name(filing, "json"), json.dumps(figures).encode(), "application/json", inline=True)
+
+
+def _review_sheet(filing: Filing, *, user: Any = None) -> Download:
+    from reports.pdfs.review_sheet import review_sheet_pdf
+
+    found = review(filing) if filing.is_draft else None
+    lists = (found.blockers, found.warnings) if found else ([], (filing.figures or {}).get("warnings", []))
+    return Download(f"review-{file_name(filing, 'pdf')}", review_sheet_pdf(filing, *lists))
 
 
 def _can_be_amended(filing: Filing) -> bool:
@@ -118,6 +130,8 @@ FILING_OFFERS: list[Action | Export] = [
         help="The present differences are no longer reported. Any further one is.",
         offered=lambda filing: filing.outdated and _can_be_amended(filing),
     ),
+    papers_action(SignedCopyForm),
     Export("pdf", "Download PDF", _pdf),
+    Export("review-sheet", "Review sheet", _review_sheet),
     Export("figures", "", _figures),
 ]

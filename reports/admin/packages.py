@@ -3,12 +3,13 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
+from licenses.admin.filings import answer_action
 from licenses.forms.licenses import RenewalGrantForm
 from licenses.models.licenses import License
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin, TabularInline
 from mvdds_ops.core.offers import Action, Panel, never, offer
-from reports.actions.packages import draft_package, record_grant
+from reports.actions.packages import draft_package, record_grant, record_package_answer
 from reports.admin.filings import FILING_OFFERS, FilingAdmin, status_context
 from reports.forms.filings import DraftPackageForm
 from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, Package, date_fault
@@ -52,7 +53,7 @@ class PackageAdmin(FilingAdmin):
                 {"fields": ["as_of", "service_description", *FACTORS, "disclosures_complete"]},
             ),
             *(renewal if obj.kind == Package.Kind.RENEWAL else []),
-            ("Signer", {"fields": self.signer_fields(obj)}),
+            ("Explanation and signer", {"fields": self.signer_fields(obj)}),
         ]
 
 
@@ -90,6 +91,7 @@ def _license_filings(request: HttpRequest, license: License) -> dict[str, Any]:
 offer(
     Package,
     *FILING_OFFERS,
+    answer_action(lambda package: bool(package.filed_on) and not package.granted_on, record_package_answer),
     Action(
         "grant",
         "Record the grant",

@@ -4,8 +4,11 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from licenses.forms.licenses import WithdrawalForm
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Action, offer
 from mvdds_ops.core.templatetags.ui import badge
+from reports.actions.outages import withdraw_outage
 from reports.forms.service import SitePeriodForm
 from reports.models.channels import Channel
 from reports.models.service import Outage, SitePeriod, Subscription, Transmission
@@ -101,3 +104,17 @@ class OutageAdmin(SitePeriodAdmin):
     empty_help = "Import or add the times that a site or channel was down. A suspended site needs no entry."
     list_display = ["site_name", "channels", "start", "end", "reason"]
     fields = ["site", "channel", "started_at", "ended_at", "reason"]
+
+
+offer(
+    Outage,
+    Action(
+        "withdraw",
+        "Withdraw",
+        withdraw_outage,
+        WithdrawalForm,
+        help="For an outage that was recorded in error. Add the right one afterward, if there was one.",
+        done="The outage was withdrawn.",
+        permission="reports.delete_outage",
+    ),
+)

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 
+from licenses.deadlines.filings import answers_due
 from licenses.deadlines.shared import standings_in
 from licenses.queries.standing import Standing
 from mvdds_ops.core.access import may_view
@@ -9,6 +9,7 @@ from mvdds_ops.core.calendar.agenda import Deadline, Scope
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.service import ANNUAL_REPORT_DUE, annual_report_due_on
 from reports.models.annual import AnnualReport
+from reports.queries.annual import report_dates
 
 STEPS = {"draft": "drafted", "approved": "approved, not yet filed"}
 
@@ -30,17 +31,16 @@ def _deadline(standing: Standing, year: int) -> Deadline:
 
 def unfiled_years(standings: list[Standing]) -> Iterator[tuple[int, Deadline]]:
     """Each license's overdue reports and its next one."""
-    filed = AnnualReport.objects.filter(license__in=[each.license.pk for each in standings]).order_by("-filed_on")
-    filed_on = {(pk, year): day for pk, year, day in filed.values_list("license", "year", "filed_on") if day}
+    filed_on = report_dates(standings)
     for standing in standings:
         license, today = standing.license, standing.on
         if today < license.held_since:
             continue
-        for year in range(license.held_since.year, (standing.term.expires_on if standing.expired else today).year + 1):
-            if filed_on.get((license.pk, year), date.max) <= today:
+        for year in range(license.held_since.year, (standing.ended_on or today).year + 1):
+            if (license.pk, year) in filed_on:
                 continue
             deadline = _deadline(standing, year)
-            if deadline.due_on >= license.tracked_from:
+            if deadline.due_on >= license.excused_before:
                 yield year, deadline
                 if not deadline.overdue and year + 1 == today.year and deadline.due_on.year == today.year:
                     break
@@ -56,3 +56,7 @@ def annual_reports(scope: Scope) -> Iterator[Deadline]:
             yield replace(deadline, title=f"{deadline.title} ({STEPS[report.status]})", url=report.get_absolute_url())
         else:
             yield deadline
+
+
+def returned_reports(scope: Scope) -> Iterator[Deadline]:
+    return answers_due(scope, AnnualReport.objects.defer("figures"))

@@ -6,11 +6,12 @@ from dataclasses import replace
 from django.urls import reverse
 
 from licenses.deadlines.shared import standings_in
-from licenses.queries.standing import Standing
+from licenses.queries.standing import Kind, Standing, standing
 from mvdds_ops.core.calendar.agenda import Deadline, Scope
+from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import DISCONTINUANCE_DAYS, DISCONTINUANCE_EXTENSION_LEAD_DAYS, DISCONTINUANCE_NOTICE_DAYS
-from reports.queries.history import service_required_from
+from reports.queries.discontinuance import service_required_from, time_to_resume
 from reports.queries.silence import Silence, silences
 from stations.models.sites import Site
 from stations.queries.blockers import Blocker
@@ -18,24 +19,28 @@ from stations.queries.blockers import Blocker
 
 def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
     license, today = standing.license, standing.on
-    rule_date = add_days(silence.since, DISCONTINUANCE_DAYS.value)
     title = f"Resume operation: off the air since {silence.since}"
     if not silence.from_site_status:
         title = f"Resume operation, or import newer records: no transmission since {silence.since}"
-    required_from = service_required_from(standing)
-    early = rule_date < required_from
-    if early and rule_date < today:
-        rule_date, early = add_days(required_from, DISCONTINUANCE_DAYS.value), False
-    due_on, order = standing.orders.moved("discontinuance", rule_date)
-    if due_on < license.tracked_from:
+    required_from, time = service_required_from(standing), time_to_resume(standing, silence.since)
+    warn_on = add_days(silence.since, DISCONTINUANCE_DAYS.value)
+    early = today <= warn_on < required_from
+    due_on = warn_on if early else time.due_on if today <= time.due_on else time.last_day
+    if ended := standing.discontinuance:
+        due_on = ended.last_day
+        title = f"No operation from {silence.since} ended the license" if ended.shown else title
+    elif due_on < license.excused_before:
         return
+    if time.request:
+        title += f". The request of {time.request.filed_on} for time until {time.last_day} has no order yet"
+    rule = DISCONTINUANCE_DAYS.citation
     deadline = Deadline(
         kind="discontinuance",
         title=f"{title} (service is required from {required_from})" if today < required_from else title,
         license=license,
         due_on=due_on,
         today=today,
-        rule=f"{DISCONTINUANCE_DAYS.citation}; {order.citation}" if order else DISCONTINUANCE_DAYS.citation,
+        rule=f"{rule}; {time.order.citation}" if time.order else rule,
         url=reverse("admin:license_airtime", args=[license.pk]),
         milestone=early,
     )
@@ -46,14 +51,16 @@ def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
             kind="discontinuance_notice",
             title="Tell the FCC that service was permanently discontinued",
             due_on=add_days(due_on, DISCONTINUANCE_NOTICE_DAYS.value),
+            url=f"{action_url(license, 'record-filing')}?kind={Kind.ENDED}",
             fcc_filing=True,
         )
-    elif not early:
+    elif not (early or time.request):
         yield replace(
             deadline,
             kind="discontinuance_extension",
             title="Last day to ask the FCC for more time off the air",
             due_on=add_days(due_on, -DISCONTINUANCE_EXTENSION_LEAD_DAYS.value),
+            url=f"{action_url(license, 'request-extension')}?extends=discontinuance",
             milestone=True,
         )
 
@@ -62,19 +69,17 @@ def discontinuance(scope: Scope) -> Iterator[Deadline]:
     held = [now for now in standings_in(scope) if now.license.held_since <= now.on and not now.expired]
     silent = silences([now.license for now in held], scope.as_of)
     for now in held:
-        if now.license.pk in silent:
-            yield from _deadlines(now, silent[now.license.pk])
+        ended, silence = now.discontinuance, silent.get(now.license.pk)
+        if ended and not now.live(Kind.ENDED):
+            yield from _deadlines(now, Silence(ended.since, ended.shown))
+        elif silence and not ended:
+            yield from _deadlines(now, silence)
 
 
 def license_discontinued(site: Site) -> Iterator[Blocker]:
-    """§1.953 ends the license by itself. While another site operates, silence only means that records are missing."""
-    if site.license.sites.real().filter(status=Site.Status.OPERATING).exists():
-        return
-    for deadline in discontinuance(Scope()):
-        if deadline.license == site.license and deadline.kind == "discontinuance" and deadline.overdue:
-            text = (
-                f"{site.license.call_sign} has been off the air for over {DISCONTINUANCE_DAYS.value} days, which ended "
-                f"the license after {deadline.due_on} unless the FCC allowed more time."
-            )
-            url = f"{reverse('admin:licenses_fccorder_add')}?license={site.license_id}&subject=discontinuance"
-            yield Blocker(text, deadline.rule, url, "Record the FCC's order")
+    """Records that have run out stop no work while a site operates. With none operating, they must be made whole."""
+    if not site.license.sites.real().filter(status=Site.Status.OPERATING).exists():
+        url = reverse("admin:license_airtime", args=[site.license_id])
+        for lapse in standing(site.license).lapses:
+            if not lapse.certain:
+                yield Blocker(str(lapse), lapse.rule, url, "Open the service records")

@@ -42,8 +42,9 @@ def _add_annual_reports(license: License) -> None:
             return
         receipt = _paper("Delivery receipt", f"Two copies of the report for {year} were received.")
         approve_filing(report, accept_warnings=True)
-        file_filing(report, filed_on=date(year + 1, 2, 17), proof=new_file("receipt.pdf", receipt))
         license.annualreports.filter(year=year).update(approved_at=datetime(year + 1, 2, 16, 15, tzinfo=UTC))
+        papers = new_file("receipt.pdf", receipt), new_file("fictional-signed-copy.pdf", report.document.read_bytes())
+        file_filing(report, filed_on=date(year + 1, 2, 17), proof=papers[0], signed_copy=papers[1])
 
 
 def _add_package(license: License) -> None:

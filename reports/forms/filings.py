@@ -6,19 +6,24 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.utils.html import format_html, format_html_join
 
+from licenses.actions.terms import settled_by
 from licenses.models.licenses import License
 from licenses.queries.standing import standing
 from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.rules.dates import add_years, today_in
 from reports.models.filings import Filing
 from reports.models.packages import Package
-from reports.procedures import review
+from reports.procedures import UNEXPLAINED, UNSIGNED, review
 
 
 def _today(record: Any) -> Any:
     """In the time zone of a filing's license, or of a license, or of a licensee's first license."""
     license = record if isinstance(record, License) else getattr(record, "license", None) or record.licenses.first()
     return license.today() if license else today_in("UTC")
+
+
+def _listed(lines: list[str]) -> str:
+    return format_html("<ul>{}</ul>", format_html_join("", "<li>{}</li>", zip(lines)))
 
 
 class YearForm(ActionForm):
@@ -31,28 +36,53 @@ class YearForm(ActionForm):
 
 
 class ApproveForm(ActionForm):
+    signer_name = forms.CharField(
+        label="Signer's name", max_length=200, required=False, help_text="Empty: as on the draft."
+    )
+    signer_title = forms.CharField(label="Signer's title", max_length=200, required=False)
     accept_warnings = forms.BooleanField(
         label="I have read any warnings and accept them", required=False, help_text="They are kept with the approval."
     )
 
 
 class ApproveFilingForm(ApproveForm):
+    field_order = ["signer_name", "signer_title", "explanation"]
+
+    explanation = forms.CharField(widget=forms.Textarea({"rows": 4}), required=False)
+
     def prepare(self) -> None:
         """Show what stands in the way, and what is being accepted. The action checks a posted form."""
         if self.is_bound or not isinstance(self.record, Filing) or not self.record.is_draft:
             return
         field, found = self.fields["accept_warnings"], review(self.record)
+        for name in ("signer_name", "signer_title", "explanation"):
+            self.fields[name].initial, self.fields[name].help_text = getattr(self.record, name), ""
+        if facts := found.figures["contradictions"]:
+            self.fields["explanation"].help_text = format_html(
+                "Printed for the FCC, below these facts:{}", _listed(facts)
+            )
+        else:
+            self.fields["explanation"].widget = forms.HiddenInput()
+        elsewhere = [text for text in found.blockers if not text.startswith((UNEXPLAINED, UNSIGNED))]
         self.errors[NON_FIELD_ERRORS] = self.error_class(
-            ["It cannot be approved yet.", *found.blockers] if found.blockers else []
+            ["It cannot be approved yet.", *elsewhere] if elsewhere else []
         )
         if warnings := found.warnings:
             field.label = "I accept these warnings, which are kept with the approval"
-            field.help_text = format_html("<ul>{}</ul>", format_html_join("", "<li>{}</li>", zip(warnings)))
+            field.help_text = _listed(warnings)
         else:
             field.widget = forms.HiddenInput()
 
 
-class FileForm(ActionForm):
+class SignedCopyForm(ActionForm):
+    signed_copy = forms.FileField(
+        required=False, help_text="What was filed, as signed. The audit lists a filing with none."
+    )
+
+
+class FileForm(SignedCopyForm):
+    field_order = ["filed_on", "proof", "signed_copy"]
+
     filed_on = forms.DateField()
     proof = forms.FileField(label="Proof of filing", help_text="The FCC's confirmation, or a delivery receipt.")
     file_number = forms.CharField(max_length=60, required=False, help_text="If the FCC gave one.")
@@ -66,7 +96,7 @@ class ApproveYearForm(YearForm, ApproveForm):
 
 
 class FileYearForm(YearForm, FileForm):
-    field_order = ["year"]
+    field_order = ["year", *FileForm.field_order]
 
 
 class AmendForm(ActionForm):
@@ -90,7 +120,7 @@ class DraftPackageForm(ActionForm):
     def prepare(self) -> None:
         now = standing(self.record)
         five_year_on = now.term.five_year_on
-        if five_year_on and not now.five_year_filed_on and now.on < add_years(five_year_on, 1):
+        if five_year_on and not settled_by(now, Package.Kind.FIVE_YEAR) and now.on < add_years(five_year_on, 1):
             self.fields["kind"].initial = Package.Kind.FIVE_YEAR
         else:
             self.fields["kind"].initial = Package.Kind.RENEWAL

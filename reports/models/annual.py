@@ -3,6 +3,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from licenses.models.answers import Answered
 from licenses.models.licenses import License
 from licenses.queries.orders import order_book
 from mvdds_ops.rules.service import annual_report_due_on
@@ -16,7 +17,7 @@ def year_fault(license: License, year: int) -> str:
     return f"The year {year} has not begun." if year > license.today().year else ""
 
 
-class AnnualReport(Filing):
+class AnnualReport(Answered, Filing):
     """The §101.1417 report of one license for one calendar year."""
 
     SUBJECT = ("year",)
@@ -38,6 +39,10 @@ class AnnualReport(Filing):
         if fault := year_fault(self.license, self.year):
             raise ValidationError({"year": fault})
         super().clean()
+
+    @property
+    def at_the_fcc(self) -> Answered | None:
+        return self if self.filed_on else None
 
     @property
     def due_on(self) -> date:

@@ -6,11 +6,21 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from licenses.models.answers import Answered
 from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 from mvdds_ops.errors import Refused
 
-SET_AFTER_APPROVAL = ("status", "filed_on", "file_number", "proof", "outdated", "dismissed_changes")
+SET_AFTER_APPROVAL = (
+    "status",
+    "filed_on",
+    "file_number",
+    "proof",
+    "signed_copy",
+    "outdated",
+    "dismissed_changes",
+    *Answered.FIELDS,
+)
 
 
 class Filing(Record):
@@ -24,7 +34,7 @@ class Filing(Record):
 
     licensee_path = "license__licensee"
     # What staff write. An amendment starts from a copy of it.
-    STATEMENTS: ClassVar[tuple[str, ...]] = ("signer_name", "signer_title", "amendment_reason")
+    STATEMENTS: ClassVar[tuple[str, ...]] = ("signer_name", "signer_title", "amendment_reason", "explanation")
     # What tells this filing from the license's others. Its versions share it.
     SUBJECT: ClassVar[tuple[str, ...]]
 
@@ -32,6 +42,11 @@ class Filing(Record):
     signer_name = models.CharField("signer's name", max_length=200, blank=True)
     signer_title = models.CharField("signer's title", max_length=200, blank=True)
     amendment_reason = models.TextField("reason for the amendment", blank=True)
+    explanation = models.TextField(
+        "explanation of what the records show",
+        blank=True,
+        help_text="Needed where the records contradict a statement or certification. It is printed for the FCC.",
+    )
 
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, editable=False)
     version = models.PositiveSmallIntegerField(default=1, editable=False)
@@ -48,6 +63,7 @@ class Filing(Record):
     filed_on = models.DateField(null=True, blank=True, editable=False)
     file_number = models.CharField(max_length=60, blank=True, editable=False)
     proof = DocumentField("proof of filing", blank=True, editable=False)
+    signed_copy = DocumentField(blank=True, editable=False)
     outdated = models.BooleanField("records changed since approval", default=False, editable=False)
     dismissed_changes = models.JSONField("changes that need no amendment", default=list, blank=True, editable=False)
 
@@ -80,6 +96,11 @@ class Filing(Record):
     @property
     def tone(self) -> str:
         return {"filed": "pass", "approved": "attention"}.get(self.status, "neutral")
+
+    @property
+    def explained(self) -> str:
+        """What the filing says about the records that contradict it."""
+        return self.explanation.strip()
 
     @property
     def version_suffix(self) -> str:

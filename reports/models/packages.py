@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
 from licenses.queries.standing import Standing, standing
 from mvdds_ops.core.documents import DocumentField
@@ -133,8 +134,20 @@ class Package(Filing):
         return grants.values_list("granted_on", flat=True).first()
 
     @property
+    def explained(self) -> str:
+        return super().explained or (self.compliance_exceptions.strip() if self.kind == self.Kind.RENEWAL else "")
+
+    @property
+    def at_the_fcc(self) -> LicenseFiling | None:
+        """The license's own record of this filing, which holds the FCC's answer."""
+        rows = self.standing().of_this_term(self.kind) if self.filed_on else []
+        return next((row for row in reversed(rows) if self.filed_on and row.filed_on <= self.filed_on), None)
+
+    @property
     def awaits_grant(self) -> bool:
-        return self.kind == self.Kind.RENEWAL and self.status == self.Status.FILED and not self.granted_on
+        if self.kind != self.Kind.RENEWAL or self.status != self.Status.FILED or self.granted_on:
+            return False
+        return not ((sent := self.at_the_fcc) and sent.fcc_status == sent.Answer.DISMISSED)
 
     def copy_details_from(self, earlier: "Package") -> None:
         for attachment in earlier.attachments.all():

@@ -8,7 +8,7 @@ from licenses.models.licenses import TIME_ZONES
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.rules.service import ANNUAL_REPORT_COPIES, REPORTABLE_OUTAGE_HOURS
 from reports.models.annual import AnnualReport
-from reports.pdfs.parts import add_amendment, add_signature, licensee_facts
+from reports.pdfs.parts import add_amendment, add_explanation, add_signature, licensee_facts
 from reports.queries.annual import HEADLINES, headline_text, report_lines
 from reports.queries.identity import Figures
 from reports.wording import hours_text, time_text
@@ -79,6 +79,7 @@ def _add_station(pdf: Pdf, report: AnnualReport, figures: Figures) -> None:
         else "Operation had not begun, so there was no service at any time in the period.",
     )
     add_amendment(pdf, report, figures, report_lines)
+    add_explanation(pdf, report, figures)
     if report.remarks:
         pdf.heading("Remarks", 2)
         pdf.text(report.remarks)
@@ -87,7 +88,7 @@ def _add_station(pdf: Pdf, report: AnnualReport, figures: Figures) -> None:
 def _copy(entries: list[Entry], stamp: str) -> bytes:
     first = entries[0][1]
     name, year = first["licensee"]["name"], first["year"]
-    amended = any(report.filed_before() for report, _ in entries)
+    amended = all(report.filed_before() for report, _ in entries)
     title = f"{'Amended annual' if amended else 'Annual'} report for {year}"
     subtitle = "Multichannel Video Distribution and Data Service, 47 CFR §101.1417"
     pdf = Pdf(title, subtitle, footer=f"{name} · {title}", stamp=stamp, author=name)
@@ -96,7 +97,14 @@ def _copy(entries: list[Entry], stamp: str) -> bytes:
         pdf.heading("Summary")
         pdf.table(
             ["Call sign", "Primary service area", *FIGURES_HEADER],
-            ([figures["call_sign"], figures["market"], *_four_figures(figures)] for _, figures in entries),
+            (
+                [
+                    figures["call_sign"] + " (amended)" * bool(report.filed_before()),
+                    figures["market"],
+                    *_four_figures(figures),
+                ]
+                for report, figures in entries
+            ),
             widths=[2.8, 6.2, 3.2, 3, 3.6, 4.4],
             right=range(2, 6),
         )
@@ -105,8 +113,13 @@ def _copy(entries: list[Entry], stamp: str) -> bytes:
             pdf.page_break()
         _add_station(pdf, report, figures)
     pdf.note(METHOD)
-    signed = next((report for report, _ in entries if report.signer_name), entries[0][0])
-    add_signature(pdf, signed, f"This report of {name} for {year} is true and complete to the best of my knowledge.")
+    signers: dict[tuple[str, str], list[AnnualReport]] = {}
+    for report, _ in entries:
+        signers.setdefault((report.signer_name, report.signer_title), []).append(report)
+    for reports in signers.values():
+        part = f", as to {', '.join(each.license.call_sign for each in reports)}," if len(signers) > 1 else ""
+        statement = f"This report of {name} for {year}{part} is true and complete to the best of my knowledge."
+        add_signature(pdf, reports[0], statement)
     return pdf.render()
 
 

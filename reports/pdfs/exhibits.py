@@ -96,7 +96,11 @@ def add_description(pdf: Pdf, package: Package, figures: Figures) -> None:
         "link budget closes. A place that several sites serve counts once, and only inside the licensed area. A "
         "county's area includes its inland water."
     )
-    terrain = "; ".join(figures["terrain_sources"]) or "None used"
+    terrain = "None used: the ground is taken as level."
+    if sources := "; ".join(figures["terrain_sources"]):
+        terrain = (
+            f"{sources}. A gap in it counts as not served. Around a site outside it, the ground is taken as level."
+        )
     pdf.facts([("Population data", figures["population_source"]), ("Terrain", terrain), *figures["assumptions"]])
 
 
@@ -207,6 +211,8 @@ def _year(year: int, figures: Figures) -> str:
 def add_history(pdf: Pdf, package: Package, figures: Figures) -> None:
     history, zone = figures["history"], figures["time_zone"]
     pdf.facts([("Initial grant", figures["granted_on"]), ("Service began", history["service_began_on"] or "Not yet")])
+    for sentence in history["holders"]:
+        pdf.text(sentence)
     pdf.table(
         ["Year", "Separate subscribers", "Hours of service"],
         (
@@ -241,6 +247,8 @@ def add_history(pdf: Pdf, package: Package, figures: Figures) -> None:
 
 def add_certifications(pdf: Pdf, package: Package, figures: Figures) -> None:
     pdf.note("§1.949")
+    if figures.get("contradictions"):
+        pdf.text("Each statement here is made subject to the matters that are set out and explained on the cover.")
     if package.basis == Package.Basis.SAFE_HARBOR:
         pdf.heading("Safe-harbor certifications", 2)
         pdf.text("The licensee certifies:")

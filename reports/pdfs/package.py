@@ -6,7 +6,8 @@ from itertools import count
 from reports.models.packages import Package
 from reports.pdfs import exhibits
 from reports.pdfs.attachments import PdfWithAttachments
-from reports.pdfs.parts import add_amendment, add_signature, licensee_facts
+from reports.pdfs.joint import add_joint_showing, party_name
+from reports.pdfs.parts import add_amendment, add_explanation, add_signature, licensee_facts
 from reports.queries.identity import Figures
 from reports.queries.packages import further_exhibits, package_lines
 from reports.queries.readiness import Service
@@ -28,11 +29,11 @@ def _add_cover(pdf: PdfWithAttachments, package: Package, figures: Figures) -> N
             *([("FCC orders", "\n".join(figures["orders"]))] if figures["orders"] else []),
             ("Figures as of", figures["as_of"]),
             *exhibits.service_facts(figures),
+            *([("Joint showing with", "\n".join(map(party_name, figures["joint"])))] if figures["joint"] else []),
         ]
     )
     add_amendment(pdf, package, figures, package_lines)
-    if figures["data_warnings"]:
-        pdf.callout("attention", "Limits of the data behind these figures", "\n".join(figures["data_warnings"]))
+    add_explanation(pdf, package, figures)
     statement = "The statements in the exhibits that follow are true and complete to the best of my knowledge."
     add_signature(pdf, package, f"Submitted for {figures['licensee']['name']}. {statement}")
     pdf.page_break()
@@ -68,6 +69,8 @@ def package_pdf(package: Package, figures: Figures, service: Service, *, draft: 
     ]
     if package.kind == Package.Kind.RENEWAL:
         parts.append(("Renewal certifications and showing", exhibits.add_certifications))
+    if figures["joint"]:
+        parts.append(("Joint showing of the parties to a partition", add_joint_showing))
     for heading, add in parts:
         exhibit(heading)
         add(pdf, package, figures)

@@ -32,6 +32,16 @@ def add_amendment(pdf: Pdf, filing: Filing, figures: Figures, lines: Lines) -> N
         pdf.table(["Item", "As filed", "As amended"], changes, widths=[5, 2.5, 2.5], empty="No figure has changed.")
 
 
+def add_explanation(pdf: Pdf, filing: Filing, figures: Figures) -> None:
+    facts = figures.get("contradictions", [])
+    if facts or filing.explanation.strip():
+        pdf.heading("Matters to be read with this filing", 2)
+        if facts:
+            pdf.text("The licensee's records show the following, and its statements are made subject to them.")
+            pdf.bullets(facts)
+        pdf.text(filing.explained or "[The licensee's explanation is not yet written.]")
+
+
 def add_signature(pdf: Pdf, filing: Filing, statement: str) -> None:
     signer = ", ".join(filter(None, [filing.signer_name, filing.signer_title]))
     if signer:

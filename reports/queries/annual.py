@@ -8,8 +8,9 @@ from django.db.models import QuerySet
 
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License
+from licenses.models.partitions import Partition
 from licenses.queries.orders import order_book
-from licenses.queries.standing import standings
+from licenses.queries.standing import Kind, Standing, standings
 from mvdds_ops.errors import InputError
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.service import annual_report_due_on
@@ -17,7 +18,7 @@ from reports.airtime.spans import Span, calendar_year, clip, hours, local_time, 
 from reports.airtime.station import Airtime
 from reports.models.annual import AnnualReport, year_fault
 from reports.models.service import Subscription
-from reports.queries.airtime import Station, read_station
+from reports.queries.airtime import Station, read_station, start_of
 from reports.queries.identity import Figures, identity_of
 from reports.queries.subscribers import count_subscribers, subscriptions_between
 from reports.wording import hours_text, time_text
@@ -40,9 +41,27 @@ def latest_report(license: License, year: int) -> AnnualReport:
 def reporting_licenses(licensee: Licensee, year: int) -> list[License]:
     """Those that the licensee held in the year."""
     held = standings(license for license in licensee.licenses.all() if not year_fault(license, year)).values()
-    if found := [row.license for row in held if not (row.expired and row.term.expires_on.year < year)]:
+    if found := [row.license for row in held if (row.ended_on or date.max).year >= year]:
         return found
     raise InputError(f"{licensee} has no license to report on for {year}.")
+
+
+def report_dates(standings: list[Standing]) -> dict[tuple[int, int], date]:
+    """By license and year: when its report was first filed, here or elsewhere. A dismissed one does not count."""
+    by_pk = {now.license.pk: now for now in standings}
+    filed = AnnualReport.objects.filter(license__in=list(by_pk), filed_on__isnull=False)
+    found = [
+        (row.filed_on, row.license_id, row.year)
+        for row in filed.only("license", "year", "filed_on", *AnnualReport.FIELDS)
+        if row.filed_on and row.filed_on <= (today := by_pk[row.license_id].on) and not row.is_dismissed_on(today)
+    ]
+    found += [
+        (row.filed_on, pk, row.speaks_for.year)
+        for pk, now in by_pk.items()
+        for row in now.live(Kind.ANNUAL)
+        if row.speaks_for
+    ]
+    return {(pk, year): day for day, pk, year in sorted(found, reverse=True)}
 
 
 def subscriptions_in(license: License, year: int) -> QuerySet[Subscription]:
@@ -98,6 +117,32 @@ def _counties(license: License, first: date, last: date) -> list[str]:
     return labels
 
 
+def earlier_service(station: Station) -> str:
+    """For a license that came from a partition with sites that had already operated: whose service that was."""
+    license, closed = station.license, start_of(station.license.held_since, station.license)
+    starts = [
+        min([log.commenced, *(span[0] for each in log.sent.values() for span in each)]) for log in station.logs.values()
+    ]
+    if not license.parent or (first := min(starts, default=inf)) >= closed:
+        return ""
+    origin = Partition.objects.filter(new_license=license).first()
+    return (
+        f"Sites in this area first operated on {local_time(first, license.time_zone).date()}. Before "
+        f"{license.held_since} their service was that of {origin.seller if origin else license.parent.licensee}, "
+        f"and is reported under {license.parent.call_sign}. From that day it is that of "
+        f"{origin.assignee if origin else license.licensee}, and is reported here."
+    )
+
+
+def changes_of_hands(license: License, since: date) -> list[str]:
+    """Sales of the whole license, even those after the period, since the service reported was then the seller's."""
+    return [
+        f"The license was assigned on {sale.consummated_on}. Service before that day was that of {sale.seller}, and "
+        f"from that day it is that of {sale.assignee}. The figures cover the license under either holder."
+        for sale in license.partitions.filter(whole=True, consummated_on__gt=since).order_by("consummated_on")
+    ]
+
+
 def _events(station: Station, year: int, window: Span) -> list[str]:
     """What a reader needs to know to make sense of less than a year's service."""
     license, began = station.license, station.airtime.service[0]
@@ -105,13 +150,17 @@ def _events(station: Station, year: int, window: Span) -> list[str]:
     if license.held_since.year == year:
         origin = f"created by partition of {license.parent.call_sign}" if license.parent else "granted"
         events.append(f"The license was {origin} on {license.held_since}.")
-    if window[0] < began < window[1]:
+    if inherited := earlier_service(station):
+        events += [inherited] if license.held_since.year == year else []
+    elif window[0] < began < window[1]:
         events.append(f"Operation began on {local_time(began, license.time_zone).date()}, with no service before.")
     events += [
-        f"Part of the area was partitioned to {child.call_sign} on {child.partitioned_on}, and is reported there from "
-        "that day."
-        for child in license.children.filter(partitioned_on__year=year).order_by("partitioned_on")
+        f"Part of the area was partitioned to {each.new_license.call_sign} on {each.consummated_on}. From that day its "
+        f"service is that of {each.assignee}, and is reported there."
+        for each in license.partitions.filter(consummated_on__year=year).order_by("consummated_on")
+        if each.new_license
     ]
+    events += changes_of_hands(license, date(year, 1, 1))
     if order := order_book(license).moved("annual_report", annual_report_due_on(year))[1]:
         events.append(f"{order.citation} moved this report's date to {order.new_due_on}.")
     return events

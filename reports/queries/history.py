@@ -5,11 +5,11 @@ from math import inf
 
 from licenses.queries.standing import Standing
 from mvdds_ops.rules.dates import add_days
-from mvdds_ops.rules.service import DISCONTINUANCE_DAYS
 from reports.airtime.spans import Span, calendar_year, clip, join, local_time, overlaps
 from reports.airtime.station import Airtime
 from reports.queries.airtime import Station, operating_spans, read_station, start_of, stopped_spans
-from reports.queries.annual import hours_within, period_figures
+from reports.queries.annual import changes_of_hands, earlier_service, hours_within, period_figures
+from reports.queries.discontinuance import time_to_resume
 from reports.queries.identity import Figures
 from reports.queries.subscribers import count_total, subscriptions_between
 
@@ -32,18 +32,8 @@ def _before_records(station: Station, operating: dict[int, list[Span]]) -> list[
 
 
 def _is_discontinuance(standing: Standing, gap: Span) -> bool:
-    zone = standing.license.time_zone
-    since = local_time(gap[0], zone).date()
-    rule_date = add_days(since, DISCONTINUANCE_DAYS.value)
-    if rule_date < service_required_from(standing):
-        rule_date = add_days(service_required_from(standing), DISCONTINUANCE_DAYS.value)
-    return local_time(gap[1], zone).date() > standing.orders.moved("discontinuance", rule_date)[0]
-
-
-def service_required_from(standing: Standing) -> date:
-    """§1.953 binds from the first construction date."""
-    term = standing.term
-    return (term.five_year_on or term.ten_year_on) if term.number == 1 else standing.license.granted_on
+    since, until = (local_time(edge, standing.license.time_zone).date() for edge in gap)
+    return until > time_to_resume(standing, since).last_day
 
 
 def term_history(standing: Standing) -> Figures:
@@ -63,6 +53,7 @@ def term_history(standing: Standing) -> Figures:
     return {
         "service_began_on": local_time(began, license.time_zone).date().isoformat() if began < station.now else None,
         "covers_from": first.isoformat(),
+        "holders": [*filter(None, [earlier_service(station)]), *changes_of_hands(license, first)],
         "subscribers": count_total(subscriptions_between(license, day, day)),
         "years": [
             {

@@ -29,6 +29,10 @@ def identity_lines(figures: Figures) -> dict[str, str]:
 
 
 def identity_blockers(license: License) -> list[str]:
-    if license.licensee.address.strip():
-        return []
-    return [f"A filing gives the licensee's address, and {license.licensee.name} has none on record."]
+    licensee = license.licensee
+    needed = {"address": licensee.address.strip(), "FCC registration number (FRN)": licensee.frn}
+    return [
+        f"A filing gives the licensee's {what}, and {licensee.name} has none on record."
+        for what, value in needed.items()
+        if not value
+    ]

@@ -15,8 +15,10 @@ from reports.models.packages import FACTORS, SAFE_HARBOR, SHOWING, Attachment, P
 from reports.models.proceedings import Proceeding
 from reports.queries.history import term_history
 from reports.queries.identity import Figures, identity_of
-from reports.queries.readiness import Service
+from reports.queries.readiness import Service, service_on
 from reports.wording import hours_text, listed, time_text
+
+JOINT_FIGURES = ("population_total", "population_served", "area_km2_total", "area_km2_served", "sites_operating")
 
 
 def latest_package(license: License, kind: str, as_of: date) -> Package:
@@ -37,6 +39,16 @@ def further_exhibits(package: Package) -> list[Attachment]:
     return list(package.attachments.all()) if package.pk else []
 
 
+def _party(license: License, day: date) -> Figures:
+    """The figures of a license that shares the construction requirement."""
+    figures = service_on(license, day).figures
+    return {**identity_of(license), **{name: figures[name] for name in (*JOINT_FIGURES, "sites", "data_warnings")}}
+
+
+def joint_totals(figures: Figures) -> Figures:
+    return {name: sum(each[name] for each in (figures, *figures["joint"])) for name in JOINT_FIGURES}
+
+
 def package_figures(package: Package, service: Service) -> Figures:
     then = package.standing()
     term, due_on = then.term, package.due_on
@@ -51,6 +63,7 @@ def package_figures(package: Package, service: Service) -> Figures:
         "due_on": due_on and due_on.isoformat(),
         "orders": [f"{order.citation}. {order.effect}." for order in then.orders.orders],
         "history": term_history(then),
+        "joint": [_party(each, package.as_of) for each in then.partners],
         "disclosures": {
             kind: [f"{row} ({row.dated_on})" for row in disclosures(package, kind)] for kind in Proceeding.Kind.values
         },
@@ -70,6 +83,9 @@ def package_lines(figures: Figures) -> dict[str, str]:
         "Violation orders": "; ".join(figures["disclosures"]["violation"]),
         "Pending proceedings": "; ".join(figures["disclosures"]["pending"]),
     }
+    for party in figures.get("joint", []):
+        lines[f"{party['call_sign']}: population served"] = f"{party['population_served']:,}"
+        lines[f"{party['call_sign']}: sites"] = "; ".join(site["name"] for site in party["sites"])
     for gap in figures["history"]["interruptions"]:
         length = f"{hours_text(gap['hours'])} hours" if gap["ended_at"] else "Not ended"
         lines[f"No service from {time_text(gap['started_at'], figures['time_zone'])}"] = length
@@ -92,7 +108,7 @@ def _renewal_blockers(package: Package, figures: Figures) -> Iterator[str]:
         yield "The safe harbor needs all three of its certifications. Otherwise rest the renewal on a showing."
     if not figures["sites_operating"]:
         yield "No site is operating, so continuing service cannot be certified."
-    if any(gap["discontinuance"] for gap in figures["history"]["interruptions"]):
+    if package.standing().discontinuance or any(gap["discontinuance"] for gap in figures["history"]["interruptions"]):
         yield "The records show a permanent discontinuance, so the safe harbor cannot be certified."
     if package.standing().missed:
         yield "A construction date was missed, so the safe harbor cannot be certified."
@@ -117,7 +133,7 @@ def package_blockers(package: Package, figures: Figures) -> Iterator[str]:
 
 
 def package_warnings(package: Package, figures: Figures) -> Iterator[str]:
-    yield from package.standing().reasons
+    yield from (str(lapse) for lapse in package.standing().lapses if not lapse.certain)
     if not figures["sites_operating"]:
         yield f"No site was operating on {package.as_of}, so the package shows no service."
     elif figures["sites_for_benchmark"]:
@@ -136,6 +152,10 @@ def package_warnings(package: Package, figures: Figures) -> Iterator[str]:
             "day for the figures (§101.1413(c)(3))."
         )
     yield from figures["data_warnings"]
+    for party in figures["joint"]:
+        yield from (
+            f"{party['call_sign']}: {text}" for text in party["data_warnings"] if text not in figures["data_warnings"]
+        )
     for gap in figures["history"]["interruptions"]:
         if gap["discontinuance"]:
             yield (

@@ -42,25 +42,34 @@ def _last_end(spans: list[Span], moment: float) -> float:
     return max((end for _, end in clip(spans, (-inf, moment))), default=-inf)
 
 
-def _plainly_on_air(moment: float, licenses: list[License]) -> set[int]:
+def _plainly_on_air(moment: float, licenses: list[License], by_status: bool, *, ever_since: bool = False) -> set[int]:
     """The usual case, which the database settles at a license's first site: operating, sending and with no outage."""
     at, here = local_time(moment, "UTC"), {"site": OuterRef("pk")}
     spans_moment = Q(ended_at=None) | Q(ended_at__gte=at)
     working = Site.objects.real().filter(
         Exists(SiteEvent.objects.filter(**here)),
         ~Exists(SiteEvent.objects.filter(**here, at__gte=at)),
-        ~Exists(Outage.objects.filter(spans_moment, **here, started_at__lt=at)),
+        ~Exists(Outage.objects.filter(spans_moment, Q() if ever_since else Q(started_at__lt=at), **here)),
         license=OuterRef("pk"),
         status=Site.Status.OPERATING,
     )
-    sending = working.filter(Exists(Transmission.objects.filter(spans_moment, **here, started_at__lt=at)))
+    running = Q(ended_at=None) if ever_since else spans_moment
+    sending = working.filter(Exists(Transmission.objects.filter(running, **here, started_at__lt=at)))
     no_records = ~Exists(Transmission.objects.filter(site__license=OuterRef("pk")))
-    rows = License.objects.filter(Exists(sending) | Q(no_records, Exists(working)), pk__in=[row.pk for row in licenses])
+    on_air = Exists(working) if by_status else Exists(sending) | Q(no_records, Exists(working))
+    rows = License.objects.filter(on_air, pk__in=[row.pk for row in licenses])
     return set(rows.values_list("pk", flat=True))
 
 
-def _silences_at(moment: float, licenses: list[License], families: dict[int, Any]) -> dict[int, Silence]:
-    on_air_now = _plainly_on_air(moment, [license for license in licenses if len(families[license.pk]) == 1])
+def never_silent_since(licenses: list[License], day: date) -> set[int]:
+    """Some of those with a site that has been on the air without a break since before a day."""
+    return _plainly_on_air(midnight(add_days(day, -1), "UTC"), licenses, False, ever_since=True)
+
+
+def _silences_at(
+    moment: float, licenses: list[License], families: dict[int, Any], by_status: bool
+) -> dict[int, Silence]:
+    on_air_now = _plainly_on_air(moment, licenses, by_status)
     if not (licenses := [license for license in licenses if license.pk not in on_air_now]):
         return {}
     rows = Site.objects.real().filter(license__in={pk for license in licenses for pk in families[license.pk]})
@@ -78,7 +87,7 @@ def _silences_at(moment: float, licenses: list[License], families: dict[int, Any
     for license in licenses:
         family = families[license.pk]
         own = [(site, min(moment, start_of(until, license))) for pk, until in family.items() for site in by_license[pk]]
-        recorded[license.pk] = any(_end(site, "sent") > -inf for site, _ in own)
+        recorded[license.pk] = not by_status and any(_end(site, "sent") > -inf for site, _ in own)
         last[license.pk] = -inf
         for site, limit in own:
             spans = operating[site.pk]
@@ -101,14 +110,19 @@ def _silences_at(moment: float, licenses: list[License], families: dict[int, Any
     }
 
 
-def silences(licenses: Iterable[License], as_of: date | None = None) -> dict[int, Silence]:
+def silences(licenses: Iterable[License], as_of: date | None = None, *, by_status: bool = False) -> dict[int, Silence]:
     """The licenses that once operated and are off the air at the end of a day, by default each one's today.
 
-    A license with no transmission records at all is judged by its sites' status and its outages.
+    A license with no transmission records at all is judged by its sites' status and its outages, and so is
+    every license with `by_status`.
     """
     licenses = list(licenses)
     families = successors(licenses)
     by_moment = defaultdict(list)
     for license in licenses:
         by_moment[midnight(add_days(as_of or license.today(), 1), license.time_zone)].append(license)
-    return {pk: found for at, group in by_moment.items() for pk, found in _silences_at(at, group, families).items()}
+    return {
+        pk: found
+        for at, group in by_moment.items()
+        for pk, found in _silences_at(at, group, families, by_status).items()
+    }

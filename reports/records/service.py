@@ -9,6 +9,7 @@ from licenses.models.licenses import License
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Date, Text, Time, YesNo
+from reports.actions.outages import guarding_outages
 from reports.models.channels import CHANNEL_LENGTH
 from reports.models.service import Outage, Subscription, Transmission
 from reports.records.matching import channel_names, county_code, merge_repeats, sites_of
@@ -92,7 +93,8 @@ def load_transmissions(batch: Batch) -> None:
 def load_outages(batch: Batch) -> None:
     key, ends = _periods(batch)
     values = {"ended_at": ends, "reason": batch.table.values("reason")}
-    _store(batch, Outage.objects.filter(site__in=set(key["site_id"])), key, values)
+    with guarding_outages(License.objects.filter(sites__in=set(key["site_id"])).distinct()):
+        _store(batch, Outage.objects.filter(site__in=set(key["site_id"])), key, values)
 
 
 def dump_subscriptions(rows: Any, user: Any) -> Iterator[dict[str, Any]]:

@@ -1,7 +1,6 @@
 """Sites' dates and blocked steps, for the dashboard, the calendar and reminders."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
@@ -69,7 +68,7 @@ def site_deadlines(scope: Scope) -> Iterator[Deadline]:
     others = sites.exclude(settled).filter(awaited | planned | Exists(recent_step) | extended)
     needed = ["license", "name", "status", "revision_of", "planned_start_on", "commenced_on"]
     for deadline in site_dates(with_licenses(scope, others.only(*needed)), scope.today):
-        if deadline.milestone or deadline.due_on >= (deadline.license.tracked_from or date.min):
+        if deadline.milestone or deadline.due_on >= deadline.license.excused_before:
             yield deadline
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.urls import reverse
 
+from licenses.queries.standing import standing
 from mvdds_ops.core.registry import add, added
 from mvdds_ops.core.templatetags.ui import action_url
 from mvdds_ops.rules import notices
@@ -94,6 +95,9 @@ class Gates:
             for reply in replies_for(self.site, kind)
             if reply.is_disputed
         ]
+        license = self.site.license
+        doubts = (lapse for lapse in standing(license).lapses if not lapse.certain)
+        found += [Blocker(str(each), each.rule, license.get_absolute_url(), "Open the license") for each in doubts]
         if not operators_confirmed():
             text = "Nobody has confirmed that every DBS and NGSO operator is on record, so one may not have been told."
             found.append(Blocker(text, NOTICE_RULES["dbs"], reverse("admin:operator_setup"), "Confirm the list"))

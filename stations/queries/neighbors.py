@@ -79,7 +79,7 @@ def own_counties(site: Site, as_of: date) -> list[str]:
     """Those of every license that the site's licensee holds: nobody coordinates with themselves."""
     held = CountyHolding.objects.on(as_of).filter(license__licensee=site.license.licensee_id)
     others = License.objects.filter(licensee=site.license.licensee_id).exclude(pk=site.license_id)
-    in_force = [pk for pk, found in standings(others, as_of).items() if found.in_force]
+    in_force = [pk for pk, found in standings(others, as_of).items() if not found.reasons]
     return sorted(held.filter(license__in=[site.license_id, *in_force]).values_list("county", flat=True))
 
 

@@ -1,6 +1,6 @@
 """Service records, entered as users enter them, and filings that are ready for approval."""
 
-from datetime import date
+from datetime import UTC, date, datetime, time
 
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.pdf import Pdf
@@ -42,17 +42,21 @@ def serving_station(**fields):
 
 
 def mark_filed(filing, filed_on):
+    """As if it had been approved by that day."""
+    if filing.approved_at:
+        type(filing).objects.filter(pk=filing.pk).update(approved_at=datetime.combine(filed_on, time(17), UTC))
     return file_filing(filing, filed_on=filed_on, proof=new_file("receipt.pdf", b"receipt"))
 
 
 def filed_report(license, year=2025, filed_on=None):
-    report = approve_filing(draft_annual_report(license, year=year), accept_warnings=True)
+    report = approve_filing(draft_annual_report(license, year=year), accept_warnings=True, signer_name="Jo Example")
     return mark_filed(report, filed_on or date(year + 1, 2, 10))
 
 
 def written_package(license, kind="five_year", as_of=date(2025, 12, 31), **fields):
     package = draft_package(license, kind=kind, as_of=as_of)
     words = {name: f"Words about {name}." for name in ("service_description", *FACTORS, *SHOWING)}
+    words |= {"signer_name": "Jo Example", "explanation": "Words about the records."}
     for name, value in (words | {"disclosures_complete": True, "certifies_compliance": True} | fields).items():
         setattr(package, name, value)
     package.save()

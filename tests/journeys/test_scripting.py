@@ -71,7 +71,7 @@ def test_each_file_and_each_export_imports_again_unchanged(load):
     for kind, text in FILES.items():
         outcomes = load(kind, text), load(kind, run("export_records", kind))
         assert [(kind, each["created"], each["updated"]) for each in outcomes] == [(kind, 0, 0)] * 2
-    assert run("export_records", "licenses").splitlines()[1].endswith(",common_carrier")
+    assert run("export_records", "licenses").splitlines()[1].split(",")[12] == "common_carrier"
     classes = [line.rpartition(",")[2] for line in run("export_records", "complaints").splitlines()[1:]]
     assert classes == ["must_resolve", "not_of_record", "outside_window", "needs_review"]
 

@@ -39,6 +39,10 @@ def test_a_missed_date_shows_on_the_license_until_its_showing_is_recorded(admin_
     license = LicenseFactory(granted_on=date(2020, 1, 6), expires_on=date(2037, 1, 6))
     assert "missed its five-year construction date" in admin_client.get(license.get_absolute_url()).text
     admin_client.post(action_url(license, "record-filing"), {"kind": "five_year", "filed_on": "2025-01-06"})
+    assert "no site is on record as serving" in admin_client.get(license.get_absolute_url()).text
+    filing = license.term_filings.get()
+    assert "is still open" in admin_client.get(filing.get_absolute_url()).text
+    admin_client.post(action_url(filing, "service-elsewhere"), {"where": "Ridge Road, in the old system"})
     assert "missed its five-year" not in admin_client.get(license.get_absolute_url()).text
 
 

@@ -143,7 +143,7 @@ def test_the_new_license_keeps_the_expiry_and_earlier_views_keep_the_old_area(li
 
 @pytest.mark.parametrize(("construction", "carried"), [("each", False), ("shared", True)])
 def test_the_sellers_showing_counts_for_the_buyer_only_if_they_share_the_duty(license, construction, carried):
-    record_showing(license, kind="five_year", filed_on=day("2025-01-02"))
+    record_showing(license, kind="five_year", filed_on=day("2025-01-02"), service_elsewhere="The old system")
     new = consummated(license, [CAMPBELL], construction=construction).new_license
     assert (standing(new).five_year_filed_on is not None) is carried
 

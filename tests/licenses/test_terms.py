@@ -10,6 +10,7 @@ from licenses.queries.standing import standing
 from mvdds_ops.core.calendar.agenda import Scope
 from mvdds_ops.errors import Refused
 from tests.factories.licenses import FccOrderFactory, LicenseFactory
+from tests.factories.life import operating_site
 
 pytestmark = pytest.mark.django_db
 day = date.fromisoformat
@@ -18,7 +19,7 @@ day = date.fromisoformat
 @pytest.fixture
 def license():
     """Five years end on Tuesday 2019-06-11, and the term on Tuesday 2024-06-11."""
-    return LicenseFactory(granted_on=day("2014-06-11"))
+    return operating_site(day("2016-01-04"), None, license__granted_on=day("2014-06-11")).license
 
 
 @pytest.fixture
@@ -186,5 +187,5 @@ def test_an_order_must_say_what_it_changes(license, fields, wrong):
 
 def test_deadlines_take_the_same_queries_for_any_number_of_licenses(django_assert_num_queries):
     LicenseFactory.create_batch(5, counties=[])
-    with django_assert_num_queries(3):
+    with django_assert_num_queries(4):
         assert len(list(term_deadlines(Scope(as_of=day("2025-01-01"))))) == 20

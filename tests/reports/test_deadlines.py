@@ -1,6 +1,8 @@
 from datetime import UTC, date, datetime
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -75,7 +77,7 @@ def test_180_days_run_from_the_last_transmission():
         "discontinuance": ("2025-07-09", True),
         "discontinuance_notice": ("2025-07-19", False),
     }
-    assert silence_dates(date(2025, 9, 1)) == {}
+    assert silence_dates(date(2025, 9, 1))["discontinuance_notice"] == ("2025-07-19", True)  # resuming revives nothing
 
 
 def test_the_count_starts_only_when_the_last_site_goes_dark():
@@ -110,14 +112,18 @@ def test_an_fcc_order_gives_more_time_off_the_air():
     assert silence_dates(date(2025, 8, 1))["discontinuance"] == ("2026-01-05", False)
 
 
-def test_the_sources_take_the_same_queries_for_many_licenses(django_assert_max_num_queries):
-    for _ in range(6):
+def test_the_sources_take_the_same_queries_for_many_licenses():
+    counts = set()
+    for licenses in range(1, 7):
         license = station("North", "South", **BUILT)
         record("transmissions", license, "North,1,2023-01-01", "South,1,2023-01-01,2024-01-01")
         record("outages", license, "North,2025-01-10")
-    with django_assert_max_num_queries(14):
-        found = [row for source in (annual_reports, discontinuance) for row in source(Scope(as_of=date(2025, 2, 1)))]
-    assert sum(row.kind == "discontinuance" for row in found) == 6
+        with CaptureQueriesContext(connection) as queries:
+            scope = Scope(as_of=date(2025, 2, 1))
+            found = [row for source in (annual_reports, discontinuance) for row in source(scope)]
+        counts.add(len(queries))
+        assert sum(row.kind == "discontinuance" for row in found) == licenses
+    assert (len(counts), max(counts) <= 30) == (1, True), counts
 
 
 period = st.tuples(st.integers(0, 1), st.sampled_from(["A", "B"]), st.integers(0, 30), st.none() | st.integers(1, 20))

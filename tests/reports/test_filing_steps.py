@@ -19,6 +19,7 @@ from tests.factories.licenses import LicenseeFactory, LicenseFactory
 from tests.factories.reports import filed_report, mark_filed, record, serving_station
 
 pytestmark = pytest.mark.django_db
+SIGNER = {"signer_name": "Jo Example"}
 
 
 def alerts():
@@ -55,14 +56,14 @@ def test_approval_needs_a_finished_year_an_address_and_accepted_warnings():
     with pytest.raises(Refused) as refused:
         approve_filing(draft_annual_report(license, year=license.today().year))
     for words, reason in zip(
-        ["can be approved once", "address", "accept this warning"], refused.value.reasons, strict=True
+        ["can be approved once", "address", "who will sign", "accept this warning"], refused.value.reasons, strict=True
     ):
         assert words in reason
 
 
 def test_approval_freezes_the_report():
     license = serving_station()
-    report = approve_filing(draft_annual_report(license, year=2025))
+    report = approve_filing(draft_annual_report(license, year=2025), **SIGNER)
     record("subscriptions", license, "late,2025-05-01")
     report = AnnualReport.objects.get()
     assert report.figures["subscribers"] == 1
@@ -74,7 +75,7 @@ def test_approval_freezes_the_report():
 
 def test_a_stale_copy_of_the_draft_cannot_undo_an_approval():
     stale = draft_annual_report(serving_station(), year=2025)
-    approve_filing(AnnualReport.objects.get())
+    approve_filing(AnnualReport.objects.get(), **SIGNER)
     for change in (stale.save, stale.delete):
         with pytest.raises(Refused, match="approved"):
             change()
@@ -84,7 +85,7 @@ def test_only_an_approved_report_is_filed_and_on_a_possible_day():
     report = draft_annual_report(serving_station(), year=2025)
     with pytest.raises(Refused, match="Only an approved"):
         mark_filed(report, date(2026, 2, 1))
-    approve_filing(report)
+    approve_filing(report, **SIGNER)
     for day, words in [(date(2025, 12, 31), "before that year ended"), (date(2199, 1, 1), "in the future")]:
         with pytest.raises(Refused, match=words):
             mark_filed(report, day)
@@ -118,7 +119,7 @@ def test_changed_records_are_noticed_and_an_amendment_shows_the_differences(
 
 
 def test_a_version_that_was_never_filed_is_replaced_and_not_called_amended(pdf_text):
-    first = approve_filing(draft_annual_report(serving_station(), year=2025))
+    first = approve_filing(draft_annual_report(serving_station(), year=2025), **SIGNER)
     second = approve_filing(amend_filing(first))
     assert first.lock().status == "replaced"
     assert "Amend" not in pdf_text(second.document.read_bytes())
@@ -148,14 +149,15 @@ def test_dismissed_changes_stay_quiet_until_there_are_more():
     assert alerts() == ["The records have changed since approval"]
 
 
-def test_all_of_a_licensees_reports_go_through_a_step_or_none_does():
+def test_all_of_a_licensees_reports_go_through_a_step_or_none_does(go_to):
+    go_to(date(2026, 2, 2))
     first = serving_station()
     second = LicenseFactory(licensee=first.licensee)
     record("subscriptions", second, "A,2024-06-01")
     with pytest.raises(Refused, match=f"{second.call_sign}: Correct or accept"):
-        approve_annual_reports(first.licensee, year=2025)
+        approve_annual_reports(first.licensee, year=2025, **SIGNER)
     assert not AnnualReport.objects.exists()
-    approve_annual_reports(first.licensee, year=2025, accept_warnings=True)
+    approve_annual_reports(first.licensee, year=2025, accept_warnings=True, **SIGNER)
     file_annual_reports(first.licensee, year=2025, filed_on=date(2026, 2, 2), proof=new_file("receipt.pdf", b"both"))
     assert [(row.status, row.proof.read_bytes()) for row in AnnualReport.objects.all()] == [("filed", b"both")] * 2
 

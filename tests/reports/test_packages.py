@@ -41,7 +41,7 @@ CENTERS = """STATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE
 
 
 @pytest.fixture(autouse=True)
-def known_coverage(request, monkeypatch):
+def known_coverage(request, monkeypatch, plain_figures):
     """Each site serves a square, so that the sums can be checked by hand."""
     shapes = {"Ridge": WEST, "East": EAST.union(KENTUCKY)}
 
@@ -125,15 +125,16 @@ def test_the_package_has_numbered_exhibits_with_bookmarks_and_merged_copies(pdf_
     content = approve_filing(package, accept_warnings=True).document.read_bytes()
 
     reader = PdfReader(BytesIO(content))
-    marks = [mark for mark in reader.outline if not isinstance(mark, list)]
+    explained, *marks = [mark for mark in reader.outline if not isinstance(mark, list)]
+    assert explained.title == "Matters to be read with this filing"
     assert [mark.title.partition(".")[0] for mark in marks] == [f"Exhibit {number}" for number in range(1, 9)]
     pages = [" ".join(page.extract_text().split()) for page in reader.pages]
     assert all(mark.title in pages[reader.get_destination_page_number(mark)] for mark in marks)
     assert any("DA 24-9, page 2 of 2" in page and "Ordering clauses" in page for page in pages)
     assert any("Exhibit 8, page 1 of 1" in page and "Dear licensee" in page for page in pages)
     text = pdf_text(content)
-    assert all(words in text for words in ("Open <matter>", "Words about niche_markets.", "too coarse for a filing"))
-    assert not any(words in text for words in ("Docket 2", "DA 26-1", "SUB-ONE", "DRAFT"))
+    assert all(words in text for words in ("Open <matter>", "Words about niche_markets.", "Population data"))
+    assert not any(words in text for words in ("Docket 2", "DA 26-1", "SUB-ONE", "DRAFT", "too coarse for a filing"))
     with pytest.raises(Refused, match="exhibits cannot change"):
         package.attachments.get().delete()
     assert amend_filing(package).attachments.get().document.filename == "letters.pdf"
@@ -178,7 +179,7 @@ def test_an_empty_draft_claims_nothing_and_cannot_be_approved(pdf_text):
     assert all(words in text for words in ("No site was operating", "not yet certified", "None is on record."))
     assert "The licensee certifies" not in text
     for words, blocker in zip(
-        ["ahead", "narrative", "Confirm", "compliance", "narrative"], found.blockers, strict=True
+        ["ahead", "narrative", "Confirm", "compliance", "narrative", "explanation", "sign"], found.blockers, strict=True
     ):
         assert words in blocker
 

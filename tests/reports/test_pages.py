@@ -26,13 +26,14 @@ def rows_url(license, figure, channel=""):
     return f"{reverse('admin:figure_rows', args=[license.pk])}?year=2025&figure={figure}&channel={channel}"
 
 
-def test_a_report_goes_from_draft_to_filed_and_then_shows_changed_records(admin_client):
+def test_a_report_goes_from_draft_to_filed_and_then_shows_changed_records(admin_client, go_to):
+    go_to(date(2026, 2, 2))
     license = serving_station()
     admin_client.post(action_url(license, "draft-annual-report"), {"year": 2025})
     report = AnnualReport.objects.get()
-    assert "Nothing in the records looks wrong" in text_of(admin_client.get(report.get_absolute_url()))
     assert "file by 2026-03-02" in text_of(admin_client.get(report.get_absolute_url()))  # March 1 is a Sunday
-    admin_client.post(report.get_absolute_url(), {"remarks": "A quiet year"})
+    admin_client.post(report.get_absolute_url(), {"remarks": "A quiet year", "signer_name": "Jo Example"})
+    assert "Nothing in the records looks wrong" in text_of(admin_client.get(report.get_absolute_url()))
     admin_client.post(action_url(report, "approve"))
     assert admin_client.post(report.get_absolute_url(), {"remarks": "Changed"}).status_code == 403
     proof = SimpleUploadedFile("receipt.pdf", b"receipt")

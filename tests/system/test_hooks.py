@@ -95,8 +95,11 @@ def test_a_resume_is_held_by_complaints_and_by_reports(complaint, complaint_site
     suspend_site(site, reason="Interference")
     record_visit(complaint, site=site, done_on=date(2030, 3, 1), technician="Tech", measured_epfd_dbw_m2_4khz=-150)
     go_to(date(2031, 3, 1))
-    interference, silence = refusal(resume_site, site)
-    assert ("no correction on record" in interference, "off the air for over 180 days" in silence) == (True, True)
+    silence, interference = refusal(resume_site, site)
+    assert ("no correction on record" in interference, "no operation on record for over 180 days" in silence) == (
+        True,
+        True,
+    )
 
 
 def test_a_partition_moves_the_records_of_every_app():

@@ -49,8 +49,9 @@ def _as_json(preview: Preview, warnings: list[str]) -> dict[str, Any]:
 def _as_text(preview: Preview) -> list[str]:
     division = preview.division
     return [
-        f"Partition of {division.license.call_sign} on {division.on}: {county_names(division.counties)}",
-        f"Both licenses expire on {preview.standing.term.expires_on}.",
+        f"{'Sale' if division.whole else 'Partition'} of {division.license.call_sign} on {division.on}: "
+        f"{county_names(division.counties)}",
+        f"{'The license expires' if division.whole else 'Both licenses expire'} on {preview.standing.term.expires_on}.",
         "",
         f"{'':<20}{'Seller keeps':>14}{'Buyer takes':>14}",
         *(f"{side.label:<20}{side.seller:>14,.0f}{side.buyer:>14,.0f}" for side in preview.sides(None)),
@@ -61,11 +62,15 @@ def _as_text(preview: Preview) -> list[str]:
 
 
 class Command(BaseCommand):
-    help = "Preview a partition: each side's figures and the repayment of a bidding credit. Nothing is changed."
+    help = (
+        "Preview a partition or a sale: each side's figures and the repayment of a bidding credit. Nothing is changed."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("call_sign", metavar="CALL_SIGN")
-        parser.add_argument("--counties", required=True, metavar="FIPS,FIPS", help="the counties that go to the buyer")
+        sold = parser.add_mutually_exclusive_group(required=True)
+        sold.add_argument("--counties", metavar="FIPS,FIPS", help="the counties that go to the buyer")
+        sold.add_argument("--whole", action="store_true", help="the sale of the whole license")
         parser.add_argument("--on", required=True, type=iso_date, metavar="DATE", help="the day of closing")
         parser.add_argument("--assignee-credit", type=percentage, metavar="PCT", help="the buyer's credit (default: 0)")
         parser.add_argument("--spectrum-mhz", type=float, default=BLOCK_MHZ.value, metavar="MHZ", help="must be 500")
@@ -79,12 +84,13 @@ class Command(BaseCommand):
         from mvdds_ops.atlas.county_names import find_counties
 
         license = find_license(call_sign)
-        found = find_counties(counties)
-        division = Division(license, on, frozenset(found.codes), frozenset(license.county_codes(on)))
+        held, whole = frozenset(license.county_codes(on)), bool(options.get("whole"))
+        found = find_counties(sorted(held) if whole else counties)
+        division = Division(license, on, frozenset(found.codes), held, whole)
         if faults := division_faults(division, options["spectrum_mhz"], assignee_credit):
             raise Refused(*faults)
         preview = Preview(division, given_credit_percent=assignee_credit)
-        warnings = [*found.notes, *claim_faults(division), *preview.standing.reasons, *preview.cautions]
+        warnings = [*found.notes, *claim_faults(division), *map(str, preview.standing.lapses), *preview.cautions]
         if options["pdf"]:
             from licenses.pdfs.partition import partition_pdf
 

@@ -26,4 +26,5 @@ class Command(FilingCommand):
         found = review_report(report)
         if xlsx:
             write_file(xlsx, annual_workbook([(report, found.figures)]))
+        self.write_review_sheet(report, found, options)
         self.show(str(report), found, report_lines, options)

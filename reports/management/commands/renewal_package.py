@@ -27,4 +27,5 @@ class Command(FilingCommand):
         package = latest_package(license, kind, as_of)
         package.as_of = as_of
         found = review_package(package, Terrain.open(terrain) if terrain else None)
+        self.write_review_sheet(package, found, options)
         self.show(str(package), found, package_lines, options)

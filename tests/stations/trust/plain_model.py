@@ -1,6 +1,7 @@
-"""What the rules say of one site on level ground. It shares no code with the product, and errs toward lawful."""
+"""What the rules say of one site on level ground, and of its license. It shares no code with the product."""
 
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from math import log10
 from types import SimpleNamespace
 
@@ -32,6 +33,8 @@ class House:
 
 @dataclass
 class Model:
+    """It errs toward lawful."""
+
     eirp: float = 0
     bandwidth_mhz: float = 24
     built_error_db: float = 0
@@ -68,3 +71,33 @@ class Model:
             "EPFD": any(not house.claimed for house in self.unprotected()),
         }
         return [name for name, broken in found.items() if broken]
+
+
+@dataclass
+class Tenure:
+    """A license with one site, in its first term. Each of `dark` runs from noon on one day to noon on another."""
+
+    five_year_on: date
+    asked_until: date = date(2025, 12, 2)
+    dark: list = field(default_factory=list)
+    showings: list = field(default_factory=list)
+    requests: list = field(default_factory=list)
+
+    def dark_since(self, day):
+        """The last day with any operation, if there is none at this day's end."""
+        since = None
+        while any(first <= day < last for first, last in self.dark):
+            since, day = day, day - timedelta(1)
+        return since
+
+    def has_ended(self, today):
+        due_on = self.asked_until if any(day <= self.five_year_on for day in self.requests) else self.five_year_on
+        spoken_for = [min(day, due_on) for day in self.showings if day <= due_on + timedelta(15)]
+        if today > due_on + timedelta(15) and all(self.dark_since(day) not in (None, day) for day in spoken_for):
+            return True
+        for since in {self.dark_since(first) for first, _ in self.dark} - {None}:
+            last_day = since + timedelta(180)
+            last_day = last_day if last_day >= self.five_year_on else self.five_year_on + timedelta(180)
+            if last_day < today and self.dark_since(last_day) == since:
+                return True
+        return False
