@@ -16,6 +16,7 @@ from licenses.queries.buyers import buyer_tests
 from licenses.queries.division import Side, preview_of
 from licenses.queries.partition_dates import closing_date
 from licenses.queries.repayment import METHOD, repayment_lines
+from licenses.queries.standing import standing
 from mvdds_ops import geojson
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import RecordAdmin
@@ -155,6 +156,7 @@ offer(
         forms.PartitionForm,
         help="This saves a draft. The license does not change until the partition is consummated. The buyer takes the "
         "whole block in its counties: disaggregation is not allowed (§101.1405).",
+        offered=lambda license: not standing(license).ended_on,
         permission="licenses.add_partition",
     ),
     Action(
@@ -163,6 +165,7 @@ offer(
         actions.draft_sale,
         forms.SaleForm,
         help="This saves a draft. At closing the license passes to the buyer, with its call sign and records.",
+        offered=lambda license: not standing(license).ended_on,
         permission="licenses.add_partition",
     ),
 )

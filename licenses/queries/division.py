@@ -224,8 +224,9 @@ class Preview:
     def sides(self, user: Any) -> list[Side]:
         sides = [Side("Counties", len(self.kept), len(self.sold))]
         for label, values in county_figures(self.division, user).items():
-            sold = sum(value for code, value in values.items() if code in self.division.counties)
-            sides.append(Side(label, sum(values.values()) - sold, sold, values.get(None, 0)))
+            whole = self.division.whole
+            sold = sum(value for code, value in values.items() if whole or code in self.division.counties)
+            sides.append(Side(label, sum(values.values()) - sold, sold, 0 if whole else values.get(None, 0)))
         return sides
 
 

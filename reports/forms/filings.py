@@ -57,6 +57,8 @@ class ApproveFilingForm(ApproveForm):
         field, found = self.fields["accept_warnings"], review(self.record)
         for name in ("signer_name", "signer_title", "explanation"):
             self.fields[name].initial, self.fields[name].help_text = getattr(self.record, name), ""
+        self.fields["signer_name"].required = True
+        self.fields["explanation"].required = bool(found.figures["contradictions"]) and not self.record.explained
         if facts := found.figures["contradictions"]:
             self.fields["explanation"].help_text = format_html(
                 "Printed for the FCC, below these facts:{}", _listed(facts)

@@ -1,6 +1,7 @@
 """The exhibit for parties that share a construction requirement (§101.1415(f), §1.950)."""
 
 from mvdds_ops.core.pdf import Pdf
+from mvdds_ops.words import counted
 from reports.models.packages import Package
 from reports.pdfs.exhibits import add_transmitters
 from reports.queries.identity import Figures
@@ -10,6 +11,18 @@ from reports.wording import share_text
 
 def party_name(party: Figures) -> str:
     return f"{party['licensee']['name']}, {party['call_sign']}"
+
+
+def joint_facts(figures: Figures) -> list[tuple[str, object]]:
+    """For the cover."""
+    if not figures["joint"]:
+        return []
+    both = joint_totals(figures)
+    served, total = both["population_served"], both["population_total"]
+    together = (
+        f"{served:,} of {total:,} people ({share_text(served, total)}), from {counted(both['sites_operating'], 'site')}"
+    )
+    return [("Joint showing with", "\n".join(map(party_name, figures["joint"]))), ("Served together", together)]
 
 
 def _row(name: str, party: Figures) -> list[object]:

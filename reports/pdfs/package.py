@@ -6,7 +6,7 @@ from itertools import count
 from reports.models.packages import Package
 from reports.pdfs import exhibits
 from reports.pdfs.attachments import PdfWithAttachments
-from reports.pdfs.joint import add_joint_showing, party_name
+from reports.pdfs.joint import add_joint_showing, joint_facts
 from reports.pdfs.parts import add_amendment, add_explanation, add_signature, licensee_facts
 from reports.queries.identity import Figures
 from reports.queries.packages import further_exhibits, package_lines
@@ -29,7 +29,7 @@ def _add_cover(pdf: PdfWithAttachments, package: Package, figures: Figures) -> N
             *([("FCC orders", "\n".join(figures["orders"]))] if figures["orders"] else []),
             ("Figures as of", figures["as_of"]),
             *exhibits.service_facts(figures),
-            *([("Joint showing with", "\n".join(map(party_name, figures["joint"])))] if figures["joint"] else []),
+            *joint_facts(figures),
         ]
     )
     add_amendment(pdf, package, figures, package_lines)

@@ -39,7 +39,7 @@ def add_explanation(pdf: Pdf, filing: Filing, figures: Figures) -> None:
         if facts:
             pdf.text("The licensee's records show the following, and its statements are made subject to them.")
             pdf.bullets(facts)
-        pdf.text(filing.explained or "[The licensee's explanation is not yet written.]")
+        pdf.facts([("The licensee's explanation", filing.explained or "[It is not yet written.]")])
 
 
 def add_signature(pdf: Pdf, filing: Filing, statement: str) -> None:
