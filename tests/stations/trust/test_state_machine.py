@@ -282,9 +282,8 @@ class Life(RuleBasedStateMachine):
 
 
 @pytest.fixture
-def machine(walk, api, admin_client, admin_user, settings, monkeypatch):
+def machine(walk, api, admin_client, admin_user, settings):
     """A function that runs the machine from one stage of the site's life."""
-    monkeypatch.setattr("stations.pdfs.notices.notice_pdf", lambda gates, operator, signer: f"{operator}".encode())
     store_ground(lambda north_m, east_m: GROUND_M, 35.96, -83.92, 0.1, step_deg=0.02)
     license = walk.site.license
     license.holdings.create(county=counties("47013")[0])

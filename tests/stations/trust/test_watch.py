@@ -135,7 +135,7 @@ def test_a_pass_of_the_first_release_goes_stale_only_if_it_took_something_on_tru
     del study.result["rests_on"]
     study.result["checks"]["epfd"]["status"] = "pass"
     with unsealed_evidence():
-        Study.objects.filter(pk=study.pk).update(result=study.result, verdict="pass", sha256=str(dish))
+        Study.objects.filter(pk=study.pk).update(result=study.result, verdict="pass", sha256=str(hash(str(dish))))
     assert bool(what_changed(study.lock())) is stale
 
 
