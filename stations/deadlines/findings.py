@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from licenses.deadlines.shared import licenses_by_id
@@ -103,6 +103,18 @@ def unbacked_claims(scope: Scope) -> Iterator[Alert]:
                 yield finding("unbacked_claim", title, url, fact["rule"], site.license, site)
 
 
+def _with_unsigned_notices(sites: QuerySet[Site]) -> set[int]:
+    """Only each operator's latest notice counts, and a signed copy only if it came after that."""
+    notices = (
+        Notice.objects.filter(site__in=sites).order_by("pk").values_list("site", "operator", "signer", "created_at")
+    )
+    latest = {(site, operator): (signer, at) for site, operator, signer, at in notices}
+    signed = dict(Paper.objects.filter(kind=Paper.Kind.NOTICE, site__in=sites).values_list("site", "created_at"))
+    return {
+        site for (site, _), (signer, at) in latest.items() if not (signer or (site in signed and signed[site] >= at))
+    }
+
+
 def correspondence_findings(scope: Scope) -> Iterator[Alert]:
     sites = sites_in(scope).exclude(status__in=[Site.Status.WITHDRAWN, Site.Status.RETIRED])
     ended = Q(delivery__site__revision_of__status__in=[Site.Status.WITHDRAWN, Site.Status.RETIRED])
@@ -116,12 +128,7 @@ def correspondence_findings(scope: Scope) -> Iterator[Alert]:
             yield finding(
                 "disputed_objection", title, reply.get_absolute_url(), OBJECTION_RULES[kind], site.license, site
             )
-    signed_since = Paper.objects.filter(
-        kind=Paper.Kind.NOTICE, site=OuterRef("site"), created_at__gte=OuterRef("created_at")
-    )
-    replaced = Notice.objects.filter(site=OuterRef("site"), operator=OuterRef("operator"), pk__gt=OuterRef("pk"))
-    unsigned = Notice.objects.filter(~Exists(signed_since), ~Exists(replaced), signer="")
-    waiting = sites.filter(status__in=BEFORE_OPERATION, pk__in=unsigned.values("site"))
+    waiting = sites.filter(pk__in=_with_unsigned_notices(sites.filter(status__in=BEFORE_OPERATION)))
     for site in with_licenses(scope, waiting.only(*_NAMES)):
         title, url = (
             "A notice names no signer, and no signed copy is on record",

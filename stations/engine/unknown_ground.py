@@ -4,7 +4,7 @@ Two quick bounds set most dishes aside: one by distance, and one by how near the
 Only the rest are tried at every height.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -133,20 +133,25 @@ class _Unplaced:
 
 
 def _batches(
-    scene: Scene, receivers: DbsReceivers, unknown: np.ndarray, allowed: Floats
+    scene: Scene, receivers: DbsReceivers, unknown: np.ndarray, allowed: Floats, least_room_db: Callable[[], float]
 ) -> Iterator[tuple[np.ndarray, _Unplaced]]:
-    least, groups = float(allowed.min(initial=np.inf)), receivers.satellites_deg_west
+    """A dish is left out if it is too far away to have less room than `least_room_db` gives by then."""
+    least, groups, site = float(allowed.min(initial=np.inf)), receivers.satellites_deg_west, scene.site
     if scene.assume_level or least == np.inf or not unknown.any():
         return
-    skies = [own or scene.site.assumptions.satellites_deg_west for own in groups.values]
+    skies = [own or site.assumptions.satellites_deg_west for own in groups.values]
     rows = within(scene, receivers, max(farthest_over_m(scene, least, sky, any_ground=True) for sky in set(skies)))
     rows = rows[unknown[rows] & np.isfinite(allowed[rows])]
     for code, sky in enumerate(skies):
-        members = rows[groups.codes[rows] == code]
         # The nearest few come alone, since their levels let most of the others be passed over.
-        for part in (members[:_FIRST_BATCH], *(members[_FIRST_BATCH:][each] for each in chunks(len(members)))):
-            if len(part):
-                yield part, _Unplaced(scene, receivers, part, sky)
+        nearest, others = np.split(rows[groups.codes[rows] == code], [_FIRST_BATCH])
+        if len(nearest):
+            yield nearest, _Unplaced(scene, receivers, nearest, sky)
+        if len(others) and least_room_db() < 0:
+            reach_m = farthest_over_m(scene, least - least_room_db(), sky, any_ground=True)
+            others = others[within(scene, receivers.take(others), reach_m)]
+        for part in chunks(len(others)):
+            yield others[part], _Unplaced(scene, receivers, others[part], sky)
 
 
 def doubts(
@@ -155,7 +160,7 @@ def doubts(
     """The dishes marked `unknown` that some height would put over the level allowed them, worst first."""
     found: list[Doubt] = []
     at_once, least_room_db = max(int(CHUNK * _step_deg(scene) / 60), 1), 0.0
-    for rows, dishes in _batches(scene, receivers, unknown, allowed):
+    for rows, dishes in _batches(scene, receivers, unknown, allowed, lambda: least_room_db):  # noqa: B023 - as it falls
         room_at_least_db = allowed[rows] - dishes.ceiling_db()
         in_order = np.argsort(room_at_least_db)
         for part in chunks(len(rows), at_once):

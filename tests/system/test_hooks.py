@@ -141,6 +141,7 @@ def test_a_license_whose_standing_is_unknown_is_not_in_force(own_registry):
 
 
 @pytest.mark.process
+@pytest.mark.one_database
 def test_the_same_holds_with_autodiscovery_off():
     chosen = ["-m", "not process", "-k", "not lacks and not without_a"]
     command = [sys.executable, "-m", "pytest", __file__, "-q", "-p", "no:cacheprovider", f"--ds={NO_ADMIN}", *chosen]

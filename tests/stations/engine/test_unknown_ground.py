@@ -187,3 +187,10 @@ def test_the_reported_elevation_cases_fail(reference_data, capsys, site, dishes,
     files = reference_data.parent / "cases" / "files"
     lists = "--dbs", files / dishes, "--ngso", files / "ngso-none.csv"
     assert run(capsys, files / site, *lists, "--terrain", files / terrain)[0] == 1
+
+
+def test_the_worst_of_many_dishes_is_found_though_the_far_ones_are_passed_over():
+    draw = np.random.default_rng(3)
+    points = [make.away(*pair) for pair in zip(draw.uniform(0, 360, 700), draw.uniform(300, 3000, 700), strict=True)]
+    given = Scene(make.ridge_road(NARROW)), make.dishes(*points), np.ones(700, bool), np.full(700, LIMIT)
+    assert doubts(*given, only_worst=True) == doubts(*given)[:1] != []

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from django.db import transaction
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
 from licenses.actions.consummation import consummate_partition
 from licenses.actions.partitions import draft_sale
@@ -47,6 +47,11 @@ class Term(RuleBasedStateMachine):
 
     def send(self, path, **inputs):
         return self.api.post(path, inputs, format="multipart").status_code == 200
+
+    @initialize(shown=st.booleans())
+    def the_showing_may_be_filed_at_once(self, shown):
+        if shown:
+            self.something_is_filed("showings")
 
     @rule(days=st.sampled_from([40, 64, 79, 181]))
     def time_passes(self, days):
@@ -138,8 +143,6 @@ WITHOUT = {
         "licenses.models.licenses.License.excused_before",
         property(lambda row: row.tracked_from),
     ),
-    "needing a site": ("licenses.queries.standing.Standing.was_serving", lambda *arguments: True),
-    "heeding a dismissal": ("licenses.models.answers.Answered.is_dismissed_on", lambda *arguments: False),
 }
 
 

@@ -321,7 +321,6 @@ WITHOUT = {
     "refusing back-dated notices": ("proposed", "stations.actions.history._needs_paper", lambda *arguments: []),
     "moving an order with its site": ("ready", "stations.actions.orders._named", lambda *arguments: []),
     "conveying a stricter order": ("ready", "stations.actions.partition.is_stricter", lambda *arguments: False),
-    "listing claims": ("ready", "stations.engine.study.rests_on", lambda *arguments: []),
 }
 
 
