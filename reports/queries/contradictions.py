@@ -34,17 +34,18 @@ SITE_FACTS = {
 
 @dataclass(frozen=True)
 class Fact:
-    """`against` names what it `contradicts`, or would if the filing said that."""
+    """`against` names what it `contradicts`, or would if the filing said that. `remedy` is for staff."""
 
     text: str
     against: str
     contradicts: bool = True
+    remedy: str = ""
 
     @property
     def warning(self) -> str:
         if self.contradicts:
-            return f"{self.text} This contradicts {self.against}."
-        return f"{self.text} Weigh this before making {self.against}."
+            return f"{self.text} This contradicts {self.against}. {self.remedy}".strip()
+        return f"{self.text} Weigh this before making {self.against}. {self.remedy}".strip()
 
 
 def _annual_reports(now: Standing) -> Iterator[str]:
@@ -96,8 +97,8 @@ def package_facts(package: Package, figures: Figures) -> Iterator[Fact]:
     """Compliance is judged up to today, when the package is signed, whatever day its figures are for."""
     license, then, claim = package.license, package.standing(), "the claim of substantial service"
     now = standing(license)
-    for text in dict.fromkeys(lapse.fact for each in (then, now) for lapse in each.lapses if lapse.certain):
-        yield Fact(text, "a filing under a license in force")
+    for lapse in dict.fromkeys(lapse for each in (then, now) for lapse in each.lapses if lapse.certain):
+        yield Fact(lapse.fact, "a filing under a license in force", remedy=lapse.remedy)
     if not then.was_serving(package.as_of):
         yield Fact(f"No site is on record as serving on {package.as_of}.", claim)
     yield from (Fact(text, claim) for text in _sites(license))
@@ -117,4 +118,9 @@ def report_facts(license: License, figures: Figures) -> Iterator[Fact]:
     then = standing(license, date.fromisoformat(figures["covers_through"]))
     for lapse in then.lapses:
         if lapse.certain and lapse.kind:
-            yield Fact(lapse.fact, "a report of service under a license in force", bool(figures["transmission_hours"]))
+            yield Fact(
+                lapse.fact,
+                "a report of service under a license in force",
+                bool(figures["transmission_hours"]),
+                lapse.remedy,
+            )
