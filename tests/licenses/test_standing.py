@@ -5,6 +5,8 @@ from datetime import UTC, date, datetime
 import pytest
 
 from licenses.actions.answers import record_answer
+from licenses.actions.consummation import consummate_partition
+from licenses.actions.partitions import draft_sale, record_partition_answer
 from licenses.actions.terms import record_filing, record_renewal_filed, record_showing, request_extension
 from licenses.queries.standing import standing
 from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
@@ -13,9 +15,9 @@ from reports.actions.outages import withdraw_outage
 from reports.models.service import Outage
 from stations.actions.history import import_history
 from stations.actions.operation import suspend_site
-from tests.factories.licenses import FccOrderFactory, LicenseFactory
+from tests.factories.licenses import FccOrderFactory, LicenseeFactory, LicenseFactory
 from tests.factories.life import operating_site
-from tests.factories.partitions import consummated
+from tests.factories.partitions import consummated, draft
 from tests.factories.reports import record
 from tests.factories.trust import findings, paper
 
@@ -247,3 +249,57 @@ def test_a_provider_of_internet_access_owes_broadband_data_twice_a_year(built):
     assert due("broadband_data") == ["2027-03-01"]
     with pytest.raises(Refused, match="June 30 or December 31"):
         record_filing(built, kind="broadband", filed_on=TODAY, speaks_for=day("2026-12-31"))
+
+
+def test_papers_can_be_attached_later_and_clear_the_finding(built, api):
+    url = f"/api/v1/term-filings/{built.term_filings.get().pk}/actions/attach-papers/"
+    assert api.post(url, {}, format="multipart").status_code == 409
+    assert api.post(url, {"receipt": paper()}, format="multipart").status_code == 200
+    assert ["No signed copy" in each.title for each in findings("filing_without_papers")] == [True]
+    api.post(url, {"signed_copy": paper()}, format="multipart")
+    assert findings("filing_without_papers") == []
+
+
+@pytest.mark.parametrize(("others_on_air", "due_on"), [(True, "2026-07-04"), (False, "2026-05-30")])
+def test_a_buyers_180_days_start_at_the_closing_unless_the_seller_was_silent_already(
+    built, go_to, others_on_air, due_on
+):
+    go_to(day("2026-01-05"))
+    if others_on_air:
+        operating_site(day("2022-01-03"), None, license=built, name="Maryville", latitude=35.7, longitude=-83.95)
+    record("outages", built, "Ridge,2025-12-01 12:00")
+    buyer = consummated(built, [KNOX], on=day("2026-01-05")).new_license
+    assert standing(buyer, TODAY).discontinuance.last_day == day(due_on)
+
+
+def test_a_dismissed_partition_frees_its_counties(built):
+    partition = draft(built, [BLOUNT], planned_on=TODAY)
+    partition.status, partition.filed_on = "filed", TODAY
+    partition.save()
+    record_partition_answer(partition, status="dismissed", on=TODAY)
+    assert (partition.status, draft(built, [BLOUNT], planned_on=TODAY).status) == ("withdrawn", "draft")
+
+
+def test_a_sale_ends_the_sellers_retransmission_consents(built):
+    built.channels.create(name="News", local_broadcast=True, consent_starts_on=day("2022-01-03"))
+    sale = draft_sale(built, assignee=LicenseeFactory(), planned_on=TODAY)
+    sale.status, sale.filed_on, sale.approved_on = "approved", TODAY, TODAY
+    sale.save()
+    with pytest.raises(Refused, match="keeps its call sign"):
+        consummate_partition(sale, consummated_on=TODAY, call_sign="WNEW001")
+    consummate_partition(sale, consummated_on=TODAY)
+    assert [built.channels.get().may_retransmit_on(on) for on in (day("2026-12-20"), TODAY)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("facts", "cause"),
+    [
+        ({"kind": "ended"}, "no discontinuance"),
+        ({"kind": "annual", "service_elsewhere": "Elsewhere"}, "Only a showing"),
+        ({"kind": "ten_year", "speaks_for": day("2026-12-22")}, "between the grant and the filing"),
+        ({"kind": "extension"}, "either the five-year"),
+    ],
+)
+def test_a_filing_made_elsewhere_that_cannot_be_true_is_refused(built, facts, cause):
+    with pytest.raises(Refused, match=cause):
+        record_filing(built, filed_on=TODAY, **facts)

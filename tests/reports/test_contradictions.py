@@ -1,8 +1,10 @@
 """What the records hold against a filing, and the steps that a filing cannot skip."""
 
 from datetime import date
+from io import StringIO
 
 import pytest
+from django.core.management import call_command
 
 from licenses.actions.answers import record_answer
 from licenses.actions.ownership import confirm_ownership
@@ -107,3 +109,11 @@ def test_a_combined_report_is_amended_only_for_the_license_that_is(license, api,
         f"{license.call_sign} (amended)" in text,
         f"{other.call_sign} (amended)" in text,
     ) == (False, True, False)
+
+
+def test_the_commands_write_a_review_sheet_and_the_audit(license, tmp_path, pdf_text):
+    quiet = {"stdout": StringIO(), "stderr": StringIO()}
+    call_command("annual_report", license.call_sign, "2025", "--review-sheet", tmp_path / "sheet.pdf", **quiet)
+    assert "Name the person who will sign it." in pdf_text((tmp_path / "sheet.pdf").read_bytes())
+    call_command("audit", "--pdf", tmp_path / "audit.pdf", **quiet)
+    assert "on the air with no complete study" in pdf_text((tmp_path / "audit.pdf").read_bytes())

@@ -23,6 +23,7 @@ from stations.actions.studies import study_site
 from stations.engine.operator_copy import operator_copy
 from stations.models.operators import Operator
 from stations.models.receivers import DbsReceiver
+from stations.models.sites import Site
 from stations.pdfs.waiver_letters import waiver_letters
 from stations.queries.former import counted_against
 from stations.queries.gates import Gates
@@ -314,3 +315,18 @@ def test_a_waiver_letter_asks_for_enough_to_pass_on_unknown_ground(site, pdf_tex
     waiver.agreed_epfd_dbw_m2_4khz = level
     waiver.save()
     assert check(site)["status"] == "pass"
+
+
+def test_a_statement_backs_relaxed_assumptions_only_as_they_were(walk):
+    """At 0 dBm the dish is over the limit by 0.4 dB, so a factor of 0 or 0.2 dB in place of 1 dB passes it."""
+
+    def claims():
+        return [fact["claim"] for fact in study_site(walk.site.lock()).rests_on if fact["kind"] == "assumptions"]
+
+    make.DbsReceiverFactory(**NEAR)
+    Site.objects.update(interference_factor_db=0.2)
+    assert claims() == [True]
+    record_paper(walk.site, kind="assumptions", made_by="An engineer", signed_on=walk.site.today(), document=paper())
+    assert claims() == [False]
+    Site.objects.update(interference_factor_db=0)
+    assert claims() == [True]
