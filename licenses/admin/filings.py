@@ -12,7 +12,6 @@ from licenses.forms.filings import AnswerForm, ElsewhereForm, ExtensionForm
 from licenses.forms.licenses import FilingForm, PapersForm
 from licenses.models.filings import LicenseFiling
 from licenses.models.licenses import License
-from licenses.queries.showings import DATES
 from licenses.queries.standing import standing
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, ActionForm, Panel, never, offer
@@ -47,8 +46,7 @@ def papers_action(form: type[ActionForm] = PapersForm) -> Action:
 
 
 def _effect(request: HttpRequest, filing: LicenseFiling) -> dict[str, Any]:
-    term = standing(filing.license, filing.filed_on).term
-    due_on = dict(zip(DATES, (term.five_year_on, term.ten_year_on), strict=True)).get(filing.extends)
+    due_on = standing(filing.license, filing.filed_on).term.construction_dates.get(filing.extends)
     showings = [each for each in standing(filing.license).showings if each.filing == filing]
     return {"showings": showings, "late_for": due_on if due_on and filing.filed_on > due_on else None}
 

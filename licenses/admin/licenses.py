@@ -90,9 +90,9 @@ def _term_panel(request: HttpRequest, license: License) -> dict[str, Any]:
         "standing": now,
         "standing_badge": standing_badge(now),
         "excused": [
-            (name, due_on)
-            for (name, _), due_on in zip(DATES.values(), (now.term.five_year_on, now.term.ten_year_on), strict=True)
-            if due_on and name not in [each.name for each in now.showings]
+            (DATES[kind][0], due_on)
+            for kind, due_on in now.term.construction_dates.items()
+            if kind not in [each.kind for each in now.showings]
         ],
         "filings": readable(license.term_filings.all(), request.user),
         "orders": readable(license.orders.all(), request.user),

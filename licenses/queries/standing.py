@@ -199,8 +199,7 @@ class Standing:
     @cached_property
     def showings(self) -> list[Showing]:
         """The construction dates that are tracked here."""
-        dates = zip(DATES, (self.term.five_year_on, self.term.ten_year_on), strict=True)
-        return list(filter(None, (self._showing(kind, due_on) for kind, due_on in dates if due_on)))
+        return list(filter(None, (self._showing(*each) for each in self.term.construction_dates.items())))
 
     @property
     def expired(self) -> bool:

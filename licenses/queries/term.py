@@ -26,6 +26,12 @@ class Term:
         return terms.renewal_opens_on(self.expires_on)
 
     @property
+    def construction_dates(self) -> dict[str, date]:
+        """By the deadline's kind. A short term has no five-year date."""
+        dates = {"substantial_service_5": self.five_year_on, "substantial_service_10": self.ten_year_on}
+        return {kind: day for kind, day in dates.items() if day}
+
+    @property
     def orders(self) -> list[FccOrder]:
         return list(self.moved_by.values())
 

@@ -86,10 +86,15 @@ class DocumentField(models.FileField):
     def value_to_string(self, obj: models.Model) -> str:
         return self.get_prep_value(self.value_from_object(obj))
 
+    def exceeded_limit_mb(self, value: Any) -> int | None:
+        """The size limit, if this is a new file that is over it."""
+        limit_mb = self.max_mb or settings.MVDDS_MAX_DOCUMENT_MB
+        is_over = value and not getattr(value, "_committed", False) and value.size > limit_mb * 2**20
+        return limit_mb if is_over else None
+
     def validate(self, value: Any, model_instance: models.Model | None) -> None:
         super().validate(value, model_instance)
-        limit_mb = self.max_mb or settings.MVDDS_MAX_DOCUMENT_MB
-        if value and not getattr(value, "_committed", False) and value.size > limit_mb * 2**20:
+        if limit_mb := self.exceeded_limit_mb(value):
             raise ValidationError(f"The file is larger than the limit of {limit_mb} MB.")
 
 
@@ -103,9 +108,8 @@ def document_fields(model: type[models.Model]) -> list[DocumentField]:
 
 def check_documents(record: models.Model) -> None:
     """The size limit, for files that an action sets. Validation skips a field that no form edits."""
-    limit_mb = settings.MVDDS_MAX_DOCUMENT_MB
     for field in document_fields(type(record)):
-        if (value := getattr(record, field.name)) and not value._committed and value.size > limit_mb * 2**20:
+        if limit_mb := field.exceeded_limit_mb(getattr(record, field.name)):
             raise Refused(f"The {field.verbose_name} is larger than the limit of {limit_mb} MB.")
 
 
