@@ -44,11 +44,16 @@ def settled_by(then: Standing, kind: str) -> LicenseFiling | None:
     return next((row for row in rows if kind == Kind.RENEWAL or not then.fault_of(row)), None)
 
 
-def _record_once(then: Standing, user: Any, kind: str, filed_on: date, **facts: Any) -> LicenseFiling:
-    name, rows = Kind(kind).label.lower(), then.of_this_term(kind)
+def _refuse_before_a_dismissal(rows: list[LicenseFiling], filed_on: date) -> None:
     for row in rows:
         if row.fcc_status == row.Answer.DISMISSED and row.fcc_status_on and filed_on < row.fcc_status_on:
+            name = row.get_kind_display().lower()
             raise Refused(f"The FCC dismissed this term's {name} on {row.fcc_status_on}. A new one cannot be earlier.")
+
+
+def _record_once(then: Standing, user: Any, kind: str, filed_on: date, **facts: Any) -> LicenseFiling:
+    name, rows = Kind(kind).label.lower(), then.of_this_term(kind)
+    _refuse_before_a_dismissal(rows, filed_on)
     same = (row for row in rows if (row.filed_on, row.speaks_for) == (filed_on, facts.get("speaks_for")))
     if earlier := settled_by(then, kind) or next((row for row in same if not row.is_dismissed_on(filed_on)), None):
         raise Refused(f"This term's {name} is already recorded as filed on {earlier.filed_on}.")
@@ -160,6 +165,7 @@ def request_extension(
     }
     if reasons := [reason for reason, found in faults.items() if found]:
         raise Refused(*reasons)
+    _refuse_before_a_dismissal([row for row in then.of_this_term(Kind.EXTENSION) if row.extends == extends], filed_on)
     facts = {"extends": extends, "asked_until": asked_until, "receipt": receipt, **papers}
     return _record(then, user, Kind.EXTENSION, filed_on, **facts)
 

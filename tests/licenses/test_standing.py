@@ -113,6 +113,17 @@ def test_a_request_for_more_time_counts_only_if_filed_by_the_date(license, filed
     assert (label(license, "2026-01-04"), label(license, "2026-01-05")) == (found, "Construction date missed")
 
 
+def test_a_dismissed_request_cannot_be_recorded_again_under_another_earlier_date(license):
+    asked = {"extends": "substantial_service_5", "asked_until": day("2027-06-03"), "receipt": paper()}
+    record_answer(
+        request_extension(license, filed_on=day("2025-05-01"), **asked), status="dismissed", on=day("2025-05-20")
+    )
+    with pytest.raises(Refused, match="cannot be earlier"):
+        request_extension(license, filed_on=day("2025-05-19"), **asked)
+    request_extension(license, filed_on=day("2025-05-20"), **asked)
+    assert label(license) == "Extension pending"
+
+
 def test_an_order_that_grants_less_than_was_asked_governs(license):
     asked = {"extends": "substantial_service_5", "asked_until": day("2027-06-03"), "receipt": paper()}
     request_extension(license, filed_on=day("2025-05-01"), **asked)
