@@ -14,7 +14,7 @@ from mvdds_ops.errors import Refused
 from reports.models.packages import FACTORS, SAFE_HARBOR
 from tests.factories.tables import import_text
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 TODAY = date(2026, 12, 21)
 KINDS = ("licensees", "licenses", "sites", "transmissions", "outages", "subscriptions", "complaints")
@@ -144,6 +144,7 @@ def test_a_renewal_cannot_certify_continued_service_over_an_outage_without_expla
     assert me.api.get(me.url).json()["expires_on"] == "2037-02-01"
 
 
+@pytest.mark.services
 def test_a_buyers_credit_needs_its_basis_and_its_first_report_says_whose_service_it_was(office):
     me = office("WPAR001")
     terms = {"counties": ["13145"], "planned_on": TODAY, "assignee_credit_percent": 35, "construction": "shared"}
@@ -179,6 +180,7 @@ def test_a_buyers_credit_needs_its_basis_and_its_first_report_says_whose_service
     assert License.objects.get(call_sign="WBUY001").in_force_on(date(2028, 7, 1))
 
 
+@pytest.mark.services
 def test_a_whole_license_is_sold_with_its_repayment(office):
     """In license year 4: $1,000,000 x (35% - 15%) x 50%, and 3.6% of that for 1,299 days."""
     me = office("WPAR001")
@@ -200,6 +202,7 @@ def test_a_whole_license_is_sold_with_its_repayment(office):
     assert whole["repayment_principal_usd"] == 75_000
 
 
+@pytest.mark.services
 def test_a_showing_of_no_service_keeps_its_date_open_and_a_filing_needs_an_frn(office):
     me = office("WNON001")
     package = me.package("five_year")
@@ -217,6 +220,7 @@ def test_a_showing_of_no_service_keeps_its_date_open_and_a_filing_needs_an_frn(o
     assert [me.license.in_force_on(date(2027, 7, day)) for day in (27, 28)] == [True, False]
 
 
+@pytest.mark.services
 def test_a_showing_filed_years_early_with_no_site_meets_nothing_until_its_service_is_stated(office):
     me = office("WERL001")
     me.do("record-filing", kind="five_year", filed_on="2023-03-02", service_elsewhere="In the old system")

@@ -21,7 +21,7 @@ from tests.factories.partitions import consummated, draft
 from tests.factories.reports import record
 from tests.factories.trust import findings, paper
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 day = date.fromisoformat
 TODAY = day("2026-12-21")
 KNOX, BLOUNT = "47093", "47009"
@@ -113,6 +113,7 @@ def test_a_request_for_more_time_counts_only_if_filed_by_the_date(license, filed
     assert (label(license, "2026-01-04"), label(license, "2026-01-05")) == (found, "Construction date missed")
 
 
+@pytest.mark.services
 def test_a_dismissed_request_cannot_be_recorded_again_under_another_earlier_date(license):
     asked = {"extends": "substantial_service_5", "asked_until": day("2027-06-03"), "receipt": paper()}
     record_answer(
@@ -203,6 +204,7 @@ def test_a_request_for_more_time_off_the_air_must_come_30_days_ahead(built, file
     assert label(built) == found
 
 
+@pytest.mark.services
 def test_an_outage_that_ended_a_license_changes_only_with_a_reason(built, api):
     record("outages", built, "Ridge,2025-09-01,2026-06-01")
     url = f"/api/v1/outages/{Outage.objects.get().pk}/"
@@ -291,6 +293,7 @@ def test_a_dismissed_partition_frees_its_counties(built):
     assert (partition.status, draft(built, [BLOUNT], planned_on=TODAY).status) == ("withdrawn", "draft")
 
 
+@pytest.mark.services
 def test_a_sale_ends_the_sellers_retransmission_consents(built):
     built.channels.create(name="News", local_broadcast=True, consent_starts_on=day("2022-01-03"))
     sale = draft_sale(built, assignee=LicenseeFactory(), planned_on=TODAY)

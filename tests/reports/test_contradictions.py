@@ -21,7 +21,7 @@ from tests.factories.life import operating_site
 from tests.factories.reports import filed_report, mark_filed, record, serving_station, written_package
 from tests.factories.trust import NEAR
 
-pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("round_coverage")]
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("round_coverage"), pytest.mark.one_database]
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ from tests.factories.reports import mark_filed, record, serving_station, small_p
 from tests.factories.stations import SiteFactory
 from tests.factories.tables import import_text
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 DAY = date(2025, 12, 31)
 # In Knox County, Tennessee. At 36° N a tenth of a degree is 11.096 km north to south and 9.016 km east to west.
@@ -62,6 +62,7 @@ def order(license, document, reference="DA 24-9", **fields):
     return Proceeding.objects.create(licensee=license.licensee, reference=reference, document=document, **fields)
 
 
+@pytest.mark.services
 def test_overlapping_coverage_counts_once_and_only_inside_the_license():
     license = station("Ridge", "East")
     import_text("population", CENTERS)
@@ -114,6 +115,7 @@ def test_a_site_without_records_hides_no_interruption():
     assert [gap["hours"] for gap in review(written_package(license)).figures["history"]["interruptions"]] == [72]
 
 
+@pytest.mark.services
 def test_the_package_has_numbered_exhibits_with_bookmarks_and_merged_copies(pdf_text):
     license = renewable()
     order(license, new_file("order.pdf", small_pdf("Forfeiture order", "Ordering clauses")))
@@ -287,6 +289,7 @@ def test_a_proposed_site_is_not_named_as_silent():
     assert not any("East" in text for text in readiness.service_of(license, DAY, sites).figures["data_warnings"])
 
 
+@pytest.mark.services
 def test_a_grant_on_the_day_of_its_figures_leaves_the_package_in_its_own_term():
     license = renewable()
     record("outages", license, "Ridge,2025-05-01,2025-05-04")

@@ -28,7 +28,7 @@ from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory
 from tests.factories.walk import refusal
 from tests.installation import ROOT
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 NO_ADMIN = "tests.system.no_admin_settings"
 KNOX, CAMPBELL = "47093", "47013"
 
@@ -102,6 +102,7 @@ def test_a_resume_is_held_by_complaints_and_by_reports(complaint, complaint_site
     )
 
 
+@pytest.mark.services
 def test_a_partition_moves_the_records_of_every_app():
     license = LicenseFactory(counties=[KNOX, CAMPBELL], bidding_credit_percent=0)
     site = operating_site(license=license)

@@ -27,7 +27,7 @@ from tests.factories.licenses import FccOrderFactory, LicenseFactory, counties
 from tests.factories.life import operating_site
 from tests.factories.tables import import_text
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 NEAR = {"latitude": 35.955, "longitude": -83.92}
 NEAR_EPFD = -158.02
@@ -105,6 +105,7 @@ def test_a_waiver_holds_for_its_own_site_and_that_sites_revisions(site):
     assert [study_site(each).verdict for each in (revision, make.SiteFactory())] == ["pass", "fail"]
 
 
+@pytest.mark.services
 def test_a_waiver_can_come_as_a_date_in_the_survey(site):
     import_text("dbs_receivers", "latitude,longitude,waiver_signed_on\n35.955,-83.92,2024-02-01\n")
     assert [row.status for row in over_limit(study_site(site))] == ["waived"]
@@ -136,6 +137,7 @@ def test_an_fcc_order_replaces_the_limit_and_is_cited(site):
     assert order.number in check["rule"]
 
 
+@pytest.mark.services
 def test_a_site_outside_its_counties_fails(site):
     Site.objects.update(latitude=36.38, longitude=-84.12)
     assert status(site, "licensed_area") == "fail"
@@ -275,6 +277,7 @@ def test_a_pattern_that_does_not_go_all_around_is_refused_as_a_dish(site):
         site.full_clean()
 
 
+@pytest.mark.services
 def test_a_change_that_goes_round_the_models_is_still_seen_by_the_gates(site):
     make.DbsReceiverFactory()
     study = study_site(site)
@@ -309,6 +312,7 @@ def test_a_change_made_while_the_study_runs_leaves_it_stale(site, monkeypatch):
     assert standings([site])[site.pk].stale
 
 
+@pytest.mark.services
 def test_two_clicks_and_two_deliveries_give_one_study(site, admin_user):
     job = queue_study(site, user=admin_user)
     assert queue_study(site, user=admin_user) == job

@@ -24,7 +24,7 @@ from tests.factories.ground import store_ground
 from tests.factories.licenses import LicenseFactory
 from tests.factories.trust import NEAR
 
-pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf")]
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_study_pdf"), pytest.mark.one_database]
 
 SITES = "/admin/stations/site/"
 
@@ -112,6 +112,7 @@ def test_no_dishes_must_be_said_in_so_many_words_and_for_an_area(admin_client, s
     assert cause in admin_client.post(action_url(site, "upload-dbs"), data).text
 
 
+@pytest.mark.services
 def test_ngso_subscribers_are_shown_only_with_their_permission(client, admin_client, django_user_model, site):
     make.NgsoReceiverFactory(identifier="SECRET-7", latitude=36.0)
     study = study_site(site)
@@ -164,6 +165,7 @@ def run_last_job():
     return job
 
 
+@pytest.mark.services
 def test_a_failing_site_passes_after_one_click_on_a_design_that_was_found(admin_client, site):
     bounds = {"height_agl_m": (60, 60), "downtilt_deg": (1, 1), "turn_deg": (0, 0), "eirp_dbm_per_24mhz": (-20, 14)}
     data = {f"{end}_{name}": span[at] for name, span in bounds.items() for at, end in enumerate(["lowest", "highest"])}
@@ -206,6 +208,7 @@ def test_an_incomplete_study_leads_to_the_nearby_survey_that_lacks_an_area_and_n
         assert action_url(survey, "set-area") in admin_client.get(record.get_absolute_url()).text
 
 
+@pytest.mark.services
 def test_a_study_is_found_by_the_start_of_its_hash(site, admin_client):
     study = study_site(site)
     for length, found in [(8, [study]), (7, [])]:

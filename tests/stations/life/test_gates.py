@@ -32,6 +32,8 @@ from tests.factories.stations import (
 )
 from tests.factories.walk import DAY_90, refusal, site_deadlines
 
+pytestmark = pytest.mark.one_database
+
 
 def test_construction_waits_for_the_notice_to_every_ngso_operator(walk):
     walk.list_ngso_receivers()
@@ -99,6 +101,7 @@ def test_an_operator_added_later_has_its_own_90_days(walk, go_to):
     commence_operation(walk.site)
 
 
+@pytest.mark.services
 def test_a_refusal_lists_every_reason_and_no_operators_is_no_pass(walk):
     Operator.objects.update(active=False)
     walk.site.antennas.update(emission_designator="24M0F3F")
@@ -215,6 +218,7 @@ def test_the_anniversary_calls_for_a_new_list_and_a_new_test_on_the_day(walk, go
     assert "2028-03-02" in refusal(commence_operation, walk.site)[0]
 
 
+@pytest.mark.services
 def test_an_expired_agreement_with_a_neighbor_blocks(walk):
     walk.ready()
     walk.site.license.coordination_agreements.update(expires_on=date(2026, 5, 30))
@@ -252,6 +256,7 @@ def test_a_step_is_refused_from_the_wrong_status():
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.services
 def test_two_simultaneous_attempts_give_one_result(walk):
     walk.ready()
     together = Barrier(2)
@@ -282,6 +287,7 @@ def test_construction_on_a_list_older_than_the_ngso_notice_waits_for_the_time_to
     assert walk.site.status == "under_construction"
 
 
+@pytest.mark.services
 def test_a_site_that_was_checked_against_a_partial_list_needs_a_search_on_record(walk):
     IncumbentList.objects.all().delete()
     walk.ready()
@@ -293,6 +299,7 @@ def test_a_site_that_was_checked_against_a_partial_list_needs_a_search_on_record
     assert walk.site.status == "operating"
 
 
+@pytest.mark.services
 def test_an_agreement_is_retained_once_a_step_has_rested_on_it(walk):
     relied_on = SpacingAgreementFactory(site=walk.site, operator=walk.ngso)
     walk.ready()

@@ -18,9 +18,10 @@ from tests.factories.life import operating_site, restart_complaint_year
 from tests.factories.stations import DbsOperatorFactory, SiteFactory
 from tests.factories.walk import refusal, site_deadlines
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
+@pytest.mark.services
 def test_history_loads_once_is_marked_and_can_be_corrected():
     site = SiteFactory()
     dates = {"dbs_notified_on": date(2024, 3, 1), "commenced_on": date(2024, 6, 3)}

@@ -22,6 +22,8 @@ from stations.queries.timeline import timeline
 from tests.factories.stations import DbsReceiverFactory, NgsoReceiverFactory, SurveyFactory, WaiverFactory
 from tests.factories.walk import NOTICE_DAY, refusal
 
+pytestmark = pytest.mark.one_database
+
 ITEMS = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"]
 
 
@@ -54,6 +56,7 @@ def test_the_ngso_notice_has_nine_items_and_a_height_for_each_antenna(walk, pdf_
         assert words in text
 
 
+@pytest.mark.services
 def test_a_notice_with_items_missing_is_refused_with_each_and_none_is_issued(walk):
     Site.objects.update(haat_m=None, service_area_description=" ")
     walk.site.antennas.update(emission_designator="")
@@ -93,6 +96,7 @@ def test_an_email_starts_the_clock_on_the_local_day_that_it_really_goes_out(walk
     assert message.attachments[0][1] == notice.document.read_bytes()
 
 
+@pytest.mark.services
 def test_with_no_mail_server_no_clock_starts(walk, settings):
     settings.MVDDS_MAIL_CONFIGURED = False
     delivery = email_notice(ngso_notice(walk))
@@ -102,6 +106,7 @@ def test_with_no_mail_server_no_clock_starts(walk, settings):
     assert any("Gamma Orbit has not been sent" in alert.title for alert in open_alerts(Scope()))
 
 
+@pytest.mark.services
 def test_a_notice_of_a_design_that_has_since_changed_does_not_count(walk):
     notice = ngso_notice(walk)
     delivery = email_notice(notice)
@@ -112,6 +117,7 @@ def test_a_notice_of_a_design_that_has_since_changed_does_not_count(walk):
     assert "design has changed" in reason
 
 
+@pytest.mark.services
 def test_voiding_or_withdrawing_keeps_a_waiting_email_from_going_out(walk):
     notice = ngso_notice(walk)
     delivery = email_notice(notice)
@@ -182,6 +188,7 @@ def test_a_waiver_at_the_level_in_the_letter_clears_that_customer(walk, pdf_text
 @pytest.mark.parametrize(
     ("planned_on", "words"), [(date(2026, 5, 30), "As soon as the 90 days"), (date(2026, 5, 31), "2026-05-31")]
 )
+@pytest.mark.services
 def test_the_dbs_notice_names_its_surveys_and_no_start_inside_the_90_days(walk, pdf_text, planned_on, words):
     Site.objects.update(planned_start_on=planned_on)
     SurveyFactory(operator=walk.other_dbs, author="Rival Surveyors")

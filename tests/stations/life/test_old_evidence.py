@@ -33,6 +33,8 @@ from tests.factories.stations import (
 )
 from tests.factories.walk import DAY_90, refusal
 
+pytestmark = pytest.mark.one_database
+
 
 def fail_commissioning(site):
     declared = {"fixed": True, "digital": True, "subscription": True, "measured_by": "Jo"}
@@ -47,6 +49,7 @@ def pass_commissioning(site):
 
 @pytest.mark.parametrize(("north_seconds", "status"), [(4.9, "pass"), (5.1, "fail")])
 @pytest.mark.parametrize("as_revision", [False, True])
+@pytest.mark.services
 def test_a_spacing_agreement_does_not_follow_a_site_that_moves(walk, as_revision, north_seconds, status):
     NgsoReceiverFactory(operator=walk.ngso, latitude=35.99, longitude=-83.92)
     SpacingAgreementFactory(site=walk.site, operator=walk.ngso)
@@ -85,6 +88,7 @@ def test_a_failed_transmitter_does_not_go_on_the_air_under_a_revision_until_it_p
     assert list(commissioning_faults(Scope())) == []
 
 
+@pytest.mark.services
 def test_a_start_cannot_be_dated_to_a_day_on_which_a_commissioning_failure_stood(walk, go_to):
     walk.ready()
     fail_commissioning(walk.site)
@@ -124,6 +128,7 @@ def test_the_anniversary_list_must_cover_the_whole_ring(walk, go_to):
     assert redetermine_spacing(walk.site).note == "Spacing is met for 2027-03-02."
 
 
+@pytest.mark.services
 def test_a_list_cannot_be_redated_into_the_future(walk):
     survey = Survey.objects.first()
     survey.surveyed_on = date(2026, 3, 3)  # today already, across the date line
@@ -141,6 +146,7 @@ def test_a_suspended_site_does_not_resume_on_a_pass_that_is_out_of_date(walk):
 
 
 @pytest.mark.usefixtures("db", "no_study_pdf")
+@pytest.mark.services
 def test_an_incomplete_study_does_not_wipe_out_a_failure():
     site = operating_site(antenna__eirp_dbm_per_24mhz=0)
     DbsReceiverFactory(latitude=35.9565, longitude=-83.92)

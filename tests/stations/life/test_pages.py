@@ -20,7 +20,10 @@ from tests.factories.life import operating_site
 from tests.factories.stations import DbsReceiverFactory, SiteFactory
 from tests.factories.walk import DAY_90
 
+pytestmark = pytest.mark.one_database
 
+
+@pytest.mark.services
 def test_staff_take_a_site_to_the_air_and_revise_it_with_the_pages_alone(walk, go_to, client, admin_user):
     site = walk.site
 

@@ -15,6 +15,8 @@ from tests.factories.patterns import AntennaPatternFactory
 from tests.factories.stations import SiteFactory
 from tests.factories.walk import DAY_90, NOTICE_DAY, refusal
 
+pytestmark = pytest.mark.one_database
+
 
 def year_starts(site):
     return [year.starts_on for year in complaint_years([site])[site.pk]]
@@ -41,6 +43,7 @@ def test_a_minor_change_that_grows_the_contour_restarts_the_notices(walk):
     assert "Alpha Dish has not been notified. (§101.1440(d)(1))" in refusal(apply_revision, revision)
 
 
+@pytest.mark.services
 def test_assuming_a_better_dish_does_not_hide_growth(walk):
     walk.notify(walk.ngso)
     revision = propose_revision(walk.site)
@@ -60,6 +63,7 @@ def test_minor_changes_add_up_until_a_major_one(walk):
     assert found == [[], ["Antenna 1: azimuth turns 1.20°, more than 1°."], []]
 
 
+@pytest.mark.services
 def test_a_taller_revision_does_not_inherit_the_height_above_average_terrain(walk):
     walk.notify(walk.ngso)
     revision, _ = walk.revise(height_agl_m=80)

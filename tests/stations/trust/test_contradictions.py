@@ -27,7 +27,7 @@ from tests.factories.tables import import_text
 from tests.factories.trust import FAR, NEAR, NEAR_EPFD, check, findings, paper
 from tests.factories.walk import DAY_90, refusal, site_deadlines
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
 def level_ground():
@@ -92,6 +92,7 @@ def test_another_towns_file_covers_nothing_until_someone_confirms_it(no_study_pd
     assert check(site, "survey")["status"] == "pass"
 
 
+@pytest.mark.services
 def test_rows_that_were_on_record_already_are_still_held_to_the_area():
     import_text("dbs_receivers", "latitude,longitude\n36.5,-83.92\n")
     import_text("dbs_receivers", "latitude,longitude\n36.5,-83.92\n", author="Again")

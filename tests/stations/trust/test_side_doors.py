@@ -37,7 +37,7 @@ from tests.factories.trust import FAR, NEAR, check, findings, paper
 from tests.factories.walk import DAY_90, refusal
 from tests.fixtures.staff import api_client, make_staff
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
 def import_site(site, name=None, **dates):
@@ -63,6 +63,7 @@ def test_a_studied_site_takes_no_earlier_date_from_a_file_under_any_name(failed,
         import_site(failed, "Another name", **{column: "2024-03-01"})
 
 
+@pytest.mark.services
 def test_true_history_loads_with_a_reason_and_a_paper(failed, admin_user):
     dates = {"dbs_notified_on": date(2024, 3, 1), "commenced_on": date(2024, 6, 3)}
     assert "attach the paper" in refusal(record_history, failed, reason="Bought", document=None, **dates)[0]
@@ -102,6 +103,7 @@ WAYS_OUT = {
 
 
 @pytest.mark.parametrize("way", WAYS_OUT)
+@pytest.mark.services
 def test_a_failing_dish_stays_in_the_study_until_someone_says_why_it_is_gone(site, api, admin_user, way):
     import_text("dbs_receivers", f"{DISHES}D1,35.955,-83.92,270,1 Near Road\n")
     study_site(site)
@@ -117,6 +119,7 @@ def test_a_failing_dish_stays_in_the_study_until_someone_says_why_it_is_gone(sit
     assert f"by {admin_user}: The customer left" in study.rests_on[-1]["source"]
 
 
+@pytest.mark.services
 def test_an_ordinary_correction_meets_no_friction(site):
     harmless, failing = make.DbsReceiverFactory(**FAR), make.DbsReceiverFactory(**NEAR)
     harmless.delete()
@@ -146,6 +149,7 @@ def test_a_waiver_does_not_follow_its_dishs_record_to_another_house(site):
         ("incumbents", lambda: IncumbentFactory(transmitter_eirp_dbm=0), None),
     ],
 )
+@pytest.mark.services
 def test_so_does_an_ngso_receiver_or_a_public_safety_link(site, name, add, change):
     record = add()
     vars(record).update(change or {})
@@ -157,6 +161,7 @@ def test_so_does_an_ngso_receiver_or_a_public_safety_link(site, name, add, chang
     assert check(site, name)["status"] in ("pass", "attention")
 
 
+@pytest.mark.services
 def test_a_consent_that_a_step_rests_on_can_be_neither_moved_nor_deleted(walk, admin_user):
     other = make.SiteFactory()
     consents = {
@@ -174,6 +179,7 @@ def test_a_consent_that_a_step_rests_on_can_be_neither_moved_nor_deleted(walk, a
     assert api.patch(f"/api/v1/waivers/{unused.pk}/", {"site": walk.site.pk}).status_code == 200
 
 
+@pytest.mark.services
 def test_whoever_commences_is_shown_the_claims_and_each_is_a_finding_until_its_paper_is_in(
     walk, admin_client, admin_user
 ):
@@ -209,6 +215,7 @@ def test_a_papers_level_governs_a_date_in_the_list(site):
     assert check(site)["status"] == "fail"
 
 
+@pytest.mark.services
 def test_a_stricter_order_follows_its_site_and_goes_only_with_a_reason(site, api):
     order = FccOrderFactory(license=site.license, value=5, site_name=site.name.upper())
     assert api.patch(f"/api/v1/sites/{site.pk}/", {"name": "Renamed"}).status_code == 200
@@ -223,6 +230,7 @@ def test_a_stricter_order_follows_its_site_and_goes_only_with_a_reason(site, api
     assert check(site, "eirp")["status"] == "pass"
 
 
+@pytest.mark.services
 def test_a_partition_conveys_each_stricter_limit_and_no_relaxed_one():
     license = LicenseFactory(counties=["47093", "47013"], bidding_credit_percent=0)
     sold, kept = make.SiteFactory(license=license), make.SiteFactory(license=license, latitude=36.38, longitude=-84.12)
@@ -239,6 +247,7 @@ def objection(walk):
     return record_reply(walk.ready()[0], received_on=DAY_90, position="objects")
 
 
+@pytest.mark.services
 def test_an_answer_with_no_outcome_leaves_the_objection_disputed_on_the_gate_and_in_the_audit(
     walk, objection, api, admin_client
 ):
@@ -255,6 +264,7 @@ def test_an_answer_with_no_outcome_leaves_the_objection_disputed_on_the_gate_and
     assert findings("disputed_objection") == []
 
 
+@pytest.mark.services
 def test_the_site_changed_only_if_a_revision_was_applied(walk, objection):
     assert "No revision" in refusal(answer_objection, objection, answer="Less power", resolution="site_changed")[0]
     apply_revision(walk.revise(eirp_dbm_per_24mhz=-3)[0])
@@ -262,6 +272,7 @@ def test_the_site_changed_only_if_a_revision_was_applied(walk, objection):
     assert not any("disputed" in each.text for each in Gates(walk.site.lock()).cautions())
 
 
+@pytest.mark.services
 def test_the_known_operators_are_offered_and_a_finding_stays_until_the_list_is_confirmed(client):
     client.force_login(make_staff("Compliance"))
     make.DbsOperatorFactory(name="DirecTV LLC")
@@ -277,6 +288,7 @@ def test_the_known_operators_are_offered_and_a_finding_stays_until_the_list_is_c
     assert api_client(make_staff("Engineer")).post("/api/v1/operator-lists/", {"source": "x"}).status_code == 400
 
 
+@pytest.mark.services
 def test_a_dbs_notice_is_signed_lists_every_dish_and_gives_away_no_other_tower(walk, pdf_text):
     rows = "".join(f"K{n},{35.8 + n / 1e4},-83.9,{'Beta Dish' if n % 5 == 0 else 'Alpha Dish'}\n" for n in range(50))
     for author, latitude, radius_km in [("Wide", "35.87654", "40"), ("Afar", "36.23456", "2")]:
@@ -299,6 +311,7 @@ def test_a_dbs_notice_is_signed_lists_every_dish_and_gives_away_no_other_tower(w
     assert findings("unsigned_notice") == []
 
 
+@pytest.mark.services
 def test_a_notice_with_no_signer_is_a_finding_until_a_signed_copy_is_on_record(walk):
     walk.notify()
     assert len(findings("unsigned_notice")) == 1
@@ -317,6 +330,7 @@ def test_a_waiver_letter_asks_for_enough_to_pass_on_unknown_ground(site, pdf_tex
     assert check(site)["status"] == "pass"
 
 
+@pytest.mark.services
 def test_a_statement_backs_relaxed_assumptions_only_as_they_were(walk):
     """At 0 dBm the dish is over the limit by 0.4 dB, so a factor of 0 or 0.2 dB in place of 1 dB passes it."""
 

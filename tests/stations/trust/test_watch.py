@@ -24,7 +24,7 @@ from tests.factories.reports import record
 from tests.factories.trust import NEAR, findings
 from tests.fixtures.staff import api_client, make_staff
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 # Under the beam on level ground. Ground that is 50 m higher lifts it into the beam.
 HILLSIDE = {"latitude": 35.957, "longitude": -83.92}
 
@@ -59,6 +59,7 @@ def audit(*options):
     ],
     ids=["dish", "order", "terrain"],
 )
+@pytest.mark.services
 def test_a_site_that_becomes_unlawful_is_studied_again_and_staff_are_told_once(on_air, change, with_jobs):
     staff = {"a@example.com": None, "b@example.com": [on_air.license.licensee], "other@example.com": []}
     for address, licensees in staff.items():
@@ -77,6 +78,7 @@ def test_a_site_that_becomes_unlawful_is_studied_again_and_staff_are_told_once(o
     ]
 
 
+@pytest.mark.services
 def test_a_proposal_is_left_alone_and_a_study_that_cannot_run_is_not_tried_each_minute(on_air, with_jobs):
     study_site(proposal := make.SiteFactory())
     tile = hill()
@@ -88,6 +90,7 @@ def test_a_proposal_is_left_alone_and_a_study_that_cannot_run_is_not_tried_each_
     assert "stale_study" in [each["kind"] for each in audit()[1]]
 
 
+@pytest.mark.services
 def test_deleting_the_terrain_that_failed_a_site_does_not_clear_the_finding(on_air):
     make.DbsReceiverFactory(**HILLSIDE, shielding_db=4)
     tile = hill()
@@ -117,6 +120,7 @@ def test_the_command_the_api_the_dashboard_and_the_pdf_give_the_same_list(
     assert [each["kind"] for each in outsider.get("/api/v1/audit/").json()] == ["operators_unconfirmed"]
 
 
+@pytest.mark.services
 def test_the_api_starts_a_job_that_studies_the_stale_sites(on_air, with_jobs):
     make.DbsReceiverFactory(**NEAR)
     assert api_client(make_staff("Support")).post("/api/v1/audit/").status_code == 403
@@ -129,6 +133,7 @@ def test_the_api_starts_a_job_that_studies_the_stale_sites(on_air, with_jobs):
     ("dish", "stale"),
     [({"latitude": 35.8}, False), (HILLSIDE | {"shielding_db": 4}, True), (NEAR | {"shielding_db": 20}, True)],
 )
+@pytest.mark.services
 def test_a_pass_of_the_first_release_goes_stale_only_if_it_took_something_on_trust(on_air, dish, stale):
     make.DbsReceiverFactory(**dish)
     study = study_site(on_air)
