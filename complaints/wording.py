@@ -7,12 +7,26 @@ from django.utils.translation import gettext as _
 
 from complaints.models.choices import Outcome
 from complaints.models.complaints import Complaint
+from complaints.models.fieldwork import Visit
 from mvdds_ops.core.background.mail import absolute_url
 from mvdds_ops.rules.dates import local_date
 
+FCC_WEB, FCC_PHONE = "consumercomplaints.fcc.gov", "1-888-225-5322"
+
 
 def subject(complaint: Complaint) -> str:
-    return _("Your satellite TV report %(reference)s") % {"reference": complaint.reference}
+    words = (
+        _("Your satellite TV report %(reference)s") if complaint.is_dbs else _("Your interference report %(reference)s")
+    )
+    return words % {"reference": complaint.reference}
+
+
+def we_wrote(complaint: Complaint) -> str:
+    return (
+        _("We wrote to you about your satellite TV report.")
+        if complaint.is_dbs
+        else _("We wrote to you about your report.")
+    )
 
 
 def link_lines(complaint: Complaint) -> str:
@@ -20,6 +34,11 @@ def link_lines(complaint: Complaint) -> str:
 
 
 def acknowledgment(complaint: Complaint) -> str:
+    if not complaint.is_dbs:
+        return _(
+            "We received your report of interference. Your reference is %(reference)s. "
+            "We will look into it under 47 CFR %(rule)s, and then contact you."
+        ) % {"reference": complaint.reference, "rule": complaint.rule}
     return _(
         "We received your report of satellite TV trouble. Your reference is %(reference)s. "
         "We will check whether one of our transmitters could be the cause, and then contact you."
@@ -32,9 +51,12 @@ def phone_line() -> str:
 
 
 def outcome_words(complaint: Complaint) -> str:
-    ask_provider = _("Your satellite TV provider can help with the dish.")
+    ask_provider = _("Your satellite TV provider can help with the dish.") if complaint.is_dbs else ""
     words: dict[str, str] = {
-        Outcome.CORRECTED: _("We have made a correction, and your TV should work again."),
+        Outcome.CORRECTED: _("We have made a correction, and your TV should work again.")
+        if complaint.is_dbs
+        else _("We have made a correction, and the interference should have stopped."),
+        Outcome.WITHIN_RULES: _("Our transmitter keeps to the FCC's limit on its signal, and to the spacing rule."),
         Outcome.CEASED: _("We turned off the transmitter that caused the trouble."),
         Outcome.NO_INTERFERENCE: _("Our tests showed that our transmitter is not the cause.") + " " + ask_provider,
         Outcome.NO_SITE: _("We have no transmitter near your address.") + " " + ask_provider,
@@ -53,15 +75,36 @@ def outcome_words(complaint: Complaint) -> str:
         Outcome.DUPLICATE: _("We are handling this problem under an earlier report."),
         Outcome.WITHDRAWN: _("We closed this report at your request."),
     }
-    return words.get(complaint.outcome) or _("This report is closed.")
+    return words.get(complaint.outcome, "").strip() or _("This report is closed.")
+
+
+def finding(visit: Visit, counts: bool) -> str:
+    """For the customer's letter. The technician's notes are for staff."""
+    if visit.demonstrates:
+        return _("The test showed interference from our transmitter.")
+    if not visit.is_test:
+        return _("No test was made.")
+    if not counts:
+        return _("Our transmitter was not on the air throughout, so we do not rely on this test.")
+    return _("The test showed no interference from our transmitter.")
+
+
+def reaching_the_fcc(complaint: Complaint) -> str:
+    return _(
+        "If you disagree, or the trouble returns, please tell us. You may also contact the Federal Communications "
+        "Commission: online at %(web)s, by phone at %(phone)s, or by mail at %(address)s. The rule is 47 CFR %(rule)s."
+    ) % {"web": FCC_WEB, "phone": FCC_PHONE, "address": settings.MVDDS_FCC_ADDRESS, "rule": complaint.rule}
 
 
 def progress(complaint: Complaint) -> list[tuple[date, str]]:
     """The steps so far. They name no site, level or other customer."""
     steps = [(complaint.received_on, _("We received your report"))]
+    visited = _("A technician checked your dish") if complaint.is_dbs else _("A technician made a test")
     visits = complaint.visits.filter(replacement=None)
-    steps += [(visit.done_on, _("A technician checked your dish")) for visit in visits]
-    steps += [(remedy.done_on, str(remedy.get_kind_display())) for remedy in complaint.remedies.all()]
+    steps += [(visit.done_on, visited) for visit in visits]
+    steps += [
+        (remedy.done_on, str(remedy.get_kind_display())) for remedy in complaint.remedies.filter(replacement=None)
+    ]
     if complaint.resolved_on:
         steps.append((complaint.resolved_on, _("We closed your report")))
     if complaint.confirmed_at:

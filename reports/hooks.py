@@ -21,16 +21,21 @@ from reports.demo.filings import add_filings
 from reports.demo.service import add_service_records
 from reports.demo.sites import add_outlying_sites
 from reports.models.service import Outage
+from reports.queries.airtime import whole_site_outages
 from reports.queries.discontinuance import discontinuances, serving
 from reports.records.channels import CHANNELS_KIND
 from reports.records.service import OUTAGES_KIND, SUBSCRIPTIONS_KIND, TRANSMISSIONS_KIND
 from reports.tasks.filings import draft_last_years_reports, recheck_filings, start_recheck
 from stations.queries.gates import resume_check
+from stations.queries.periods import Outages
 
 # What a license's standing rests on, and what keeps an edit from restoring one that has ended
 add(ServiceRecords(serving, discontinuances))
 pre_save.connect(guard_outage, sender=Outage)
 pre_delete.connect(guard_outage, sender=Outage)
+
+# When a test of a site shows nothing
+add(Outages(whole_site_outages))
 
 # Reasons to keep a site off the air
 resume_check(license_discontinued)

@@ -10,8 +10,9 @@ from licenses.models.counties import CountyHolding
 from licenses.models.licenses import License
 from licenses.models.orders import FccOrder
 from licenses.queries.partition_parts import Conveyed, Move, Share, take_part
+from mvdds_ops.core.background.inbox import Correspondent
 from mvdds_ops.core.background.jobs import job, periodic
-from mvdds_ops.core.background.mail import mail_sent
+from mvdds_ops.core.background.mail import mail_failed, mail_sent
 from mvdds_ops.core.calendar.agenda import BeforeAudit, alert_source, deadline_source, finding_source
 from mvdds_ops.core.install.installation import demo_step
 from mvdds_ops.core.records.kinds import register
@@ -19,6 +20,7 @@ from mvdds_ops.core.registry import add
 from stations.actions import designs, former, studies
 from stations.actions.coverage import study_coverage
 from stations.actions.deliveries import start_clocks
+from stations.actions.operator_mail import file_operator_mail, stop_clocks
 from stations.actions.orders import guard_order, orders_follow_site
 from stations.actions.partition import (
     convey_site_orders,
@@ -126,8 +128,10 @@ pre_save.connect(orders_follow_site, sender=Site)
 pre_save.connect(guard_order, sender=FccOrder)
 pre_delete.connect(guard_order, sender=FccOrder)
 
-# Other signals
+# Notices by email
 mail_sent.connect(start_clocks)
+mail_failed.connect(stop_clocks)
+add(Correspondent(file_operator_mail))
 
 # In a partition
 take_part(Share("Sites", count_sites, order=10), Move(move_sites, order=10))
@@ -141,6 +145,7 @@ deadline_source(site_deadlines)
 deadline_source(commissioning_due)
 alert_source(unread_replies)
 alert_source(unsent_notices)
+alert_source(findings.bounced_notices)
 alert_source(blocked_sites)
 alert_source(findings.failing_on_the_air)
 alert_source(suspended_sites)

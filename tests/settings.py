@@ -8,7 +8,7 @@ import tempfile
 os.environ["MVDDS_HOME"] = tempfile.mkdtemp(prefix="mvdds-test-")
 atexit.register(shutil.rmtree, os.environ["MVDDS_HOME"], ignore_errors=True)
 # Only the MVDDS_TEST_ names select a server, so that a shell set up for production is never tested against.
-for name in ("DATABASE_URL", "CELERY_BROKER_URL", "EMAIL_URL", "MVDDS_STORAGE", "MVDDS_FILES_DIR"):
+for name in ("DATABASE_URL", "CELERY_BROKER_URL", "EMAIL_URL", "MVDDS_IMAP_URL", "MVDDS_STORAGE", "MVDDS_FILES_DIR"):
     os.environ.pop(name, None)
 for name in ("DATABASE_URL", "CELERY_BROKER_URL"):
     if value := os.environ.get(f"MVDDS_TEST_{name}"):

@@ -11,7 +11,7 @@ from complaints.actions.correspondence import acknowledge, log_step, require_ope
 from complaints.actions.triage import triage_complaint
 from complaints.models.choices import Classification, Status
 from complaints.models.complaints import Complaint
-from complaints.queries.classes import classes_of
+from complaints.queries.classes import classes_of, not_ruled_out
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.background.jobs import start_job
 from mvdds_ops.core.background.mail import absolute_url, queue_mail
@@ -66,6 +66,8 @@ def choose_site(complaint: Complaint, *, user: Any = None, site: Site) -> None:
 def link_dish(complaint: Complaint, *, user: Any = None, receiver: DbsReceiver | None) -> None:
     """None says that no surveyed dish is the customer's."""
     require_open(complaint.lock())
+    if not complaint.is_dbs:
+        raise Refused("Only a satellite TV customer has a surveyed dish.")
     complaint.receiver, complaint.receiver_confirmed = receiver, True
     complaint.credit(user).save()
     log_step(complaint, f"Surveyed dish: {receiver.label if receiver else 'none'}.", user)
@@ -76,12 +78,19 @@ def link_dish(complaint: Complaint, *, user: Any = None, receiver: DbsReceiver |
 def decide_class(complaint: Complaint, *, user: Any = None, classification: str, reason: str) -> None:
     """Settle a doubt at the chosen site, or take on a duty that the dates do not impose."""
     require_open(complaint.lock())
+    if not complaint.is_dbs:
+        raise Refused(f"{complaint.rule} has no classes: the complaint must be resolved.")
     chosen = next((each for each in classes_of(complaint) if each.site.pk == complaint.site_id), None)
     if chosen is None:
         raise Refused("Choose the site first. A class belongs to one site's dates.")
     if classification != Classification.MUST_RESOLVE and chosen.by_dates != Classification.NEEDS_REVIEW:
         raise Refused(
             f"The dates leave no doubt: {Classification(chosen.by_dates).label}. Correct them if they are wrong."
+        )
+    if classification != Classification.MUST_RESOLVE and (others := not_ruled_out(classes_of(complaint))):
+        raise Refused(
+            f"{chosen.site.name} was not on the air nearby when the complaint came, and it may be a duty at "
+            f"{others[0].site.name}. Choose that site."
         )
     if classification == Classification.OUTSIDE_WINDOW and any(finding.year for finding in chosen.findings):
         raise Refused("The complaint was received inside a complaint year of this site.")

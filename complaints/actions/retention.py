@@ -9,11 +9,11 @@ from django.db import transaction
 
 from complaints.actions.correspondence import log_step, mail_key
 from complaints.models.complaints import Complaint
-from complaints.models.correspondence import Photo
+from complaints.models.correspondence import Note, Photo
 from complaints.models.fieldwork import Visit
 from complaints.queries.interference import uncorrected_visits
 from mvdds_ops.core.models.base import unsealed_evidence
-from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.core.models.mail import IncomingMail, Mail
 from mvdds_ops.core.tokens import new_token
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_days
@@ -33,7 +33,8 @@ def anonymize_from(complaint: Complaint) -> date | None:
 def _delete_unused(paths: list[str]) -> None:
     """Equal files share one path, which another case may still use."""
     for path in paths:
-        if not Photo.objects.filter(image=path).exists() and not Visit.objects.filter(document=path).exists():
+        users = [Photo.objects.filter(image=path), *(kind.objects.filter(document=path) for kind in (Visit, Note))]
+        if not any(rows.exists() for rows in [*users, IncomingMail.objects.filter(original=path)]):
             default_storage.delete(path)
 
 
@@ -47,12 +48,16 @@ def anonymize_complaint(complaint: Complaint, *, user: Any = None) -> None:
     if uncorrected_visits().filter(complaint=complaint).exclude(site__status="retired").exists():
         raise Refused("Its interference is still uncorrected, so the customer must stay known.")
     paths = [*complaint.photos.values_list("image", flat=True), *complaint.visits.values_list("document", flat=True)]
+    answers = IncomingMail.objects.filter(answers__key__startswith=mail_key(complaint))
+    paths += [*complaint.notes.values_list("document", flat=True), *answers.values_list("original", flat=True)]
+    answers.delete()
     Complaint.objects.filter(pk=complaint.pk).update(
         **ERASED,
         token=new_token(),
         submission_key=None,
         sender_key="",
         customer_waiting=False,
+        contact_due=False,
         anonymized_on=complaint.today(),
     )
     complaint.history.update(**ERASED)

@@ -1,6 +1,7 @@
 """Locating a complaint, finding its likely sites and its class. Triage never closes or turns down anything."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +11,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from complaints.actions.correspondence import acknowledge, log_step, require_identified
-from complaints.models.choices import TURNED_DOWN, Status
+from complaints.models.choices import TURNED_DOWN, Classification, Status
 from complaints.models.complaints import TRIAGE_FIELDS, Candidate, Complaint
-from complaints.queries.classes import classes_of, overall_class, responsible_site, site_classes
+from complaints.queries.classes import classes_of, not_ruled_out, overall_class, responsible_site, site_classes
 from complaints.queries.levels import predict
-from complaints.queries.locations import Location, dishes_at_address, locate
+from complaints.queries.locations import MAX_WIDENING_M, Location, dishes_at_address, locate, search_radius_m
 from complaints.queries.queue import UNCLOSED
 from licenses.models.licenses import License
 from licenses.queries.area import licenses_at
@@ -25,8 +26,6 @@ from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
 
 INPUTS = (*TRIAGE_FIELDS, "site_id", "receiver_confirmed")
-# The search for sites widens by the location's error, up to this.
-MAX_WIDENING_M = 20_000
 
 
 @dataclass(frozen=True)
@@ -39,16 +38,15 @@ class Triage:
 
 def _candidates(complaint: Complaint, location: Location, dish: DbsReceiver | None) -> list[Candidate]:
     """Sites that have been on the air, strongest first. One with no prediction could be the strongest."""
-    radius_m = settings.MVDDS_COMPLAINT_RADIUS_KM * 1000 + min(location.accuracy_m, MAX_WIDENING_M)
+    radius_m = search_radius_m(complaint, location.accuracy_m)
     near = Site.objects.real().around(location.latitude, location.longitude, radius_m).exclude(commenced_on=None)
     rows = []
     for site in (near | Site.objects.filter(pk=complaint.site_id or 0)).select_related("license"):
         row = Candidate(complaint=complaint, site=site, distance_m=location.distance_m(site.latitude, site.longitude))
         if (row.distance_m or 0) <= radius_m or site.pk == complaint.site_id:
-            try:
-                row.epfd_dbw_m2_4khz, row.limit_dbw_m2_4khz = predict(site, location, dish)
-            except (InputError, Refused):
-                row.epfd_dbw_m2_4khz = None
+            if complaint.is_dbs:
+                with suppress(InputError, Refused):
+                    row.epfd_dbw_m2_4khz, row.limit_dbw_m2_4khz = predict(site, location, dish)
             rows.append(row)
     rows.sort(key=lambda row: (-(row.epfd_dbw_m2_4khz or 0), row.distance_m))
     for rank, row in enumerate(rows, 1):
@@ -86,6 +84,7 @@ def _store(complaint: Complaint, triage: Triage, user: Any) -> None:
     sites = classes_of(complaint)
     complaint.license = _license_for(complaint, responsible_site(complaint, sites), place)
     complaint.classification, complaint.site_count = overall_class(sites), len(sites)
+    complaint.site_in_doubt = bool(not_ruled_out(sites))
     if complaint.received_at and (day := complaint.received_in(complaint.time_zone)) != complaint.received_on:
         # Written directly, because save() would take it for a change of facts and queue triage again.
         Complaint.objects.filter(pk=complaint.pk).update(received_on=day)
@@ -139,6 +138,9 @@ def reclassify(complaints: QuerySet[Complaint]) -> None:
             for complaint, sites in zip(rows, site_classes(rows), strict=True):
                 if (now := overall_class(sites)) != complaint.classification:
                     changed[now].append(complaint)
+                if (in_doubt := bool(not_ruled_out(sites))) != complaint.site_in_doubt:
+                    Complaint.objects.filter(pk=complaint.pk).update(site_in_doubt=in_doubt)
+                    complaint.site_in_doubt = in_doubt
             for classification, group in changed.items():
                 Complaint.objects.filter(pk__in=[each.pk for each in group]).update(classification=classification)
                 for complaint in group:
@@ -148,13 +150,14 @@ def reclassify(complaints: QuerySet[Complaint]) -> None:
 
 def follow_site_dates(site: Site) -> None:
     """A site's complaint years changed. It may now be a candidate for complaints nearby, which the sweep triages."""
+    # Whether the trouble went on into a year could not be known before that year began.
+    Complaint.objects.filter(site=site, status__in=UNCLOSED, decision=Classification.OUTSIDE_WINDOW).update(decision="")
     reclassify(
         Complaint.objects.filter(Q(site=site) | Q(pk__in=Candidate.objects.filter(site=site).values("complaint")))
     )
     reach_deg = (settings.MVDDS_COMPLAINT_RADIUS_KM * 1000 + MAX_WIDENING_M) / DEGREE_M
     Complaint.objects.filter(
         status__in=UNCLOSED,
-        site=None,
         located_latitude__range=(site.latitude - reach_deg, site.latitude + reach_deg),
         # A degree of longitude is a third as long in northern Alaska.
         located_longitude__range=(site.longitude - 3 * reach_deg, site.longitude + 3 * reach_deg),

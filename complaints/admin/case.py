@@ -5,16 +5,20 @@ from typing import Any
 from django.http import HttpRequest
 
 from complaints.actions import casework, closing, correspondence, fieldwork, retention, triage
+from complaints.actions.customer_mail import complaint_from_mail
 from complaints.forms import casework as forms
 from complaints.models.choices import CLASSIFICATION_TONES, Outcome, Status
 from complaints.models.complaints import Complaint
 from complaints.pdfs.case_file import case_file
-from complaints.pdfs.letters import acknowledgment_letter, resolution_letter
+from complaints.pdfs.letters import acknowledgment_letter, message_letter, resolution_letter
 from complaints.queries.case import Case
+from mvdds_ops.core.models.mail import IncomingMail
 from mvdds_ops.core.offers import Action, Export, Panel, never, offer
+from mvdds_ops.rules.complaints import OTHER_DUTIES
 
 # A letter holds the private link, with which its reader could write as the customer.
 LETTER_PERMISSION = "complaints.change_complaint"
+ADD_PERMISSION = "complaints.add_complaint"
 
 
 def _is_open(complaint: Complaint) -> bool:
@@ -33,10 +37,18 @@ def _panel(request: HttpRequest, complaint: Complaint) -> dict[str, Any]:
     may_change = request.user.has_perm(LETTER_PERMISSION)
     return {
         "case": Case(complaint, request.user),
+        "duty": OTHER_DUTIES.get(complaint.source),
+        "may_change": may_change,
         "tone": CLASSIFICATION_TONES.get(complaint.classification, "neutral"),
         "may_work": may_change and _is_open(complaint),
         "shows_link": may_change and not complaint.anonymized_on,
     }
+
+
+def _from_mail(request: HttpRequest, row: IncomingMail) -> dict[str, Any] | None:
+    if row.state == IncomingMail.State.FILED or row.kind in (IncomingMail.Kind.BOUNCE, IncomingMail.Kind.DELAY):
+        return None
+    return {"form": forms.FromMailForm(record=row, user=request.user)}
 
 
 offer(
@@ -60,6 +72,13 @@ offer(
         offered=_is_identified,
     ),
     Action("note", "Add a note", correspondence.add_note, forms.NoteForm, offered=lambda each: not each.anonymized_on),
+    Action(
+        "trust-address",
+        "Try the address again",
+        correspondence.trust_address,
+        help="For a mailbox that was full, or that the customer says is right. To change it, correct the facts.",
+        offered=never,
+    ),
     Action("assign", "Assign", casework.assign_complaint, forms.AssignForm, offered=_is_open),
     Action(
         "visit",
@@ -74,7 +93,7 @@ offer(
         "Record a remedy",
         fieldwork.record_remedy,
         forms.RemedyForm,
-        help="If you changed the site's power or aim, also enter that as a revision on the site's page.",
+        help="A change of power or aim must also be applied as a revision of the site, before the case can close.",
         done="The remedy is recorded.",
         offered=lambda each: _is_open(each) or (each.outcome == Outcome.CEASED and not each.anonymized_on),
     ),
@@ -108,7 +127,7 @@ offer(
         "reopen",
         "Reopen",
         closing.reopen_complaint,
-        forms.ReasonForm,
+        forms.ReopenForm,
         offered=lambda complaint: complaint.is_closed and not complaint.anonymized_on,
     ),
     Action(
@@ -144,6 +163,7 @@ offer(
         offered=_is_open,
         permission=LETTER_PERMISSION,
     ),
+    Export("message-letter", "Message letter", message_letter, offered=never, permission=LETTER_PERMISSION),
     Export(
         "resolution",
         "Resolution letter",
@@ -152,4 +172,17 @@ offer(
         permission=LETTER_PERMISSION,
     ),
     Export("case-file", "Case file", case_file),
+)
+offer(
+    IncomingMail,
+    Action(
+        "make-complaint",
+        "Make it a complaint",
+        complaint_from_mail,
+        forms.FromMailForm,
+        done="The complaint was received when the mail was. Add its address, so that triage can find the site.",
+        offered=never,
+        permission=ADD_PERMISSION,
+    ),
+    Panel("complaints/from_mail.html", _from_mail, order=60, permission=ADD_PERMISSION),
 )

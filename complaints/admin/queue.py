@@ -11,12 +11,14 @@ from django.utils.html import format_html, format_html_join
 
 from complaints.actions.casework import release_complaint
 from complaints.actions.closing import close_complaint
-from complaints.models.choices import CLASSIFICATION_TONES, Channel, Outcome, Status
+from complaints.models.choices import CLASSIFICATION_TONES, Channel, Outcome, Source, Status
 from complaints.models.complaints import OWN_REFERENCE, Complaint
 from complaints.queries.interference import correct_or_cease
 from complaints.queries.providers import provider_names
 from complaints.queries.queue import UNCLOSED, past_target, without_site
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.admin.bulk import for_selected
+from mvdds_ops.core.admin.views_filter import ViewsFilter
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.errors import Refused
 from mvdds_ops.words import counted
@@ -25,6 +27,8 @@ VIEWS = {
     "open": ("Open", lambda rows, user: rows.filter(status=Status.OPEN)),
     "mine": ("Mine", lambda rows, user: rows.filter(status=Status.OPEN, owner=user)),
     "unowned": ("No owner", lambda rows, user: rows.filter(status=Status.OPEN, owner=None)),
+    "unanswered": ("No first response", lambda rows, user: rows.filter(status=Status.OPEN, responded_on=None)),
+    "contact": ("Call or letter to do", lambda rows, user: rows.filter(contact_due__in=[True])),
     "late": ("Past a target", lambda rows, user: past_target(rows)),
     "escalated": ("Escalated", lambda rows, user: rows.filter(status__in=UNCLOSED).exclude(escalated_on=None)),
     "waiting": ("Customer awaits a reply", lambda rows, user: rows.filter(customer_waiting__in=[True])),
@@ -35,31 +39,12 @@ VIEWS = {
     "closed": ("Closed", lambda rows, user: rows.filter(status=Status.CLOSED)),
     "all": ("All", lambda rows, user: rows),
 }
+HELD_ACTIONS = ["release_selected", "close_selected_as_spam"]
 
 
-class ViewFilter(admin.SimpleListFilter):
-    """The queue opens on the open complaints, and a search looks through all."""
-
+class ViewFilter(ViewsFilter):
     title = "queue"
-    parameter_name = "view"
-
-    def __init__(self, request: HttpRequest, *args: Any) -> None:
-        super().__init__(request, *args)
-        self.shown = self.value() if self.value() in VIEWS else "all" if request.GET.get("q") else "open"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [(key, label) for key, (label, _) in VIEWS.items()]
-
-    def choices(self, changelist: Any) -> Any:
-        for key, label in self.lookup_choices:
-            yield {
-                "selected": key == self.shown,
-                "query_string": changelist.get_query_string({"view": key}),
-                "display": label,
-            }
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        return VIEWS[str(self.shown)][1](queryset, request.user)
+    views = VIEWS
 
 
 @admin.register(Complaint)
@@ -71,16 +56,21 @@ class ComplaintAdmin(RecordAdmin):
         "Use “Add complaint” for one that came by phone or letter."
     )
     list_display = ["case", "customer", "received", "state", "owner"]
-    list_filter = [ViewFilter, "classification", "license"]
+    list_filter = [ViewFilter, "classification", "source", "license"]
     search_fields = ["reference", "name", "address", "email", "phone", "zip_code"]
     is_long = True
     search_help_text = "Reference, name, address, email or phone"
     ordering = ["received_on", "pk"]
     show_full_result_count = False
     empty_value_display = "None"
-    actions: Any = ["release_selected", "close_selected_as_spam"]
+    actions: Any = [
+        for_selected("assign", "Assign the selected complaints"),
+        for_selected("message", "Message the selected customers"),
+        for_selected("close", "Close the selected complaints"),
+        *HELD_ACTIONS,
+    ]
     fieldsets = [
-        ("Receipt", {"fields": ["license", "channel", "received_on"]}),
+        ("Receipt", {"fields": ["source", "license", "channel", "received_on"]}),
         (
             "Customer",
             {"fields": ["name", "phone", "email", "language", "address", "zip_code", ("latitude", "longitude")]},
@@ -117,7 +107,7 @@ class ComplaintAdmin(RecordAdmin):
             return []
         fixed = {
             "license": obj.site_id,
-            "channel": obj.channel in (Channel.WEB, Channel.IMPORT),
+            "channel": obj.channel in (Channel.WEB, Channel.IMPORT) or obj.received_at,
             "received_on": obj.received_at,
         }
         return [name for name, is_fixed in fixed.items() if is_fixed]
@@ -130,6 +120,8 @@ class ComplaintAdmin(RecordAdmin):
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "channel":
             kwargs["choices"] = [each for each in Channel.choices if each[0] not in (Channel.WEB, Channel.IMPORT)]
+        elif db_field.name == "source":
+            kwargs["choices"] = Source.choices
         return super().formfield_for_choice_field(db_field, request, **kwargs)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -139,11 +131,14 @@ class ComplaintAdmin(RecordAdmin):
         return False
 
     def get_actions(self, request: HttpRequest) -> Any:
-        return super().get_actions(request) if request.GET.get("view") == "held" else {}
+        view = request.GET.get("view")
+        found = super().get_actions(request) if view != "closed" else {}
+        return {name: each for name, each in found.items() if (name in HELD_ACTIONS) == (view == "held")}
 
     def changelist_view(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         links = [
             {"label": "Map", "url": f"{reverse('admin:complaint_map')}?{request.GET.urlencode()}"},
+            {"label": "By week", "url": reverse("admin:complaint_weeks")},
             {"label": "Public form", "url": reverse("complaints:new")},
         ]
         return super().changelist_view(request, {"list_links": links, **(extra_context or {})})
@@ -190,10 +185,12 @@ class ComplaintAdmin(RecordAdmin):
         tone = "neutral" if complaint.is_closed else CLASSIFICATION_TONES.get(complaint.classification, "neutral")
         flags = [
             (True, tone, complaint.get_classification_display()),
+            (not complaint.is_dbs, "neutral", complaint.rule.partition(",")[0]),
             (complaint.uncorrected, "fail", "Not corrected"),
             (complaint.status != Status.OPEN, "neutral", complaint.get_status_display()),
             (complaint.overdue, "fail", "Late"),
             (complaint.escalated_on and not complaint.is_closed, "attention", "Escalated"),
             (complaint.customer_waiting, "attention", "Awaits a reply"),
+            (complaint.contact_due, "attention", "Call or letter to do"),
         ]
         return format_html_join("", "<div>{}</div>", [(badge(tone, label),) for shown, tone, label in flags if shown])

@@ -9,6 +9,7 @@ from complaints.models.complaints import Complaint
 from complaints.pdfs.close_out import close_out_report
 from complaints.queries.interference import correct_or_cease
 from complaints.queries.queue import UNCLOSED
+from complaints.queries.site_changes import unrevised_at
 from complaints.queries.sites import complaints_about
 from mvdds_ops.core.access import may_view, readable
 from mvdds_ops.core.offers import Export, Panel, never, offer
@@ -20,9 +21,9 @@ ROWS = 8
 
 def _duty(request: HttpRequest, site: Site) -> dict[str, Any] | None:
     visits = list(correct_or_cease().filter(site=site).select_related("complaint"))
-    if not visits or site.status == Site.Status.RETIRED:
+    if not ((changes := list(unrevised_at(site))) or visits) or site.status == Site.Status.RETIRED:
         return None
-    return {"visits": visits, "may_open": may_view(request.user, Complaint)}
+    return {"visits": visits, "changes": changes, "may_open": may_view(request.user, Complaint)}
 
 
 def _complaints(request: HttpRequest, site: Site) -> dict[str, Any] | None:

@@ -1,5 +1,6 @@
 """The desk's targets and alerts. Complaints are summed by license, so that a backlog cannot bury the calendar."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -10,13 +11,18 @@ from django.utils import timezone
 
 from complaints.models.choices import Status
 from complaints.models.complaints import Complaint
-from complaints.queries.interference import uncorrected_visits
+from complaints.models.fieldwork import Remedy
+from complaints.queries.closing import closed_on_false_tests
+from complaints.queries.interference import correct_or_cease, uncorrected_visits
 from complaints.queries.queue import UNCLOSED, without_site
+from complaints.queries.site_changes import unrevised, unrevised_remedies
+from complaints.queries.trends import clusters
 from licenses.deadlines.shared import licenses_by_id
+from mvdds_ops.core.access import may_view
 from mvdds_ops.core.calendar.agenda import Alert, Deadline, Scope, finding
 from mvdds_ops.core.links import admin_url
-from mvdds_ops.rules.complaints import DUTIES, RULE
-from mvdds_ops.rules.dates import add_business_days
+from mvdds_ops.rules.complaints import RULE, rule_for
+from mvdds_ops.rules.dates import add_business_days, add_days
 from mvdds_ops.words import counted
 from stations.models.sites import Site
 
@@ -59,22 +65,44 @@ def targets(scope: Scope) -> Iterator[Deadline]:
 
 def uncorrected_interference(scope: Scope) -> Iterator[Alert]:
     """Shown to all who may see the site, since engineers must act on it too. It names no customer."""
-    visits = uncorrected_visits().exclude(site__status=Site.Status.RETIRED)
-    duties: dict[int, bool] = {}
-    first_visits: dict[int, int] = {}
-    for pk, site_id, classification in visits.order_by("pk").values_list("pk", "site", "complaint__classification"):
-        first_visits.setdefault(site_id, pk)
-        duties[site_id] = duties.get(site_id, False) or classification in DUTIES
-    for site in scope.rows(Site.objects.filter(pk__in=duties)).select_related("license"):
+    visits = uncorrected_visits().exclude(site__status=Site.Status.RETIRED).order_by("pk")
+    binding = set(correct_or_cease().values_list("pk", flat=True))
+    shown: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    for pk, site_id, source in visits.values_list("pk", "site", "complaint__source"):
+        shown[site_id].append((pk, rule_for(source)))
+    for site in scope.rows(Site.objects.filter(pk__in=shown)).select_related("license"):
+        duties = [each for each in shown[site.pk] if each[0] in binding]
         if site.status == Site.Status.SUSPENDED:
             title, urgent = "Off the air until demonstrated interference is corrected", False
-        elif duties[site.pk]:
+        elif duties:
             title, urgent = "Correct or cease: interference has been demonstrated", True
         else:
             title, urgent = "Interference was demonstrated on a complaint that is not a duty", False
-        kind = "uncorrected_interference" if urgent else ""
-        occasion = str(first_visits[site.pk])
-        yield finding(kind, title, site.get_absolute_url(), RULE, site.license, site, urgent=urgent, occasion=occasion)
+        kind, visits_named = "uncorrected_interference" if urgent else "", duties or shown[site.pk]
+        rule, occasion = "; ".join(sorted({rule for _, rule in visits_named})), str(visits_named[0][0])
+        yield finding(kind, title, site.get_absolute_url(), rule, site.license, site, urgent=urgent, occasion=occasion)
+
+
+def unrecorded_changes(scope: Scope) -> Iterator[Alert]:
+    for remedy in unrevised_remedies(Remedy.objects.filter(site__in=scope.rows(Site.objects.all()))):
+        site, blocker = remedy.site, unrevised(remedy)
+        yield finding("unrecorded_change", blocker.text.rstrip("."), blocker.url, blocker.rule, site.license, site)
+
+
+def false_tests(scope: Scope) -> Iterator[Alert]:
+    for each in closed_on_false_tests(scope.rows(Complaint.objects.select_related("license", "site"))):
+        title = f"Complaint {each.reference} was closed on a test made while the site was off the air. Reopen it"
+        yield finding("closed_on_false_test", title, each.get_absolute_url(), each.rule, each.license, each.site)
+
+
+def complaint_clusters(scope: Scope) -> Iterator[Alert]:
+    """Shown to all who may see the site."""
+    # A day ahead, for the licenses east of the server.
+    today = scope.as_of or add_days(timezone.localdate(), 1)
+    for cluster in clusters(scope.rows(Site.objects.all()), today):
+        site, charted = cluster.step.site, may_view(scope.user, Complaint)
+        url = reverse("admin:complaint_weeks") if charted else site.get_absolute_url()
+        yield Alert(str(cluster), url, f"{site.license.call_sign}, {site}", RULE)
 
 
 def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
@@ -87,6 +115,7 @@ def waiting_for_a_person(scope: Scope) -> Iterator[Alert]:
         ("held", rows.filter(status=Status.HELD), "held as possible spam", False),
         ("no_site", without_site(still_open).exclude(license=None), "with no site nearby", False),
         ("waiting", rows.filter(customer_waiting__in=[True]), "with an unanswered word from the customer", False),
+        ("contact", rows.filter(contact_due__in=[True]), "with a call or letter to do", False),
     ):
         if count := subset[: MAX_COUNTED + 1].count():
             many = counted(count, "complaint") if count <= MAX_COUNTED else f"Over {MAX_COUNTED} complaints"

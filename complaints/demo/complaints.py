@@ -16,10 +16,17 @@ from complaints.models.choices import Outcome, Symptom
 from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import Remedy, Visit
 from complaints.queries.providers import provider_names
+from mvdds_ops.core.background.inbox import arrival_of, receive_mail
+from mvdds_ops.core.mime.message import read_email
 from mvdds_ops.core.models.base import unsealed_evidence
 from stations.models.sites import Site
 
 TECHNICIAN = "Field crew (fictional)"
+LETTER = """From: "Sam Example (fictional)" <sam@example.com>
+Subject: My satellite picture freezes
+
+It began last week. I live at 240 Example Lane, Caryville, 37714.
+"""
 
 
 def _file(
@@ -69,6 +76,7 @@ def add_complaints() -> None:
         measured_epfd_dbw_m2_4khz=-174.2,
     )
     close_complaint(fixed, outcome=Outcome.CORRECTED, message="We fitted a small shield to the side of your dish.")
+    add_note(fixed, text="Called the customer about the shield.", reached_customer=True)
     Complaint.objects.filter(pk=fixed.pk).update(resolved_on=ago(37))
     answer_fixed(fixed, fixed=True)
     then = timezone.now() - timedelta(days=37)
@@ -99,3 +107,4 @@ def add_complaints() -> None:
     past = _file(5, "Morgan", old, 2, ago(2600), "Two channels are missing.")
     choose_site(past, site=old)
     _file(6, "Promo", new, 0, None, "Improve your search ranking today.", honeypot=True)
+    receive_mail(arrival_of(read_email(LETTER.encode(), "The demo's message")))

@@ -175,3 +175,12 @@ class MessageForm(PublicForm):
         error_messages={"required": _("Write a message.")},
     )
     photos = PhotosField()
+
+
+class LinkForm(forms.Form):
+    email = forms.EmailField(
+        label=_("The email address that you gave us"),
+        label_suffix="",
+        max_length=254,
+        widget=forms.EmailInput({"autocomplete": "email"}),
+    )

@@ -12,6 +12,14 @@ class Status(models.TextChoices):
     CLOSED = "closed", "Closed"
 
 
+class Source(models.TextChoices):
+    DBS = rules.DBS, "A satellite TV (DBS) customer"
+    NEIGHBOR = rules.NEIGHBOR, "A neighboring MVDDS licensee"
+    NGSO = rules.NGSO, "An NGSO satellite operator"
+    PUBLIC_SAFETY = rules.PUBLIC_SAFETY, "A public-safety link"
+    FOREIGN = rules.FOREIGN, "A station in Canada or Mexico"
+
+
 class Classification(models.TextChoices):
     MUST_RESOLVE = rules.MUST_RESOLVE, "Must resolve"
     NEEDS_REVIEW = rules.NEEDS_REVIEW, "Needs review"
@@ -29,6 +37,7 @@ class Outcome(models.TextChoices):
     NO_SITE = "no_site", "No site of ours is near"
     NOT_OF_RECORD = rules.NOT_OF_RECORD, "Turned down: not a customer of record"
     OUTSIDE_WINDOW = rules.OUTSIDE_WINDOW, "Turned down: outside the complaint year"
+    WITHIN_RULES = "within_rules", "The site keeps to the PFD limit and the NGSO spacing"
     DUPLICATE = "duplicate", "Duplicate of an earlier complaint"
     WITHDRAWN = "withdrawn", "Withdrawn by the customer"
     SPAM = "spam", "Spam"

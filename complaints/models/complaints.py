@@ -1,4 +1,4 @@
-"""A DBS customer's complaint of interference (§101.1440(g))."""
+"""A complaint of interference, most often a DBS customer's (§101.1440(g))."""
 
 import re
 from datetime import date
@@ -12,13 +12,22 @@ from django.urls import reverse
 from django.utils.crypto import get_random_string
 from simple_history.models import HistoricalRecords
 
-from complaints.models.choices import Channel, Classification, LocationSource, Outcome, Precision, Status, Symptom
+from complaints.models.choices import (
+    Channel,
+    Classification,
+    LocationSource,
+    Outcome,
+    Precision,
+    Source,
+    Status,
+    Symptom,
+)
 from mvdds_ops.core.background.jobs import start_job
 from mvdds_ops.core.models.base import Row
 from mvdds_ops.core.tables.coordinates import check_point
 from mvdds_ops.core.tokens import new_token
 from mvdds_ops.errors import InputError
-from mvdds_ops.rules.complaints import DUTIES, Installed
+from mvdds_ops.rules.complaints import DUTIES, Installed, rule_for
 from mvdds_ops.rules.dates import add_business_days, local_date, today_in
 
 # No vowels and no look-alikes, so that a reference spells nothing and can be read out on the phone.
@@ -26,7 +35,7 @@ REFERENCE_LETTERS = "23456789BCDFGHJKMNPQRTVWXZ"
 OWN_REFERENCE = re.compile(f"C-[{REFERENCE_LETTERS}]{{4}}-[{REFERENCE_LETTERS}]{{4}}")
 MAX_TEXT = 4000
 ADDRESS_FIELDS = ("address", "zip_code", "latitude", "longitude")
-TRIAGE_FIELDS = (*ADDRESS_FIELDS, "received_on", "installed_on", "installed_precision", "provider")
+TRIAGE_FIELDS = (*ADDRESS_FIELDS, "received_on", "installed_on", "installed_precision", "provider", "source")
 PRIVATE_FIELDS = ["token", "submission_key", "sender_key"]
 
 
@@ -58,6 +67,7 @@ class Complaint(Row):
         related_name="complaints",
         help_text="Triage changes it if the address points to another of the licensee's licenses.",
     )
+    source = models.CharField("reported by", max_length=20, choices=Source, default=Source.DBS, blank=True)
     channel = models.CharField("came by", max_length=10, choices=Channel, default=Channel.PHONE)
     received_on = models.DateField(help_text="The day that it reached you, not the day that you enter it.")
     received_at = models.DateTimeField(null=True, editable=False)
@@ -67,6 +77,7 @@ class Complaint(Row):
 
     name = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)
+    email_bounced = models.BooleanField("mail to that address bounced", default=False, editable=False)
     phone = models.CharField(max_length=40, blank=True)
     language = models.CharField(max_length=5, choices=settings.LANGUAGES, default="en")
     address = models.CharField(max_length=300, blank=True, help_text="Street, then a comma and the town.")
@@ -97,6 +108,7 @@ class Complaint(Row):
     site = models.ForeignKey(
         "stations.Site", null=True, editable=False, on_delete=models.PROTECT, related_name="complaints"
     )
+    site_in_doubt = models.BooleanField("another site may be the cause", default=False, editable=False)
     site_count = models.PositiveSmallIntegerField("candidate sites", null=True, editable=False)
     classification = _set_by_actions(Classification, default=Classification.NEEDS_REVIEW)
     decision = _set_by_actions(Classification, "class decided by a person")
@@ -105,6 +117,7 @@ class Complaint(Row):
     held_reason = models.CharField(max_length=200, blank=True, editable=False)
     responded_on = models.DateField("first response", null=True, editable=False)
     customer_waiting = models.BooleanField("customer awaits a reply", default=False, editable=False)
+    contact_due = models.BooleanField("a call or letter is to do", default=False, editable=False)
     escalated_on = models.DateField(null=True, editable=False)
     outcome = _set_by_actions(Outcome)
     resolved_on = models.DateField("closed on", null=True, editable=False)
@@ -122,6 +135,7 @@ class Complaint(Row):
             models.Index(fields=["status", "triaged_at"]),
             models.Index(fields=["status", "site_count"]),
             models.Index(fields=["customer_waiting", "license"]),
+            models.Index(fields=["contact_due", "license"]),
             models.Index(fields=["sender_key", "received_at"]),
             models.Index(fields=["email"]),
             models.Index(fields=["phone"]),
@@ -136,8 +150,10 @@ class Complaint(Row):
         while not self.reference:
             reference = new_reference()
             self.reference = "" if Complaint.objects.filter(reference=reference).exists() else reference
-        changed = self._changed(*TRIAGE_FIELDS)
-        if needs_triage := bool(changed) and not self.is_closed:
+        self.source = self.source or Source.DBS
+        changed = self._changed(*TRIAGE_FIELDS, "email")
+        self.email_bounced &= "email" not in changed
+        if needs_triage := bool(changed - {"email"}) and not self.is_closed:
             self.triaged_at, self.classification, self.decision = None, Classification.NEEDS_REVIEW, ""
             if changed.intersection(ADDRESS_FIELDS):
                 self.location_source = ""
@@ -153,6 +169,9 @@ class Complaint(Row):
             raise ValidationError("“Public form” and “Imported file” are set by the product and cannot be changed.")
         if self.received_at and self._changed("received_on"):
             raise ValidationError("The time of submission is the legal time of receipt and cannot be changed.")
+        self.source = self.source or Source.DBS
+        if self.pk and self._changed("source") and (self.channel == Channel.WEB or self.visits.exists()):
+            raise ValidationError("Who reported it cannot be changed after a visit, or if it came by the public form.")
         if self.pk and self.site_id and self._changed("license_id"):
             raise ValidationError("The license follows the site. Use “Choose the site”.")
         if not self.pk and not self.license_id:
@@ -195,6 +214,18 @@ class Complaint(Row):
     @property
     def is_closed(self) -> bool:
         return self.status == Status.CLOSED
+
+    @property
+    def is_dbs(self) -> bool:
+        return self.source == Source.DBS
+
+    @property
+    def is_mailable(self) -> bool:
+        return bool(self.email and not self.email_bounced and settings.MVDDS_MAIL_CONFIGURED)
+
+    @property
+    def rule(self) -> str:
+        return rule_for(self.source)
 
     @property
     def is_duty(self) -> bool:

@@ -15,23 +15,39 @@ class Fieldwork(Evidence):
     licensee_path = "complaint__license__licensee"
 
     done_on = models.DateField()
+    done_at = models.TimeField("time, in the license's zone", null=True)
+    measured_pfd_dbw_m2_4khz = models.FloatField("measured PFD (dBW/m² per 4 kHz)", null=True)
     measured_epfd_dbw_m2_4khz = models.FloatField("measured EPFD (dBW/m² per 4 kHz)", null=True)
     limit_dbw_m2_4khz = models.FloatField("EPFD limit (dBW/m² per 4 kHz)", null=True)
     waived_to_dbw_m2_4khz = models.FloatField("level that the customer agreed to (dBW/m² per 4 kHz)", null=True)
     exceeds = models.BooleanField("over the permitted level")
     notes = models.TextField(blank=True)
+    replaces = models.OneToOneField("self", null=True, on_delete=models.PROTECT, related_name="replacement")
 
     class Meta:
         abstract = True
         ordering = ["done_on", "pk"]
 
     @property
+    def level(self) -> float | None:
+        """EPFD at a DBS dish, or PFD at an NGSO receiver."""
+        return (
+            self.measured_pfd_dbw_m2_4khz if self.measured_epfd_dbw_m2_4khz is None else self.measured_epfd_dbw_m2_4khz
+        )
+
+    @property
+    def is_test(self) -> bool:
+        return self.level is not None
+
+    @property
     def measurement(self) -> str:
-        if self.measured_epfd_dbw_m2_4khz is None or self.limit_dbw_m2_4khz is None:
+        if self.level is None:
             return "Not measured"
-        over_db = self.measured_epfd_dbw_m2_4khz - self.limit_dbw_m2_4khz
+        if self.limit_dbw_m2_4khz is None:
+            return f"{self.level:.2f} dBW/m² per 4 kHz, where no limit applies"
+        over_db = self.level - self.limit_dbw_m2_4khz
         side = f"{abs(over_db):.2f} dB {'over' if over_db > 0 else 'under'}" if over_db else "at"
-        words = f"{self.measured_epfd_dbw_m2_4khz:.2f} dBW/m² per 4 kHz, {side} the limit of {self.limit_dbw_m2_4khz}"
+        words = f"{self.level:.2f} dBW/m² per 4 kHz, {side} the limit of {self.limit_dbw_m2_4khz}"
         if over_db > 0 and self.waived_to_dbw_m2_4khz == ANY_LEVEL:
             words += ", under a general waiver"
         elif over_db > 0 and self.waived_to_dbw_m2_4khz is not None:
@@ -54,7 +70,6 @@ class Visit(Fieldwork):
     on_off_test = models.CharField("on/off test", max_length=12, choices=OnOff)
     demonstrates = models.BooleanField("demonstrates interference", db_index=True)
     document = DocumentField("report", blank=True)
-    replaces = models.OneToOneField("self", null=True, on_delete=models.PROTECT, related_name="replacement")
 
     def __str__(self) -> str:
         return f"Visit of {self.done_on} by {self.technician}"
@@ -70,7 +85,7 @@ class Visit(Fieldwork):
 
     @property
     def is_test(self) -> bool:
-        return self.measured_epfd_dbw_m2_4khz is not None or self.on_off_test != self.OnOff.NOT_DONE
+        return self.level is not None or self.on_off_test != self.OnOff.NOT_DONE
 
 
 class Remedy(Fieldwork):

@@ -8,7 +8,6 @@ from complaints.models.fieldwork import Visit
 from complaints.pdfs.letters import filename
 from complaints.queries.case import Case
 from mvdds_ops.core.offers import Download
-from mvdds_ops.rules.complaints import RULE
 
 if TYPE_CHECKING:
     from mvdds_ops.core.pdf import Pdf
@@ -44,14 +43,14 @@ def _findings(visit: Visit) -> str:
 def _fieldwork(pdf: "Pdf", case: Case) -> None:
     pdf.heading("Visits")
     pdf.table(
-        ["Date", "Site and technician", "Measured EPFD", "On/off test and findings", "Result"],
+        ["Date", "Site and technician", "Measured level", "On/off test and findings", "Result"],
         [
             [
                 visit.done_on,
                 f"{visit.site.name}\n{visit.technician}",
                 visit.measurement,
                 _findings(visit),
-                visit.result[1],
+                "\n".join(case.result_of(visit)[1:]).strip(),
             ]
             for visit in case.visits
         ],
@@ -59,13 +58,18 @@ def _fieldwork(pdf: "Pdf", case: Case) -> None:
     )
     pdf.heading("Remedies")
     pdf.table(
-        ["Date", "Site", "Remedy", "EPFD afterward", "Cost"],
+        ["Date", "Site", "Remedy", "Level afterward", "Cost"],
         [
             [
                 each.done_on,
                 each.site.name,
                 f"{each.get_kind_display()}\n{each.notes}".strip(),
-                each.measurement,
+                "\n".join(
+                    [
+                        each.measurement,
+                        *(case.result_of(each)[1:] if each in case.void or hasattr(each, "replacement") else ()),
+                    ]
+                ),
                 f"${each.cost_usd:,}",
             ]
             for each in case.remedies
@@ -79,7 +83,8 @@ def case_file(complaint: Complaint, *, user: Any = None) -> Download:
     from mvdds_ops.core.pdf import Pdf
 
     case = Case(complaint, user)
-    subtitle = f"Satellite television interference under 47 CFR {RULE}. As of {complaint.today()}."
+    what = "Satellite television interference" if complaint.is_dbs else "Interference"
+    subtitle = f"{what} under 47 CFR {complaint.rule}. As of {complaint.today()}."
     pdf = Pdf(f"Case file {complaint.reference}", subtitle, stamp="INCLUDES INTERNAL NOTES")
     state = (
         f"Closed on {complaint.resolved_on}: {complaint.get_outcome_display()}"

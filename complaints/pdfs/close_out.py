@@ -7,10 +7,10 @@ from typing import Any
 from django.db.models import Q, Sum
 from django.utils.text import slugify
 
-from complaints.models.choices import Classification, Outcome
+from complaints.models.choices import Classification, Outcome, Source
 from complaints.models.complaints import Complaint
-from complaints.models.fieldwork import Remedy
 from complaints.queries.classes import site_classes
+from complaints.queries.fieldwork import standing_remedies
 from complaints.queries.interference import correct_or_cease, standing_visits
 from complaints.queries.queue import UNCLOSED
 from complaints.queries.sites import complaints_about
@@ -23,10 +23,19 @@ from stations.queries.complaint_years import ComplaintYear, complaint_years
 
 
 def _received_in(site: Site, year: ComplaintYear) -> list[Complaint]:
+    """With those that came just before it, and whose trouble went on into it or may have."""
     # A day wider, because a complaint may be dated in a neighboring license's time zone.
-    near = complaints_about(site).filter(received_on__range=(add_days(year.starts_on, -1), add_days(year.last_day, 1)))
-    rows = near.exclude(outcome=Outcome.SPAM).order_by("received_on", "pk")
-    return [row for row in rows if year.covers(row.received_in(site.license.time_zone))]
+    near = complaints_about(site).filter(source=Source.DBS, received_on__lte=add_days(year.last_day, 1))
+    near = near.exclude(outcome=Outcome.SPAM).exclude(
+        received_on__lt=add_days(year.starts_on, -1), resolved_on__lt=year.starts_on
+    )
+    rows = list(near.order_by("received_on", "pk"))
+    return [
+        row
+        for row, found in zip(rows, site_classes(rows), strict=True)
+        if year.covers(row.received_in(site.license.time_zone))
+        or any(each.site == site and each.findings[year.number - 1].early for each in found)
+    ]
 
 
 def _outstanding(site: Site, year: ComplaintYear, complaints: list[Complaint], classes: dict[int, str]) -> list[str]:
@@ -66,7 +75,7 @@ def close_out_report(site: Site, *, user: Any = None, year: int | None = None) -
         if each.site == site
     }
     outstanding = _outstanding(site, period, complaints, classes)
-    remedies = Remedy.objects.filter(site=site, complaint__in=complaints).order_by()
+    remedies = standing_remedies().filter(site=site, complaint__in=complaints).order_by()
     costs = dict(remedies.values_list("complaint").annotate(Sum("cost_usd")))
     shown = standing_visits().filter(site=site, complaint__in=complaints, demonstrates=True)
 

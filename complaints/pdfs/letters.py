@@ -12,6 +12,8 @@ from complaints import wording
 from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import CLOSED
+from complaints.models.fieldwork import Remedy, Visit
+from complaints.queries.fieldwork import off_the_air, work_on
 from mvdds_ops.core.offers import Download
 from mvdds_ops.errors import Refused
 
@@ -62,14 +64,35 @@ def _said_since_closing(complaint: Complaint) -> list[str]:
     return [each.text for each in complaint.messages.filter(from_customer=False, created_at__gte=closed.created_at)]
 
 
+def _work_done(complaint: Complaint) -> str:
+    work = work_on([complaint])
+    void = off_the_air(work)
+
+    def words(row: Visit | Remedy) -> str:
+        return (
+            f"{_('Visit')}. {wording.finding(row, row not in void)}"
+            if isinstance(row, Visit)
+            else f"{row.get_kind_display()}."
+        )
+
+    return "\n".join(f"{_long_date(row.done_on)}: {words(row)}" for row in work)
+
+
+def message_letter(complaint: Complaint, *, user: Any = None) -> Download:
+    """Our messages since the last call or letter."""
+    ours = complaint.messages.filter(from_customer=False)
+    if reached := complaint.notes.filter(reached_customer=True).last():
+        ours = ours.filter(created_at__gt=reached.created_at)
+    if not ours:
+        raise Refused("No message has been written since the last call or letter.")
+    with translation.override(complaint.language):
+        return _letter(complaint, "message", [each.text for each in ours])
+
+
 def resolution_letter(complaint: Complaint, *, user: Any = None) -> Download:
     if not complaint.is_closed:
         raise Refused("Close the complaint first.")
     with translation.override(complaint.language):
-        work = [f"{_long_date(remedy.done_on)}: {remedy.get_kind_display()}." for remedy in complaint.remedies.all()]
-        closing = _(
-            "If you disagree, or the trouble returns, please tell us. You may also contact the Federal Communications "
-            "Commission. The rule is 47 CFR §101.1440."
-        )
-        paragraphs = [wording.outcome_words(complaint), "\n".join(work), *_said_since_closing(complaint), closing]
+        said, closing = _said_since_closing(complaint), wording.reaching_the_fcc(complaint)
+        paragraphs = [wording.outcome_words(complaint), _work_done(complaint), *said, closing]
         return _letter(complaint, "resolution", paragraphs)

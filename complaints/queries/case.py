@@ -5,17 +5,20 @@ from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from complaints.models.choices import Status
+from complaints.models.choices import Classification, Status
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Message, Note, Photo
 from complaints.models.fieldwork import Remedy, Visit
-from complaints.queries.classes import SiteClass, classes_of
-from complaints.queries.interference import uncorrected_visits, unverified_visits
+from complaints.queries.classes import SiteClass, classes_of, not_ruled_out
+from complaints.queries.fieldwork import disputed_at, done_since, off_the_air
+from complaints.queries.interference import correct_or_cease, uncorrected_visits, unverified_visits
 from complaints.queries.locations import likely_duplicates, suggested_dishes
+from complaints.queries.site_changes import unrevised, unrevised_remedies
 from mvdds_ops.core.access import may_view, readable, visible
 from stations.models.consents import Waiver
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
+from stations.queries.blockers import Blocker
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Entry:
     when: str
     who: str
     text: str
+    file: Any = None
 
 
 def _author(row: Note | Message) -> str:
@@ -45,6 +49,7 @@ class Case:
         received = self.local_time(c.received_at) if c.received_at else str(c.received_on)
         facts = [
             ("Received", f"{received} ({c.get_channel_display().lower()})"),
+            ("Reported by", "" if c.is_dbs else c.get_source_display()),
             ("License", c.license.call_sign if c.license else "None yet"),
             ("Site", c.site.name if c.site else "Not chosen"),
             ("Owner", c.owner or "No one"),
@@ -64,15 +69,24 @@ class Case:
             point = f"{c.located_latitude:.5f}, {c.located_longitude:.5f}"
             location = f"{point} ({c.get_location_source_display()}, to about {c.accuracy_m:,.0f} m)"
         facts = [
-            ("Customer", c.name),
+            ("Customer" if c.is_dbs else "Name", c.name),
             (
                 "Contact",
-                ", ".join(filter(None, [c.phone, c.email, c.get_language_display() if c.language != "en" else ""])),
+                ", ".join(
+                    filter(
+                        None,
+                        [
+                            c.phone,
+                            c.email + " (bounced)" * c.email_bounced,
+                            c.get_language_display() if c.language != "en" else "",
+                        ],
+                    )
+                ),
             ),
             ("Address", f"{c.address} {c.zip_code}".strip()),
             ("Location", location),
-            ("Provider", c.provider or "Not sure"),
-            ("Dish installed", c.installed.words[3:] if c.installed else "Not sure"),
+            ("Provider", c.is_dbs and (c.provider or "Not sure")),
+            ("Dish installed", c.is_dbs and (c.installed.words[3:] if c.installed else "Not sure")),
             ("Trouble", c.get_symptom_display()),
             ("Began", c.began_on),
             ("Description", c.description),
@@ -85,15 +99,63 @@ class Case:
         complaint = self.complaint
         if complaint.status != Status.OPEN or self.uncorrected or not complaint.triaged_at:
             return ""
-        if unverified_visits().filter(complaint=complaint).exists():
-            return "Record a visit that measures the level after the remedy."
-        if self.remedies or any(visit.is_test for visit in self.visits) or not complaint.is_duty:
+        if others := not_ruled_out(self._all_sites):
+            name = others[0].site.name if others[0] in self.sites else "another licensee's site"
+            return f"The chosen site was not on the air nearby when the complaint came. Choose and test {name}."
+        if (
+            any(each.asks_if_it_went_on for each in self.sites)
+            and complaint.classification == Classification.NEEDS_REVIEW
+        ):
+            return (
+                "Ask the customer whether the trouble went on after the site commenced. Then choose the site and "
+                "decide the class: “Must resolve” if it did, and “Outside the complaint year” if it did not."
+            )
+        if unverified_visits(complaint).exists():
+            return "Record a visit that measures the level after the remedy, with the site on the air."
+        if self.unrevised:
+            return "Have an engineer apply the change to the site as a revision."
+        evidence = [row for row, _ in self.work if not hasattr(row, "replacement")]
+        evidence = [row for row in evidence if isinstance(row, Remedy) or (row.is_test and row not in self.void)]
+        if (since := disputed_at(complaint)) and complaint.is_duty and not done_since(evidence, since):
+            return "The customer says that it is not fixed. Record a new test or remedy."
+        if evidence or not complaint.is_duty:
             return "Close the complaint, once nothing more is to be done."
+        if not complaint.location_source and not self._all_sites:
+            return "Ask for the address, and enter it under “Correct the facts”."
         if not self._all_sites:
             return "Check the location. If it is right, close the complaint: no site is near."
         if not complaint.responded_on:
             return "Message or call the customer to arrange a visit."
         return "Record a visit, with a measurement or an on/off test."
+
+    @cached_property
+    def void(self) -> dict[Visit | Remedy, str]:
+        work: list[Visit | Remedy] = [*self.visits, *self.remedies]
+        return off_the_air(work)
+
+    def result_of(self, row: Visit | Remedy) -> tuple[str, str, str]:
+        """A tone, a label, and why a test does not count."""
+        if hasattr(row, "replacement"):
+            return "neutral", "Entry corrected later", ""
+        if why := self.void.get(row):
+            return "incomplete", "Test does not count", why
+        if isinstance(row, Visit):
+            return *row.result, ""
+        return ("fail", "Still over the limit", "") if row.exceeds else ("neutral", "Remedy", "")
+
+    @property
+    def work(self) -> list[tuple[Visit | Remedy, tuple[str, str, str]]]:
+        rows: list[Visit | Remedy] = [*self.visits, *self.remedies]
+        return [(row, self.result_of(row)) for row in sorted(rows, key=lambda row: (row.done_on, row.created_at))]
+
+    @cached_property
+    def unrevised(self) -> list[Blocker]:
+        return [unrevised(row) for row in unrevised_remedies(readable(self.complaint.remedies.all(), self.user))]
+
+    @cached_property
+    def binding(self) -> list[Visit]:
+        """The uncorrected visits for which the site must correct or cease."""
+        return list(correct_or_cease().filter(complaint=self.complaint)) if self.uncorrected else []
 
     @cached_property
     def _all_sites(self) -> list[SiteClass]:
@@ -132,11 +194,11 @@ class Case:
 
     @cached_property
     def visits(self) -> list[Visit]:
-        return list(readable(self.complaint.visits.select_related("site", "replacement"), self.user))
+        return list(readable(self.complaint.visits.select_related("site__license", "replacement"), self.user))
 
     @cached_property
     def remedies(self) -> list[Remedy]:
-        return list(readable(self.complaint.remedies.select_related("site"), self.user))
+        return list(readable(self.complaint.remedies.select_related("site__license", "replacement"), self.user))
 
     @cached_property
     def photos(self) -> list[Photo]:
@@ -144,7 +206,10 @@ class Case:
 
     def _entries(self, model: type[Note] | type[Message]) -> list[Entry]:
         rows: Any = readable(model.objects.filter(complaint=self.complaint), self.user).select_related("created_by")
-        return [Entry(self.local_time(row.created_at), _author(row), row.text) for row in rows]
+        return [
+            Entry(self.local_time(row.created_at), _author(row), row.text, getattr(row, "document", None))
+            for row in rows
+        ]
 
     @cached_property
     def notes(self) -> list[Entry]:

@@ -1,12 +1,14 @@
 """The predicted and the permitted EPFD at a complaint's dish, in dBW/m² per 4 kHz."""
 
 from datetime import date
+from math import inf
 from typing import Any
 
 from complaints.models.complaints import Complaint
 from complaints.models.fieldwork import ANY_LEVEL
 from complaints.queries.locations import Location, stored_location
 from mvdds_ops.errors import Refused
+from mvdds_ops.rules.levels import PFD_DISTANCE, PFD_LIMIT
 from stations.models.places import satellites_of
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
@@ -40,3 +42,10 @@ def waived_level(complaint: Complaint, site: Site, day: date) -> float | None:
         return ANY_LEVEL
     signed = waivers_of(site).filter(receiver=dish, signed_on__lte=day)
     return max((waiver.agreed_epfd_dbw_m2_4khz for waiver in signed), default=None)
+
+
+def pfd_limit(complaint: Complaint, site: Site) -> float | None:
+    """None for a receiver that is within 3 km of the site wherever it may really be (§101.105(a)(4)(i))."""
+    place = stored_location(complaint)
+    farthest_m = place.distance_m(site.latitude, site.longitude) + place.accuracy_m if place else inf
+    return PFD_LIMIT.value if farthest_m > PFD_DISTANCE.value * 1000 else None

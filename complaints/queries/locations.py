@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from complaints.intake.addresses import street_key, zip_center, zip_in
 from complaints.intake.geocoder import GeocoderError, geocode
-from complaints.models.choices import LocationSource, Outcome
+from complaints.models.choices import Channel, LocationSource, Outcome, Source
 from complaints.models.complaints import Complaint
 from stations.models.receivers import DbsReceiver
 
@@ -23,6 +24,10 @@ COARSE_PIN_M = 1000
 STRAY_PIN_M = 40_000
 SAME_TOWN_M = 10_000
 NEARBY_DISH_M = 200
+# The search for sites widens by the location's error, up to this.
+MAX_WIDENING_M = 20_000
+# A station on a tower or a hill can be in sight of a site this far away.
+STATION_REACH_M = 160_000
 DUPLICATE_SPAN = timedelta(days=90)
 
 
@@ -50,6 +55,12 @@ def stored_location(complaint: Complaint) -> Location | None:
     return _at(source, complaint.located_latitude, complaint.located_longitude, complaint.accuracy_m)
 
 
+def search_radius_m(complaint: Complaint, accuracy_m: float) -> float:
+    on_the_ground = complaint.source in (Source.DBS, Source.NGSO)
+    reach_m = settings.MVDDS_COMPLAINT_RADIUS_KM * 1000 if on_the_ground else STATION_REACH_M
+    return reach_m + min(accuracy_m, MAX_WIDENING_M)
+
+
 def _zip_location(complaint: Complaint) -> Location | None:
     center = zip_center(complaint.zip_code or zip_in(complaint.address))
     return _at(LocationSource.ZIP, center.latitude, center.longitude) if center else None
@@ -68,7 +79,7 @@ def _town(address: str) -> str:
 def dishes_at_address(complaint: Complaint) -> list[DbsReceiver]:
     """The same street address recurs from town to town, so the ZIP code, the town or nearness must agree too."""
     street, near = street_key(complaint.address), _zip_location(complaint) or _pin(complaint)
-    if near is None or not street[:1].isdigit():
+    if near is None or not complaint.is_dbs or not street[:1].isdigit():
         return []
     own_zip, own_town = complaint.zip_code or zip_in(complaint.address), _town(complaint.address)
 
@@ -87,7 +98,7 @@ def dishes_at_address(complaint: Complaint) -> list[DbsReceiver]:
 def suggested_dishes(complaint: Complaint, limit: int = 6) -> list[tuple[DbsReceiver, str]]:
     """Surveyed dishes that may be the customer's, each with the reason."""
     found = dict.fromkeys(dishes_at_address(complaint), "Same address")
-    if (here := stored_location(complaint)) and here.accuracy_m <= COARSE_PIN_M:
+    if complaint.is_dbs and (here := stored_location(complaint)) and here.accuracy_m <= COARSE_PIN_M:
         around = DbsReceiver.objects.around(here.latitude, here.longitude, NEARBY_DISH_M)[:2000]
         distances = {dish: here.distance_m(dish.latitude, dish.longitude) for dish in around}
         for dish in sorted(distances, key=distances.__getitem__)[:limit]:
@@ -98,6 +109,8 @@ def suggested_dishes(complaint: Complaint, limit: int = 6) -> list[tuple[DbsRece
 def _geocoded(complaint: Complaint, ask: bool, remarks: list[str]) -> Location | None:
     if complaint.location_source == LocationSource.GEOCODER:
         return stored_location(complaint)
+    # An NGSO subscriber's address never leaves the installation (§25.139(a)).
+    ask = ask and complaint.source != Source.NGSO
     try:
         point = geocode(f"{complaint.address} {complaint.zip_code}".strip()) if ask and complaint.address else None
     except GeocoderError as error:
@@ -112,7 +125,7 @@ def locate(complaint: Complaint, dish: DbsReceiver | None, *, ask_geocoder: bool
     pin, by_zip = _pin(complaint), _zip_location(complaint)
     if pin and by_zip and (apart_m := by_zip.distance_m(pin.latitude, pin.longitude)) > STRAY_PIN_M:
         remarks.append(f"The pin is {apart_m / 1000:,.0f} km from the ZIP code. Ask the customer which is right.")
-        pin = None if complaint.received_at else pin
+        pin = None if complaint.received_at and complaint.channel != Channel.EMAIL else pin
     if pin and pin.accuracy_m <= COARSE_PIN_M and not (dish and complaint.receiver_confirmed):
         return pin, remarks
     if dish:

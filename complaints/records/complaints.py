@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from complaints.intake.addresses import zip_in
-from complaints.models.choices import Channel, Outcome, Precision, Status
+from complaints.models.choices import Channel, Outcome, Precision, Source, Status
 from complaints.models.complaints import MAX_TEXT, OWN_REFERENCE, Complaint
+from complaints.models.correspondence import NOT_FIXED
 from complaints.queries.classes import SiteClass, overall_class, responsible_site, site_classes
 from licenses.models.licenses import License
 from mvdds_ops.batches import batches
@@ -22,6 +23,7 @@ from mvdds_ops.core.tables.writers import cell_text
 from stations.models.sites import Site
 
 CHUNK = 1000
+IMPORTED_FROM = "Imported from"
 
 COLUMNS = [
     Text(
@@ -80,6 +82,7 @@ COLUMNS = [
     Text("zip_code", code=True, max_length=5, aliases=("zip",), help="Needed only if the address does not end in it."),
     Text("phone", max_length=40, help="The customer's phone number.", example="865-555-0100"),
     Text("email", max_length=254, help="An import sends no mail.", example="pat@example.com"),
+    Choice("source", choices=tuple(Source.values), help="Who reported it. Empty means a DBS customer.", example="dbs"),
 ]
 FACTS = [column.name for column in COLUMNS if column.name not in ("reference", "call_sign", "site")]
 DERIVED = ["site", "license", "status", "outcome", "responded_on", "triaged_at", "location_source", "decision"]
@@ -101,6 +104,8 @@ def _facts(row: Row) -> dict[str, Any]:
     facts = row.pick(*FACTS)
     if "installed_precision" in facts or "installed_on" in facts:
         facts["installed_precision"] = row["installed_precision"] or Precision.DAY
+    if "source" in facts:
+        facts["source"] = row["source"] or Source.DBS
     if facts.get("zip_code") and not re.fullmatch(r"[0-9]{3,5}", facts["zip_code"]):
         raise ColumnError("zip_code", "A ZIP code has five digits.")
     if zip_code := facts.get("zip_code") or zip_in(facts.get("address", "")):
@@ -108,7 +113,7 @@ def _facts(row: Row) -> dict[str, Any]:
     return facts
 
 
-def _differs(complaint: Complaint, facts: dict[str, Any]) -> bool:
+def _differs(complaint: Any, facts: dict[str, Any]) -> bool:
     def text(value: Any) -> list[str]:
         return cell_text(value).split()
 
@@ -131,6 +136,20 @@ def _fill(complaint: Complaint, facts: dict[str, Any], site: Site | None) -> Non
     complaint.triaged_at, complaint.location_source, complaint.decision = None, "", ""
 
 
+def _is_handled_here(complaint: Complaint) -> bool:
+    """Someone has worked on it, or its customer has spoken. A file must not undo that, or close it by the way."""
+    if complaint.channel != Channel.IMPORT or complaint.outcome not in ("", Outcome.IMPORTED) or complaint.decision:
+        return True
+    spoken = Q(text__startswith="Reopened") | Q(text__contains=NOT_FIXED)
+    found: list[QuerySet] = [
+        complaint.visits.all(),
+        complaint.remedies.all(),
+        complaint.messages.all(),
+        complaint.notes.filter(spoken),
+    ]
+    return any(rows.exists() for rows in found)
+
+
 def _changed(batch: Batch, row: Row, stored: Complaint, sites: list[SiteClass], known: dict) -> bool:
     """Apply the row to a stored complaint, if it differs."""
     if (allowed := allowed_licensee_ids(batch.user)) is not None and stored.licensee_id not in allowed:
@@ -139,9 +158,13 @@ def _changed(batch: Batch, row: Row, stored: Complaint, sites: list[SiteClass], 
     site = _site(batch, row, known) if row["site"] or before else None
     if stored.anonymized_on or (site == before and not _differs(stored, facts)):
         return False
+    last = stored.history.filter(history_change_reason__startswith=IMPORTED_FROM).first()
+    if last and last.site_id == (site and site.pk) and not _differs(last, facts):
+        batch.note("Some complaints have changed here since they were last imported. They were left as they are.")
+        return False
     if stored.license and site and stored.license.licensee_id != site.license.licensee_id:
         raise ColumnError("reference", "Another licensee's complaint has this reference.")
-    if stored.channel != Channel.IMPORT or stored.outcome not in ("", Outcome.IMPORTED) or stored.visits.exists():
+    if _is_handled_here(stored):
         raise ColumnError(
             "reference", "This complaint is being handled here, and the row differs. Change it on its page."
         )
@@ -156,7 +179,7 @@ def load(batch: Batch) -> None:
     batch.stop_on_faults()
     known_sites: dict[tuple[str, str], Site] = {}
     first_rows: dict[str, Row] = {}
-    history = {"default_user": batch.user, "default_change_reason": f"Imported from {batch.file_name}"}
+    history = {"default_user": batch.user, "default_change_reason": f"{IMPORTED_FROM} {batch.file_name}"}
     for rows in batches(batch.table, CHUNK):
         found = Complaint.objects.select_related("license").in_bulk(
             [row["reference"] for row in rows], field_name="reference"

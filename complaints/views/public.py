@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 
 from complaints import wording
 from complaints.actions import intake
-from complaints.forms.public import ComplaintForm, MessageForm
+from complaints.forms.public import ComplaintForm, LinkForm, MessageForm
 from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Photo
@@ -67,6 +67,7 @@ def _case_page(request: HttpRequest, complaint: Complaint, form: MessageForm, no
     context = {
         "complaint": complaint,
         "link": absolute_url(complaint.customer_path),
+        "subject": wording.subject(complaint),
         "outcome": wording.outcome_words(complaint),
         "asks_if_fixed": intake.may_answer_fixed(complaint) and complaint.responded_on and not complaint.confirmed_at,
         "steps": wording.progress(complaint),
@@ -103,6 +104,22 @@ def case(request: HttpRequest, token: str) -> HttpResponse:
             except Refused as refusal:
                 return _case_page(request, complaint, form, str(refusal), 429)
     return redirect(request.get_full_path())
+
+
+@public_view
+@never_cache
+def lost_link(request: HttpRequest) -> HttpResponse:
+    """The answer is the same whether or not the address has a complaint."""
+    if request.method != "POST":
+        return page(request, "link.html", {"form": LinkForm()})
+    form, notice = LinkForm(request.POST), forgery_notice(request)
+    if notice or not form.is_valid():
+        return page(request, "link.html", {"form": form, "notice": notice}, 403 if notice else 200)
+    try:
+        intake.ask_for_links(form.cleaned_data["email"], sender_key(request))
+    except Refused as refusal:
+        return page(request, "link.html", {"form": form, "notice": str(refusal)}, 429)
+    return page(request, "link.html", {"asked": True})
 
 
 @require_safe

@@ -146,6 +146,7 @@ RESOURCES = [
     Resource("complaint-photos", "complaints.Photo"),
     Resource("complaint-visits", "complaints.Visit"),
     Resource("complaint-remedies", "complaints.Remedy"),
+    Resource("reply-templates", "complaints.ReplyTemplate", ALL),
     Resource("channels", "reports.Channel", ALL),
     Resource("subscriptions", "reports.Subscription", ALL),
     Resource("transmissions", "reports.Transmission", ALL),
@@ -155,6 +156,7 @@ RESOURCES = [
     Resource("package-attachments", "reports.Attachment"),
     Resource("proceedings", "reports.Proceeding", ALL),
     Resource("jobs", "core.Job"),
+    Resource("inbox", "core.IncomingMail"),
     Resource("outbox", "core.Mail"),
     Resource("past-imports", "core.RecordImport"),
 ]

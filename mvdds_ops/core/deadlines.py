@@ -8,12 +8,14 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.urls import reverse
 
+from mvdds_ops.core.background import mailbox
 from mvdds_ops.core.background.health import alive
 from mvdds_ops.core.calendar.agenda import Alert, Scope
-from mvdds_ops.core.models.mail import Mail
+from mvdds_ops.core.models.mail import IncomingMail, Mail
 from mvdds_ops.words import counted
 
 REMINDERS_STOPPED_AFTER = timedelta(hours=3)
+MAILBOX_STOPPED_AFTER = timedelta(minutes=15)
 
 
 def system_alerts(scope: Scope) -> Iterator[Alert]:
@@ -28,3 +30,16 @@ def system_alerts(scope: Scope) -> Iterator[Alert]:
     failing = Q(status=Mail.Status.FAILED) | Q(status=Mail.Status.WAITING, attempts__gt=0)
     if count := scope.rows(Mail.objects.filter(failing)).count():
         yield Alert(f"{counted(count, 'message')} could not be sent.", outbox, "System", urgent=True)
+
+
+def inbox_alerts(scope: Scope) -> Iterator[Alert]:
+    inbox = reverse("admin:core_incomingmail_changelist")
+    if settings.MVDDS_IMAP_URL and mailbox.DUTY not in alive(MAILBOX_STOPPED_AFTER):
+        title = "The mailbox is not being read, so replies and bounces wait there. The server log has the cause."
+        yield Alert(title, reverse("healthz"), "System", urgent=True)
+    waiting = scope.rows(IncomingMail.objects.filter(state=IncomingMail.State.WAITING))
+    if count := waiting.count():
+        # It may be that of a notice whose clocks still run.
+        bounced = waiting.filter(kind=IncomingMail.Kind.BOUNCE).exists()
+        title = f"{counted(count, 'incoming message')} to read{', with a bounce' * bounced}"
+        yield Alert(title, inbox, "Inbox", urgent=bounced)

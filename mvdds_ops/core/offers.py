@@ -31,14 +31,16 @@ class ActionForm(forms.Form):
     """The inputs of an action. Each field becomes a keyword argument of the action's function.
 
     A page insists on the fields in `insists_on`. The API does not, since released programs do not send them.
+    A form `is_shared` when it is shown once for several records, of which `record` is the first.
     """
 
     insists_on: tuple[str, ...] = ()
 
-    def __init__(self, *args: Any, record: Any, user: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, record: Any, user: Any, is_shared: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **{"label_suffix": "", **kwargs})
         self.record = record
         self.user = user
+        self.is_shared = is_shared
         self.prepare()
         for field in self.fields.values():
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:

@@ -1,4 +1,4 @@
-"""Which interference complaints a licensee must satisfy (§101.1440(e) and (g))."""
+"""Which interference complaints a licensee must satisfy: those of DBS customers (§101.1440(e) and (g)), and others."""
 
 from calendar import monthrange
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,45 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
+from mvdds_ops.rules.dates import add_days
+from mvdds_ops.rules.notices import DBS_RECORD_PERIOD, last_day_to_notify
+
 RULE = "§101.1440(g)"
+
+DBS, NEIGHBOR, NGSO, PUBLIC_SAFETY, FOREIGN = "dbs", "neighbor", "ngso", "public_safety", "foreign"
+
+
+@dataclass(frozen=True)
+class Duty:
+    """What is owed to someone other than a DBS customer. None of these has a complaint year or a cut-off."""
+
+    rule: str
+    words: str
+
+
+OTHER_DUTIES = {
+    NEIGHBOR: Duty(
+        "§101.1421(b)",
+        "Harmful interference to a neighboring MVDDS station is prohibited. Both licensees must cooperate in good "
+        "faith to resolve it before either goes to the FCC.",
+    ),
+    NGSO: Duty(
+        "§101.105(a)(4)(i), §101.129(b)",
+        "NGSO service shares the band as an equal. The site must keep to the PFD limit beyond 3 km, and to the "
+        "spacing from qualifying receivers.",
+    ),
+    PUBLIC_SAFETY: Duty(
+        "§101.1409",
+        "An incumbent public-safety link must be protected, and the MVDDS licensee must resolve any harmful "
+        "interference to it.",
+    ),
+    FOREIGN: Duty("§101.1423", "The site may not cause harmful interference to a station in Canada or Mexico."),
+}
+
+
+def rule_for(source: str) -> str:
+    return OTHER_DUTIES[source].rule if source in OTHER_DUTIES else RULE
+
 
 MUST_RESOLVE, NEEDS_REVIEW = "must_resolve", "needs_review"
 NOT_OF_RECORD, OUTSIDE_WINDOW = "not_of_record", "outside_window"
@@ -49,9 +87,16 @@ class Installed:
 
 @dataclass(frozen=True)
 class Finding:
+    """`year` is set if the complaint belongs to it. An `early` one came just before, and may belong to it.
+
+    The EPFD limit protects a customer who may be `of_record`, whenever the complaint came (§101.105(a)(4)(ii)).
+    """
+
     classification: str
     reason: str
     year: Year | None = None
+    of_record: bool = True
+    early: bool = False
 
 
 def _standing(year: Year, stated: Installed | None, surveyed: Installed | None) -> tuple[str, str]:
@@ -76,23 +121,46 @@ def _standing(year: Year, stated: Installed | None, surveyed: Installed | None) 
     return NEEDS_REVIEW, f"{told}, which may be either side of the cut-off of {first_on}."
 
 
+def _tests_from(year: Year) -> date:
+    """The first day on which the site may have been under test: its notice, or else 90 days before its start."""
+    cutoff_on = year.earliest_cutoff_on or year.cutoff_on or year.opens_on
+    return min(add_days(cutoff_on, -DBS_RECORD_PERIOD.value), last_day_to_notify(year.opens_on))
+
+
 def classify(
-    received_on: date, years: Sequence[Year], stated: Installed | None, surveyed: Installed | None = None
+    received_on: date,
+    years: Sequence[Year],
+    stated: Installed | None,
+    surveyed: Installed | None = None,
+    *,
+    shown_on: date | None = None,
+    closed_on: date | None = None,
 ) -> list[Finding]:
-    """A finding for each of a site's complaint years. `received_on` is in the time zone of the site's license."""
+    """A finding for each of a site's complaint years. `received_on` is in the time zone of the site's license.
+
+    `shown_on` is the last day on which a visit demonstrated interference from the site.
+    """
     if not years:
         return [Finding(NEEDS_REVIEW, "No start of operation is on record for this site, so it has no complaint year.")]
     if stated and stated.earliest_on > received_on:
         stated = None  # no dish is complained of before it is installed, so the date is a mistake
     findings = []
     for year in years:
-        span = f"the complaint year of {year.opens_on} through {year.closes_on}"
-        if year.opens_on <= received_on <= year.closes_on:
-            classification, standing = _standing(year, stated, surveyed)
-            findings.append(Finding(classification, f"Received on {received_on}, inside {span}. {standing}", year))
+        classification, standing = _standing(year, stated, surveyed)
+        of_record, inside = classification != NOT_OF_RECORD, year.opens_on <= received_on <= year.closes_on
+        side = "inside" if inside else "before" if received_on < year.opens_on else "after"
+        when = f"Received on {received_on}, {side} the complaint year of {year.opens_on} through {year.closes_on}."
+        early = side == "before" and of_record and (closed_on or date.max) >= year.opens_on
+        if inside:
+            findings.append(Finding(classification, f"{when} {standing}", year, of_record))
+        elif early and shown_on and shown_on >= year.opens_on:
+            reason = f"{when} The trouble went on: it was demonstrated on {shown_on}. {standing}"
+            findings.append(Finding(classification, reason, year, early=True))
+        elif early and received_on >= _tests_from(year):
+            reason = f"{when} Tests can interfere too. If the trouble went on into the year, it is a complaint in it."
+            findings.append(Finding(NEEDS_REVIEW, reason, early=True))
         else:
-            side = "before" if received_on < year.opens_on else "after"
-            findings.append(Finding(OUTSIDE_WINDOW, f"Received on {received_on}, {side} {span}.", year))
+            findings.append(Finding(OUTSIDE_WINDOW, when, of_record=of_record))
     return findings
 
 

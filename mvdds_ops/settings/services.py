@@ -1,7 +1,10 @@
 """Database, file storage, broker and mail. With nothing set, all of them live in the data folder."""
 
+import re
+from email.utils import parseaddr
 from importlib.util import find_spec
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 from mvdds_ops import system
 from mvdds_ops.home import make_home
@@ -89,3 +92,21 @@ if MVDDS_MAIL_CONFIGURED:
     globals().update(env.email_url())
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("MVDDS_FROM_EMAIL", "mvdds-ops@localhost")
+
+# Such as imaps://user:password@mail.example.com/INBOX. Its messages are removed as they are stored.
+MVDDS_IMAP_URL = env.str("MVDDS_IMAP_URL", "")
+try:
+    _mailbox = urlsplit(MVDDS_IMAP_URL)
+    if MVDDS_IMAP_URL and not (_mailbox.scheme in ("imap", "imaps") and _mailbox.hostname and _mailbox.password):
+        raise ValueError
+    _ = _mailbox.port
+except ValueError:
+    raise unusable(
+        "MVDDS_IMAP_URL", "Give imaps://USER:PASSWORD@HOST/FOLDER, with any @, / or # in %XX form."
+    ) from None
+# Where replies and bounces go. Empty leaves them with the sender's address, and matches them by Message-ID.
+_login = unquote(_mailbox.username or "")
+_of_mailbox = _login if "@" in _login else parseaddr(DEFAULT_FROM_EMAIL)[1]
+MVDDS_REPLY_EMAIL = env.str("MVDDS_REPLY_EMAIL", _of_mailbox if MVDDS_IMAP_URL else "")
+if MVDDS_REPLY_EMAIL and not re.fullmatch(r"[^@\s<>,]+@[^@\s<>,]+", MVDDS_REPLY_EMAIL):
+    raise unusable("MVDDS_REPLY_EMAIL", "Give a bare address, such as desk@example.com.")

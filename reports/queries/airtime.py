@@ -1,5 +1,6 @@
 """A license's service records, read into time on the air."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +15,7 @@ from reports.airtime.station import ALL_CHANNELS, Airtime, SiteLog, channel_airt
 from reports.models.service import Outage, Transmission
 from reports.queries.holdings import sites_ever_held
 from stations.models.sites import Site
-from stations.queries.periods import on_air_periods
+from stations.queries.periods import Period, on_air_periods
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,25 @@ def read_logs(operating: dict[int, list[Span]]) -> dict[int, SiteLog]:
     for site, channel, started_at, ended_at in Outage.objects.filter(site__in=list(logs)).values_list(*columns):
         logs[site].down[channel].append(span_of(started_at, ended_at))
     return logs
+
+
+def whole_site_outages(site_ids: list[int]) -> dict[int, list[Period]]:
+    """Outages of all channels, and times when each channel that the site has ever sent had an outage of its own."""
+    down: dict[int, dict[str, list[Span]]] = defaultdict(lambda: defaultdict(list))
+    rows = Outage.objects.filter(site__in=site_ids).values_list("site", "channel", "started_at", "ended_at")
+    for site, channel, started_at, ended_at in rows:
+        down[site][channel].append(span_of(started_at, ended_at))
+    partly = [site for site, channels in down.items() if set(channels) - {ALL_CHANNELS}]
+    sent = set(Transmission.objects.filter(site__in=partly).order_by().values_list("site", "channel").distinct())
+    found, always = {}, (0.0, inf)
+    for site, channels in down.items():
+        names = [channel for pk, channel in sent if pk == site]
+        up = join(span for name in names for span in gaps(join(channels[name]), always)) if names else [always]
+        found[site] = [
+            Period(local_time(start, "UTC"), None if end == inf else local_time(end, "UTC"), "")
+            for start, end in join([*channels[ALL_CHANNELS], *gaps(up, always)])
+        ]
+    return found
 
 
 def start_of(day: date | None, license: License) -> float:

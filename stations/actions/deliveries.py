@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import Q
 
 from mvdds_ops.core.background.mail import queue_mail
 from mvdds_ops.core.documents import new_file
@@ -12,9 +13,12 @@ from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.dates import add_days, local_date
 from stations.actions.events import moment_of, record_event
+from stations.actions.staleness import recheck
 from stations.models.events import SiteEvent
 from stations.models.notices import Delivery, Notice
 from stations.models.sites import Site
+from stations.queries.bounces import awaits_redelivery
+from stations.queries.complaint_years import complaint_years_changed
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES
 from stations.queries.reply_links import LINK_DAYS, reply_url
 from stations.queries.revisions import BEFORE_OPERATION, design_sha256
@@ -26,15 +30,17 @@ def site_of(owner: Site) -> Site:
     return owner.original if owner.status == Site.Status.APPLIED else owner
 
 
-def _lock_site(owner: Site) -> Site:
+def lock_site(owner: Site) -> Site:
     owner.original.lock()
     return site_of(owner.lock()).lock()
 
 
 def why_unsendable(notice: Notice) -> str:
-    """Empty if the notice describes a site as it is now planned."""
+    """Empty if the notice describes a site as it is now planned, or is still owed because it bounced."""
     site = site_of(notice.site)
     if site.status not in BEFORE_OPERATION:
+        if awaits_redelivery(site, notice.operator_id, notice.site_id, notice.operator.kind):
+            return ""
         return f"The site is {site.get_status_display().lower()}, so this notice can no longer be sent."
     same_design = design_sha256(site, notice.operator.kind) == notice.design_sha256
     if current_round(site).owner_id != notice.site_id or not same_design:
@@ -45,7 +51,7 @@ def why_unsendable(notice: Notice) -> str:
 
 
 def _new_delivery(notice: Notice, method: str) -> Delivery:
-    today = _lock_site(notice.site).today()
+    today = lock_site(notice.site).today()
     if reason := why_unsendable(notice):
         raise Refused(reason)
     return Delivery(
@@ -63,6 +69,15 @@ def _mark_notified(delivery: Delivery, sent_on: date, user: Any) -> None:
     site = site_of(delivery.site)
     if site.status == Site.Status.PROPOSED:
         record_event(site, SiteEvent.Kind.NOTIFIED, Site.Status.NOTIFIED, moment_of(site, sent_on), user=user)
+    elif site.commenced_on:
+        notice_dates_changed(site)
+
+
+def notice_dates_changed(site: Site) -> None:
+    """They decide who is a customer of record, in the study and in each complaint."""
+    recheck(Q(pk=site.pk))
+    if site.commenced_on:
+        complaint_years_changed.send(Site, site=site)
 
 
 @transaction.atomic
@@ -102,7 +117,7 @@ def start_clocks(sender: Any, mail: Mail, **kwargs: Any) -> None:
     delivery = Delivery.objects.filter(mail=mail).first()
     if delivery is None or delivery.notice is None or mail.sent_at is None:
         return
-    zone = str(_lock_site(delivery.site).license.time_zone)
+    zone = str(lock_site(delivery.site).license.time_zone)
     reason = why_unsendable(delivery.notice)
     delivery.lock()
     delivery.sent_on = delivery.received_on = local_date(mail.sent_at, zone)
@@ -150,7 +165,7 @@ def record_delivery(
 @transaction.atomic
 def record_receipt(delivery: Delivery, *, user: Any = None, received_on: date, receipt: File | None = None) -> None:
     """A date that is on record can only move later, which gives the operator more time."""
-    today = _lock_site(delivery.site).today()
+    today = lock_site(delivery.site).today()
     if not delivery.lock().counts or delivery.sent_on is None:
         raise Refused("This delivery was never sent, or is void.")
     if reasons := _check_receipt(delivery.sent_on, received_on, today):
@@ -164,7 +179,7 @@ def record_receipt(delivery: Delivery, *, user: Any = None, received_on: date, r
 @transaction.atomic
 def void_delivery(delivery: Delivery, *, user: Any = None, reason: str) -> None:
     """For a notice that bounced, went astray or was recorded by mistake. Its clocks stop counting."""
-    site = _lock_site(delivery.site)
+    site = lock_site(delivery.site)
     if delivery.lock().void_reason:
         raise Refused("This delivery is already void.")
     if site.status not in BEFORE_OPERATION:

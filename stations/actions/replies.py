@@ -57,6 +57,12 @@ def record_reply(
     return reply
 
 
+def refuse_if_many_wait(delivery: Delivery, new: int = 1) -> None:
+    waiting = REPLY_MODELS[delivery.kind].objects.filter(delivery=delivery, state=Reply.State.WAITING)
+    if waiting.count() + new > MAX_WAITING_REPLIES:
+        raise Refused(f"{MAX_WAITING_REPLIES} replies are already waiting to be read. Please contact the licensee.")
+
+
 @transaction.atomic
 def submit_reply(
     delivery: Delivery,
@@ -71,9 +77,7 @@ def submit_reply(
     today = delivery.site.lock().today()
     if not link_works(delivery.lock()):
         raise Refused("This link no longer works. Ask the licensee for a new one.")
-    waiting = REPLY_MODELS[delivery.kind].objects.filter(delivery=delivery, state=Reply.State.WAITING)
-    if waiting.count() >= MAX_WAITING_REPLIES:
-        raise Refused(f"{MAX_WAITING_REPLIES} replies are already waiting to be read. Please contact the licensee.")
+    refuse_if_many_wait(delivery)
     contents = {"sender": sender, "message": message, "letter": letter, "receiver_list": receiver_list}
     return _add_reply(delivery, None, position=position, received_on=today, through_link=True, **contents)
 
@@ -104,10 +108,20 @@ def _import_list(reply: Reply, user: Any) -> Outcome:
 
 
 @transaction.atomic
-def accept_reply(reply: Reply, *, user: Any = None) -> None:
-    """Its list joins the operator's receivers, which makes the studies near them stale."""
+def accept_reply(reply: Reply, *, user: Any = None, position: str = "", not_a_list: bool = False) -> None:
+    """Its list joins the operator's receivers, which makes the studies near them stale.
+
+    The last two are for an emailed reply. If nobody says what its position is, it is taken to object.
+    """
     _decide(reply, Reply.State.ACCEPTED)
-    if reply.receiver_list:
+    if reply.position and (not_a_list or position not in ("", reply.position)):
+        raise Refused("The operator stated its own position and list, so they cannot be changed.")
+    if (position := position or reply.position or Reply.Position.OBJECTS) not in Reply.Position.values:
+        raise Refused("Say whether the operator agrees, objects or takes no position.")
+    reply.position = position
+    if reply.receiver_list and not_a_list:
+        reply.outcome = "The attached file was not taken as a list of receivers."
+    elif reply.receiver_list:
         done = _import_list(reply, user)
         counts = f"Receivers: {done.created:,} new, {done.updated:,} changed, {done.unchanged:,} already on record."
         # A DBS reply lists only some customers, so nobody should be asked to give it an area.

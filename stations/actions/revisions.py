@@ -21,6 +21,7 @@ from stations.queries.gates import Gates
 from stations.queries.revisions import (
     BEFORE_OPERATION,
     REVISABLE,
+    REVISION_APPLIED,
     antenna_values,
     assessment_sha256,
     current_assessment,
@@ -108,7 +109,7 @@ def apply_revision(revision: Site, *, user: Any = None) -> Site:
     status = revision.status if restarts and site.status in BEFORE_OPERATION else site.status
     if site.status in BEFORE_OPERATION and revision.planned_start_on:
         site.planned_start_on = revision.planned_start_on
-    _copy_design(revision, site, user, "Revision applied")
+    _copy_design(revision, site, user, REVISION_APPLIED)
     now = timezone.now()
     change = " ".join([*assessment.major_changes, assessment.contour_growth]).strip() or "A minor change."
     record_event(revision, SiteEvent.Kind.APPLIED, Site.Status.APPLIED, now, user=user)

@@ -46,7 +46,7 @@ class DeliveryAdmin(ReadOnlyAdmin, RecordAdmin):
 class ReplyAdmin(ReadOnlyAdmin, RecordAdmin):
     list_display = ["__str__", "position", "state"]
     list_select_related = ["delivery__operator"]
-    empty_help = "A reply is recorded from a site's page, or comes through the operator's private link."
+    empty_help = "A reply is recorded from a site's page, or comes by email or through the operator's private link."
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         names = ["delivery", "received_on", "position", "sender", "message", "receiver_list", "letter", "through_link"]
@@ -84,6 +84,7 @@ def _delivery(request: HttpRequest, delivery: Delivery) -> dict[str, Any]:
     return {
         "site": site,
         "still_to_send": [each.unsent for each in threads if each.unsent and each.unsent.pk != delivery.notice_id],
+        "shows_bounce": delivery.bounce and request.user.has_perm(Delivery.document_permissions["bounce"]),
         "link": reply_url(delivery) if shows_link else "",
         "replies": REPLY_MODELS[delivery.kind].objects.filter(delivery=delivery),
     }
@@ -183,6 +184,7 @@ for model in REPLY_MODELS.values():
             "accept",
             "Accept",
             replies.accept_reply,
+            forms.AcceptForm,
             help="Puts the reply on record and its list among the operator's receivers. You need not agree with it.",
             done="The reply was accepted.",
             offered=_waiting,

@@ -21,6 +21,7 @@ from stations.models.receivers import DbsReceiver
 from stations.models.replies import REPLY_MODELS, Reply
 from stations.models.sites import LIVE, Site
 from stations.models.studies import LatestStudy, Study, Verdict
+from stations.queries.bounces import open_bounces
 from stations.queries.correspondence import NOTICE_RULES
 from stations.queries.gates import MET, OBJECTION_RULES
 from stations.queries.operators import operators_confirmed
@@ -59,6 +60,14 @@ def failing_on_the_air(scope: Scope) -> Iterator[Alert]:
             title = f"The site is on the air and its latest study fails: {'; '.join(titles)}"
             more: dict[str, Any] = {"urgent": True, "occasion": f"{first_study} {sorted(titles)}"}
             yield finding("unlawful_site", title, site.get_absolute_url(), LIMITS_RULE, site.license, site, **more)
+
+
+def bounced_notices(scope: Scope) -> Iterator[Alert]:
+    for each in open_bounces(sites_in(scope), scope.as_of):
+        site, on_air = each.site.original, each.site.status == Site.Status.OPERATING
+        title = f"The site is on the air. {each.text}" if on_air else each.text
+        more: dict[str, Any] = {"urgent": on_air, "occasion": str(each.delivery.pk)}
+        yield finding("bounced_notice", title, each.url, each.rule, site.license, site, **more)
 
 
 def unproven_sites(scope: Scope) -> Iterator[Alert]:

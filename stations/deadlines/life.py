@@ -89,7 +89,9 @@ def unsent_notices(scope: Scope) -> Iterator[Alert]:
     latest = waiting.values("site", "operator").annotate(last=Max("pk")).values("last")
     going = Q(sent_on__isnull=False) | Q(mail__status=Mail.Status.WAITING, mail__attempts=0)
     delivered = Delivery.objects.filter(going, notice=OuterRef("pk"), void_reason="")
-    rows = scope.rows(Notice.objects.filter(~Exists(delivered), pk__in=latest))
+    # One that bounced has an alert of its own.
+    bounced = Delivery.objects.filter(notice=OuterRef("pk"), bounced_on__isnull=False)
+    rows = scope.rows(Notice.objects.filter(~Exists(delivered), ~Exists(bounced), pk__in=latest))
     for notice in rows.select_related("operator", "site__license"):
         title = f"The notice to {notice.operator.name} has not been sent, so its clocks are not running"
         yield Alert(title, notice.get_absolute_url(), _subject(notice.site), NOTICE_RULES[notice.operator.kind])

@@ -97,3 +97,20 @@ class OperatorReplyForm(ReplyContents):
                 raise ValidationError(str(error).splitlines()) from error
             file.seek(0)
         return file
+
+
+class AcceptForm(ActionForm):
+    """A reply through the private link has said all this itself."""
+
+    insists_on = ("position",)
+
+    position = forms.ChoiceField(
+        label="What the email says", choices=Reply.Position, required=False, widget=forms.RadioSelect
+    )
+    not_a_list = forms.BooleanField(label="The attached file is not a list of receivers", required=False)
+
+    def prepare(self) -> None:
+        if self.record.position:
+            self.fields.clear()
+        elif not self.record.receiver_list:
+            del self.fields["not_a_list"]

@@ -48,6 +48,8 @@ class Delivery(Record):
         IMPORTED = "imported", "Imported history"
 
     licensee_path = "site__license__licensee"
+    # A bounce may return the notice whole.
+    document_permissions = {"bounce": "stations.view_dbsreceiver"}
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="deliveries", editable=False)
     kind = models.CharField("service", max_length=10, choices=Operator.Kind, editable=False)
@@ -61,6 +63,8 @@ class Delivery(Record):
     proof = DocumentField("proof of sending", blank=True, editable=False)
     receipt = DocumentField("proof of receipt", blank=True, editable=False)
     void_reason = models.TextField("why it does not count", blank=True, editable=False)
+    bounced_on = models.DateField("bounced", null=True, editable=False, db_index=True)
+    bounce = DocumentField(blank=True, editable=False)
     link_number = models.PositiveIntegerField("reply links made", default=0, editable=False)
     link_expires_on = models.DateField("reply link works through", null=True, editable=False)
 

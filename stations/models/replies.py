@@ -6,7 +6,10 @@ from stations.models.notices import Delivery
 
 
 class Reply(Record):
-    """An operator's answer to a notice. One sent through the private link waits for staff to accept it."""
+    """An operator's answer to a notice. One sent through the private link or by email waits for staff to accept it.
+
+    An emailed one has no `position` until then.
+    """
 
     class Position(models.TextChoices):
         AGREES = "agrees", "Agrees"

@@ -20,6 +20,7 @@ from stations.models.sites import Antenna, Site
 from stations.models.studies import Study, Verdict
 from stations.queries.anniversaries import open_anniversaries, spacing_tests_of
 from stations.queries.blockers import Blocker
+from stations.queries.bounces import open_bounces
 from stations.queries.clocks import governing_rounds
 from stations.queries.commissioning import failed_commissionings, is_analog
 from stations.queries.correspondence import NOTICE_RULES, REPLY_RULES, Thread, replies_for, threads_of
@@ -172,7 +173,9 @@ class Gates:
     def resumption(self) -> list[Blocker]:
         if self.round.operating_from is None:
             return self.operation()
-        return [*self.license(), *self._study_for_resuming(), *self.service()]
+        bounces = open_bounces(Site.objects.filter(pk=self.site.pk))
+        unnoticed = [Blocker(f"{each.text}.", each.rule, each.url, "Open the notice") for each in bounces]
+        return [*self.license(), *unnoticed, *self._study_for_resuming(), *self.service()]
 
     def _study_for_resuming(self) -> list[Blocker]:
         """An imported site may have had no study that could judge it. Any other must pass one now."""

@@ -1,9 +1,10 @@
-"""When sites were on the air, and their status on a past day. Each function makes one query."""
+"""When sites were on the air, and their status on a past day. No function makes a query for each site."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
+from mvdds_ops.core.registry import added
 from stations.models.events import SiteEvent
 from stations.models.sites import Site
 
@@ -15,6 +16,12 @@ class Period:
     start: datetime
     end: datetime | None
     note: str
+
+    def overlap(self, start: datetime, end: datetime) -> timedelta:
+        return max(timedelta(), min(self.end or end, end) - max(self.start, start))
+
+    def holds(self, moment: datetime) -> bool:
+        return self.start <= moment and (self.end is None or moment < self.end)
 
 
 def on_air_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
@@ -28,6 +35,19 @@ def on_air_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
         elif after != Site.Status.OPERATING and running:
             found[-1] = replace(found[-1], end=at)
     return periods
+
+
+@dataclass(frozen=True)
+class Outages:
+    """`read(site_ids)` gives, by site, the periods in which its service records say that it sent nothing."""
+
+    read: Callable[[list[int]], Mapping[int, list[Period]]]
+
+
+def outage_periods(sites: Iterable[Site]) -> dict[int, list[Period]]:
+    ids = [site.pk for site in sites]
+    found = [source.read(ids) for source in added(Outages)]
+    return {pk: [period for each in found for period in each.get(pk, [])] for pk in ids}
 
 
 def statuses_on(sites: Iterable[Site], day: date) -> dict[int, str]:

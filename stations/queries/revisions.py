@@ -9,6 +9,8 @@ from stations.models.assessments import Assessment
 from stations.models.sites import Antenna, Site
 
 BEFORE_OPERATION = [Site.Status.PROPOSED, Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION]
+# The reason in the history of a site and its antennas. Stored rows are found by it, so it must not be reworded.
+REVISION_APPLIED = "Revision applied"
 REVISABLE = [Site.Status.NOTIFIED, Site.Status.UNDER_CONSTRUCTION, Site.Status.OPERATING, Site.Status.SUSPENDED]
 
 

@@ -76,7 +76,7 @@ def test_another_licensees_user_sees_nothing_and_cannot_own_it(client, outsider,
 
 
 def test_targets_skip_weekends_and_holidays(complaint_site):
-    complaint = triaged_complaint(received_on=date(2024, 8, 30))  # the Friday before Labor Day
+    complaint = triaged_complaint(received_on=date(2024, 8, 30), email="pat@example.com")  # the Friday before Labor Day
 
     def targets(as_of):
         found = open_deadlines(Scope(as_of=as_of))

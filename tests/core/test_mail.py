@@ -10,6 +10,8 @@ from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.tokens import new_token
 from mvdds_ops.errors import Refused
 from tests.fixtures.staff import make_staff
+from tests.installation import free_port
+from tests.mail_servers import mail_server
 
 pytestmark = pytest.mark.django_db
 
@@ -72,3 +74,53 @@ def test_a_private_link_is_shown_only_to_those_who_may_send_the_message(client, 
     for url in (message.get_absolute_url(), f"/api/v1/outbox/{message.pk}/"):
         reply = client.get(url)
         assert (reply.status_code, token in reply.text) == (200, shown)
+
+
+@pytest.fixture
+def refusals(settings):
+    """A real SMTP exchange. Yields what the server answers for each address, and the addresses that it took."""
+    answers, port = {}, free_port()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", port
+    with mail_server(port, answers) as taken:
+        yield answers, taken
+
+
+@pytest.mark.parametrize(
+    ("step", "code", "status"),
+    [
+        ("jo@example.com", 550, "failed"),
+        ("jo@example.com", 451, "waiting"),
+        ("DATA", 554, "failed"),
+        ("DATA", 451, "waiting"),
+        ("MAIL", 553, "failed"),
+        ("MAIL", 530, "waiting"),
+    ],
+)
+def test_a_permanent_refusal_is_not_tried_again(refusals, step, code, status):
+    refusals[0][step], message = code, queue()
+    let_time_pass()
+    assert (message.lock().status, str(code) in message.error) == (status, True)
+
+
+def test_a_message_is_sent_only_once_every_recipient_has_it_and_nobody_gets_it_twice(refusals, admin_client):
+    answers, taken = refusals
+    answers.update({"gone@example.com": 550, "busy@example.com": 451})
+    message = queue(to=["gone@example.com", "busy@example.com", "jo@example.com"])
+    let_time_pass()
+    assert (message.lock().status, taken) == ("waiting", ["jo@example.com"])
+    answers.clear()
+    let_time_pass()
+    assert (message.lock().status, message.error) == ("failed", "gone@example.com: 550 no")
+    admin_client.post(f"/admin/core/mail/{message.pk}/do/give-up/")
+    assert "could not be sent" not in admin_client.get("/admin/").text
+    mail.resend_mail(message)
+    let_time_pass()
+    assert (message.lock().status, taken) == ("sent", ["jo@example.com", "busy@example.com", "gone@example.com"])
+
+
+def test_a_bounce_that_overtakes_the_sending_stands(monkeypatch):
+    message = queue()
+    monkeypatch.setattr(EmailMessage, "send", lambda self: mail.record_bounce(message, "No such user") or 1)
+    let_time_pass()
+    assert message.lock().status == "bounced"

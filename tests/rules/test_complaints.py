@@ -15,7 +15,9 @@ def installed(text, precision="day"):
 @pytest.mark.parametrize(
     ("received", "expected"),
     [
-        ("2024-06-02", "outside_window"),
+        ("2024-02-18", "outside_window"),
+        ("2024-02-19", "needs_review"),  # from the notice on, the site may have been under test
+        ("2024-06-02", "needs_review"),
         ("2024-06-03", "must_resolve"),
         ("2025-06-03", "must_resolve"),
         ("2025-06-04", "outside_window"),

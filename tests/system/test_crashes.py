@@ -1,16 +1,15 @@
 """Parts are killed without warning. Nothing acknowledged may be lost, and nothing may be half-written."""
 
-import socketserver
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
 import requests
 
 from tests.factories.complaints import form_answers
+from tests.factories.mail import letter
 from tests.installation import dishes, free_port, wait_for
+from tests.mail_servers import has_dovecot, imap_server, mail_server
 
 pytestmark = [
     pytest.mark.process,
@@ -66,28 +65,6 @@ def test_an_import_whose_server_is_killed_leaves_no_rows_and_can_be_run_again(wi
         assert api("POST", "imports/dbs_receivers/", files=files).json()["created"] == 300_000
 
 
-@contextmanager
-def mail_server(port):
-    """Just enough SMTP to take messages. Yields the list of their recipients."""
-    recipients = []
-
-    class Handler(socketserver.StreamRequestHandler):
-        def handle(self):
-            self.wfile.write(b"220 test\r\n")
-            for line in self.rfile:
-                if line.upper().startswith(b"RCPT"):
-                    recipients.append(line.decode().partition("<")[2].partition(">")[0])
-                if line.upper().startswith(b"DATA"):
-                    self.wfile.write(b"354 go on\r\n")
-                    list(iter(self.rfile.readline, b".\r\n"))
-                self.wfile.write(b"221 bye\r\n" if line.upper().startswith(b"QUIT") else b"250 ok\r\n")
-
-    with socketserver.ThreadingTCPServer(("127.0.0.1", port), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield recipients
-        server.shutdown()
-
-
 def test_complaints_made_while_the_broker_and_mail_are_down_are_kept_and_answered_later(with_a_site):
     port = free_port()
     installation = with_a_site(EMAIL_URL=f"smtp://127.0.0.1:{port}")
@@ -113,3 +90,20 @@ def test_complaints_made_while_the_broker_and_mail_are_down_are_kept_and_answere
             wait_for(lambda: all(row["triaged_at"] for row in api("GET", "complaints/").json()["results"]), "triage")
         assert sorted(row["email"] for row in api("GET", "complaints/").json()["results"]) == addresses
         assert sorted(address for address in recipients if address in addresses) == addresses
+
+
+@pytest.mark.skipif(not has_dovecot(), reason="needs Dovecot 2.3, which scripts/with-services installs")
+def test_a_reader_that_is_killed_loses_no_incoming_mail_and_stores_none_twice(set_up):
+    """It dies once inside a message's transaction, and once between that and the removal from the mailbox."""
+    poll = "from mvdds_ops.core.background import inbox, mailbox\nimport imaplib, os\n{}\nmailbox.poll_mailbox()\n"
+    die = "lambda *arguments: os.kill(os.getpid(), 9)"
+    at_removal = f"uid = imaplib.IMAP4.uid; imaplib.IMAP4.uid = lambda *a: (({die}) if 'STORE' in a else uid)(*a)"
+    with imap_server() as mailbox:
+        mailbox.add(letter("One"), letter("Two"))
+        installation = set_up(MVDDS_IMAP_URL=mailbox.url)
+        for fault in (f"inbox._file = {die}", at_removal):
+            installation.run("shell", "-v0", "-c", poll.format(fault), status=-9)
+            assert mailbox.count() == 2
+        rows = "[[row.text, row.original.size > 0] for row in inbox.IncomingMail.objects.all()]"
+        read = f"import json; print(json.dumps({rows}))"
+        assert (installation.python(poll.format("") + read), mailbox.count()) == ([["Two", True], ["One", True]], 0)

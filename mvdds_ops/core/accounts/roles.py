@@ -26,6 +26,7 @@ ROLES = {
         *VIEW_RECORDS,
         *VIEW_SYSTEM,
         "core.change_mail",
+        "core.*_incomingmail",
         "licenses.*",
         "reports.*",
         *(f"stations.*_{name}" for name in ("delivery", "dbsreply", "operator", "operatorlist", "paper", "waiver")),
@@ -35,6 +36,7 @@ ROLES = {
     ],
     "Support": [
         "complaints.*",
+        "core.*_incomingmail",
         "core.view_mail",
         "licenses.view_license",
         "licenses.view_licensee",

@@ -102,6 +102,12 @@ class RowAdmin(LimitedByLicensee, admin.ModelAdmin):
         rows = text_index(self).narrow(queryset, search_term) if self.is_long else queryset
         return super().get_search_results(request, rows, search_term)
 
+    def get_actions(self, request: HttpRequest) -> Any:
+        """Those made by `for_selected` need the permission of the action that they repeat."""
+        barred = {each.name for each in offers_of(self.model, Action) if not each.allows(request.user, self.model)}
+        found: Any = super().get_actions(request)
+        return {key: each for key, each in found.items() if getattr(each[0], "offer_name", "") not in barred}
+
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         # A list with actions offers to select all of its matches, so it must say how many they are.
         if self.is_long and not self.actions:

@@ -1,17 +1,16 @@
-import re
 from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
 
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
-from mvdds_ops.core.background.mail import resend_mail
+from mvdds_ops.core.background.mail import give_up_mail, resend_mail
+from mvdds_ops.core.background.mail_tokens import without_secrets
 from mvdds_ops.core.models.mail import Mail
 from mvdds_ops.core.offers import Action, offer
 from mvdds_ops.core.templatetags.ui import badge
 
-PRIVATE_LINK = re.compile(r"https?://\S*/[\w-]{22,}\S*")
-TONES = {"sent": "pass", "failed": "fail", "no_server": "attention", "waiting": "neutral"}
+TONES = {"sent": "pass", "failed": "fail", "bounced": "fail", "no_server": "attention"}
 
 
 @admin.register(Mail)
@@ -37,7 +36,7 @@ class MailAdmin(ReadOnlyAdmin):
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Mail | None:
         mail = super().get_object(request, *args, **kwargs)
         if mail and not request.user.has_perm(Mail.document_permissions["body"]):
-            mail.body = PRIVATE_LINK.sub("[private link]", mail.body)
+            mail.body = without_secrets(mail.body)
         return mail
 
     @admin.display(description="To")
@@ -48,7 +47,7 @@ class MailAdmin(ReadOnlyAdmin):
     def state(self, mail: Mail) -> str:
         if mail.status == Mail.Status.WAITING and mail.error:
             return badge("attention", "Failed, will be tried again")
-        return badge(TONES[mail.status], mail.get_status_display())
+        return badge(TONES.get(mail.status, "neutral"), mail.get_status_display())
 
 
 offer(
@@ -58,6 +57,13 @@ offer(
         "Try sending again",
         resend_mail,
         done="The message is waiting to be sent.",
-        offered=lambda mail: mail.status != Mail.Status.SENT,
+        offered=lambda mail: mail.status not in (Mail.Status.SENT, Mail.Status.BOUNCED),
+    ),
+    Action(
+        "give-up",
+        "Give up",
+        give_up_mail,
+        help="The message leaves the dashboard. A notice or a customer that it did not reach is still listed there.",
+        offered=lambda mail: mail.status == Mail.Status.FAILED,
     ),
 )

@@ -34,6 +34,13 @@ def reasons_of(error: Exception) -> list[str]:
     return error.reasons if isinstance(error, Refused) else str(error).splitlines()
 
 
+def page_form(action: Action, *data: Any, **options: Any) -> ActionForm:
+    form = action.form(*data, **options)
+    for field in set(form.insists_on) & set(form.fields):
+        form.fields[field].required = True
+    return form
+
+
 def _form_page(
     request: HttpRequest, model_admin: Any, item: Action | Export, form: ActionForm, reasons: list[str]
 ) -> TemplateResponse:
@@ -45,11 +52,9 @@ def _form_page(
 def action_view(request: HttpRequest, model_admin: Any, pk: int, name: str) -> HttpResponse:
     record, action = _find(request, model_admin, pk, Action, name)
     if request.method == "POST":
-        form = action.form(request.POST, request.FILES, record=record, user=request.user)
+        form = page_form(action, request.POST, request.FILES, record=record, user=request.user)
     else:
-        form = action.form(initial=request.GET.dict(), record=record, user=request.user)
-    for field in form.insists_on:
-        form.fields[field].required = True
+        form = page_form(action, initial=request.GET.dict(), record=record, user=request.user)
     if not form.is_valid():
         return _form_page(request, model_admin, action, form, [])
     try:

@@ -3,17 +3,17 @@
 import hashlib
 from collections import defaultdict
 from datetime import date
+from functools import cache
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
 from mvdds_ops import __version__
-from mvdds_ops.core.access import allowed_licensee_ids, works_for
+from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.background.jobs import Run, start_job
-from mvdds_ops.core.background.mail import absolute_url, queue_mail
+from mvdds_ops.core.background.mail import absolute_url, queue_mail, staff_addresses
 from mvdds_ops.core.calendar.agenda import Alert, BeforeAudit, Scope, open_alerts
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.models.reminders import Reminder
@@ -46,17 +46,15 @@ def run_audit(run: Run) -> None:
 
 
 def mail_urgent_findings() -> None:
-    """Each once, to all staff who work for that licensee. With no such address, the licensee's own is used."""
-    staff = list(User.objects.filter(is_active=True, is_staff=True).exclude(email=""))
+    """Each once, to the licensee's staff."""
+    readers = cache(staff_addresses)
     letters: dict[tuple[str, int], dict[str, Alert]] = defaultdict(dict)
     for alert in open_alerts(Scope()):
         if not (alert.kind and alert.urgent and alert.license):
             continue
-        licensee_id = alert.license.licensee_id
-        readers = {user.email for user in staff if works_for(user, licensee_id)}
-        for address in readers or {alert.license.licensee.email}:
+        for address in readers(alert.license.licensee):
             key = f"{alert.kind}|{alert.license.pk}|{alert.url}|{alert.occasion}|{address}"
-            letters[address, licensee_id][hashlib.sha256(key.encode()).hexdigest()] = alert
+            letters[address, alert.license.licensee_id][hashlib.sha256(key.encode()).hexdigest()] = alert
     for (address, licensee_id), alerts in letters.items():
         _mail_new(address, licensee_id, alerts)
 
