@@ -88,7 +88,7 @@ def compare(count: int = 100_000, rounds: int = 3) -> None:
         print(f"{name:30}{wall_s:7.2f} s  {cpu_s:7.2f} s CPU  {wall_s / ours_s:5.1f} times the import")
 
 
-def main() -> None:
+def main(run: Callable[..., None] = compare) -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(MVDDS_HOME=home, DJANGO_SETTINGS_MODULE="mvdds_ops.settings")
         import django
@@ -101,7 +101,7 @@ def main() -> None:
         original = connection.settings_dict["NAME"]
         connection.creation.create_test_db(verbosity=0, autoclobber=True, serialize=False)
         try:
-            compare(*map(int, sys.argv[1:3]))
+            run(*map(int, sys.argv[1:3]))
         finally:
             connection.creation.destroy_test_db(original, verbosity=0)
 

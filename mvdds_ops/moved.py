@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED_MODULES = {
+    "mvdds_ops.core.tables.census_batch": "mvdds_ops.core.tables.geocoded",
     "mvdds_ops.core.admin_config": "mvdds_ops.core.web.admin_config",
     "mvdds_ops.core.agenda": "mvdds_ops.core.calendar.agenda",
     "mvdds_ops.core.calendar_feed": "mvdds_ops.core.calendar.feed",
@@ -43,6 +44,10 @@ MOVED_MODULES = {
 }
 # For a module that is still there: each name that left it, and the module that has it now.
 MOVED_NAMES = {
+    "complaints.intake.addresses": dict.fromkeys(
+        ("ZipCenter", "zip_center", "zip_in", "TRAILING_ZIP"), "mvdds_ops.atlas.zip_codes"
+    ),
+    "mvdds_ops.core.records.uploads": {"SAMPLE_ROWS": "mvdds_ops.core.records.preview"},
     "complaints.admin.sites": {
         "on_site_dates": "complaints.actions.triage",
         "uncorrected_interference": "complaints.queries.interference",

@@ -10,12 +10,13 @@ from licenses.models.counties import CountyHolding
 from licenses.models.licenses import License
 from licenses.models.orders import FccOrder
 from licenses.queries.partition_parts import Conveyed, Move, Share, take_part
+from mvdds_ops.core.access import readable
 from mvdds_ops.core.background.inbox import Correspondent
 from mvdds_ops.core.background.jobs import job, periodic
 from mvdds_ops.core.background.mail import mail_failed, mail_sent
 from mvdds_ops.core.calendar.agenda import BeforeAudit, alert_source, deadline_source, finding_source
 from mvdds_ops.core.install.installation import demo_step
-from mvdds_ops.core.records.kinds import register
+from mvdds_ops.core.records.kinds import Landmarks, register
 from mvdds_ops.core.registry import add
 from stations.actions import designs, former, studies
 from stations.actions.coverage import study_coverage
@@ -49,7 +50,7 @@ from stations.deadlines.life import (
     unread_replies,
     unsent_notices,
 )
-from stations.deadlines.studies import unproven_on_the_air
+from stations.deadlines.studies import dishes_to_place, unproven_on_the_air
 from stations.demo.coordination import add_demo_neighbors
 from stations.demo.life import add_site_life
 from stations.demo.sites import add_sites, study_sites
@@ -62,7 +63,7 @@ from stations.models.operators import Operator
 from stations.models.papers import Paper
 from stations.models.patterns import AntennaPattern
 from stations.models.places import box_beyond
-from stations.models.receivers import DbsReceiver, NgsoReceiver
+from stations.models.receivers import DbsReceiver, NgsoReceiver, UnlocatedDish
 from stations.models.sites import Antenna, Site
 from stations.models.surveys import Survey
 from stations.models.terrain import TerrainTile
@@ -71,6 +72,7 @@ from stations.queries.incumbents import agreement_inputs, incumbents_digest, stu
 from stations.queries.legal_limits import legal_limits
 from stations.queries.neighbors import conveyed_list, coordination_inputs, study_coordination
 from stations.queries.papers import STUDIED_KINDS
+from stations.records.address_points import ADDRESS_POINTS_KIND
 from stations.records.incumbents import INCUMBENTS_KIND
 from stations.records.operators import OPERATORS_KIND
 from stations.records.receivers import DBS_RECEIVERS_KIND, NGSO_RECEIVERS_KIND
@@ -117,7 +119,7 @@ for consent in (Waiver, SpacingAgreement):
     watch(consent, site_and_revisions)
 for kind in (DbsReceiver, NgsoReceiver):
     watch(kind, sites_in_reach)
-for shared in (Operator, TerrainTile, BorderFile):
+for shared in (Operator, TerrainTile, BorderFile, UnlocatedDish):
     watch(shared, lambda record: Q())
 
 # What keeps an edit or a deletion from clearing a failure by the way
@@ -151,6 +153,7 @@ alert_source(findings.failing_on_the_air)
 alert_source(suspended_sites)
 alert_source(commissioning_faults)
 alert_source(unproven_on_the_air)
+alert_source(dishes_to_place)
 
 # The audit, which also lists each alert that has a kind
 add(BeforeAudit(study_stale_sites))
@@ -168,12 +171,14 @@ job("download-terrain")(download_terrain_around_site)
 periodic("compare_study_inputs", every=timedelta(minutes=1))(compare_study_inputs)
 
 # Imports and exports
+register(ADDRESS_POINTS_KIND)
 register(INCUMBENTS_KIND)
 register(OPERATORS_KIND)
 register(DBS_RECEIVERS_KIND)
 register(NGSO_RECEIVERS_KIND)
 register(SITES_KIND)
 register(ULS_INCUMBENTS_KIND)
+add(Landmarks(lambda bounds, user: readable(Site.objects.real().filter(box_beyond(bounds, 30_000)), user)[:50]))
 
 # The demo, whose steps run by number across the apps
 demo_step(15)(add_demo_terrain)

@@ -73,5 +73,6 @@ class Precision(models.TextChoices):
 class LocationSource(models.TextChoices):
     PIN = "pin", "Pin or phone location"
     SURVEY = "survey", "Surveyed address"
+    ADDRESS = "address", "Address point"
     GEOCODER = "geocoder", "Census geocoder"
     ZIP = "zip", "Center of the ZIP code"

@@ -9,11 +9,11 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from complaints import wording
-from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import CLOSED
 from complaints.models.fieldwork import Remedy, Visit
 from complaints.queries.fieldwork import off_the_air, work_on
+from mvdds_ops.atlas.zip_codes import zip_center
 from mvdds_ops.core.offers import Download
 from mvdds_ops.errors import Refused
 

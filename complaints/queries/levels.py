@@ -9,6 +9,7 @@ from complaints.models.fieldwork import ANY_LEVEL
 from complaints.queries.locations import Location, stored_location
 from mvdds_ops.errors import Refused
 from mvdds_ops.rules.levels import PFD_DISTANCE, PFD_LIMIT
+from mvdds_ops.rules.notices import FIRST_CONSENT
 from stations.models.places import satellites_of
 from stations.models.receivers import DbsReceiver
 from stations.models.sites import Site
@@ -38,7 +39,7 @@ def waived_level(complaint: Complaint, site: Site, day: date) -> float | None:
     """The highest level that the customer had agreed to. A dish that no person confirmed earns no waiver."""
     if not complaint.receiver_confirmed or (dish := complaint.receiver) is None:
         return None
-    if dish.waiver_signed_on and dish.waiver_signed_on <= day:
+    if dish.waiver_signed_on and FIRST_CONSENT <= dish.waiver_signed_on <= day:
         return ANY_LEVEL
     signed = waivers_of(site).filter(receiver=dish, signed_on__lte=day)
     return max((waiver.agreed_epfd_dbw_m2_4khz for waiver in signed), default=None)

@@ -6,17 +6,22 @@ from datetime import timedelta
 from django.conf import settings
 from django.db.models import Q, QuerySet
 
-from complaints.intake.addresses import street_key, zip_center, zip_in
+from complaints.intake.addresses import street_key
 from complaints.intake.geocoder import GeocoderError, geocode
 from complaints.models.choices import Channel, LocationSource, Outcome, Source
 from complaints.models.complaints import Complaint
+from mvdds_ops.atlas.locator import POINT_ERROR_M, Found
+from mvdds_ops.atlas.zip_codes import zip_center, zip_in
+from mvdds_ops.core.tables.geocoded import GEOCODER_ERROR_M
 from stations.models.receivers import DbsReceiver
+from stations.queries.addresses import locate_address
 
 # Nominal accuracies. A pin carries its own when the phone or the map gave one.
 ACCURACY_M = {
     LocationSource.PIN: 100,
     LocationSource.SURVEY: 15,
-    LocationSource.GEOCODER: 150,
+    LocationSource.ADDRESS: POINT_ERROR_M,
+    LocationSource.GEOCODER: GEOCODER_ERROR_M,
     LocationSource.ZIP: 8000,
 }
 COARSE_PIN_M = 1000
@@ -106,13 +111,17 @@ def suggested_dishes(complaint: Complaint, limit: int = 6) -> list[tuple[DbsRece
     return list(found.items())[:limit]
 
 
+def _one_line(complaint: Complaint) -> str:
+    return complaint.address if zip_in(complaint.address) else f"{complaint.address} {complaint.zip_code}".strip()
+
+
 def _geocoded(complaint: Complaint, ask: bool, remarks: list[str]) -> Location | None:
     if complaint.location_source == LocationSource.GEOCODER:
         return stored_location(complaint)
     # An NGSO subscriber's address never leaves the installation (§25.139(a)).
     ask = ask and complaint.source != Source.NGSO
     try:
-        point = geocode(f"{complaint.address} {complaint.zip_code}".strip()) if ask and complaint.address else None
+        point = geocode(_one_line(complaint)) if ask and complaint.address else None
     except GeocoderError as error:
         remarks.append(f"The geocoder was not used: {error}.")
         return None
@@ -129,7 +138,9 @@ def locate(complaint: Complaint, dish: DbsReceiver | None, *, ask_geocoder: bool
     if pin and pin.accuracy_m <= COARSE_PIN_M and not (dish and complaint.receiver_confirmed):
         return pin, remarks
     if dish:
-        return _at(LocationSource.SURVEY, dish.latitude, dish.longitude), remarks
+        return _at(LocationSource.SURVEY, dish.latitude, dish.longitude, dish.position_error_m), remarks
+    if isinstance(found := locate_address(_one_line(complaint)), Found):
+        return _at(LocationSource.ADDRESS, *found), remarks
     options = [each for each in (_geocoded(complaint, ask_geocoder, remarks), pin, by_zip) if each]
     return min(options, key=lambda each: each.accuracy_m, default=None), remarks
 

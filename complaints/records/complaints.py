@@ -7,12 +7,13 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
-from complaints.intake.addresses import zip_in
 from complaints.models.choices import Channel, Outcome, Precision, Source, Status
 from complaints.models.complaints import MAX_TEXT, OWN_REFERENCE, Complaint
 from complaints.models.correspondence import NOT_FIXED
 from complaints.queries.classes import SiteClass, overall_class, responsible_site, site_classes
 from licenses.models.licenses import License
+from licenses.records.zones import license_zones
+from mvdds_ops.atlas.zip_codes import zip_in
 from mvdds_ops.batches import batches
 from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.records.batch import Batch, ColumnError
@@ -71,7 +72,13 @@ COLUMNS = [
     Latitude(help="Of the dish.", example="35.955"),
     Longitude(help="West is negative.", example="-83.92"),
     Text("description", max_length=MAX_TEXT, help="The trouble.", example="The picture freezes."),
-    Date("resolved_on", aliases=("resolved", "closed_on"), help="Empty means still open.", example="2024-08-12"),
+    Date(
+        "resolved_on",
+        aliases=("resolved", "closed_on"),
+        hints="resol|clos|fix|complet",
+        help="Empty means still open.",
+        example="2024-08-12",
+    ),
     Choice(
         "installed_precision",
         choices=tuple(Precision.values),
@@ -226,6 +233,7 @@ COMPLAINTS_KIND = Kind(
     name="complaints",
     label="Complaints",
     model=Complaint,
+    zones=license_zones,
     columns=COLUMNS,
     load=load,
     dump=dump,

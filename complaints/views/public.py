@@ -15,10 +15,10 @@ from django.views.decorators.http import require_safe
 from complaints import wording
 from complaints.actions import intake
 from complaints.forms.public import ComplaintForm, LinkForm, MessageForm
-from complaints.intake.addresses import zip_center
 from complaints.models.complaints import Complaint
 from complaints.models.correspondence import Photo
 from complaints.views.guards import chosen_language, forgery_notice, page, public_view, sender_key, upload_too_large
+from mvdds_ops.atlas.zip_codes import zip_center
 from mvdds_ops.core.background.mail import absolute_url
 from mvdds_ops.errors import Refused
 

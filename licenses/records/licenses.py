@@ -9,6 +9,7 @@ from licenses.actions.area import set_counties
 from licenses.models.counties import CountyHolding
 from licenses.models.licensees import Licensee
 from licenses.models.licenses import License, standard_market_code
+from licenses.records.zones import license_zones
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Choice, Date, Money, Text
@@ -122,6 +123,7 @@ LICENSES_KIND = Kind(
     name="licenses",
     label="Licenses",
     model=License,
+    zones=license_zones,
     columns=LICENSE_COLUMNS,
     load=load_licenses,
     dump=dump_licenses,

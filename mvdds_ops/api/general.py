@@ -123,6 +123,7 @@ def _kind(name: str) -> Kind:
 class ImportSerializer(serializers.Serializer):
     file = serializers.FileField()
     dry_run = serializers.BooleanField(default=False)
+    mapping = serializers.CharField(default="", allow_blank=True, help_text="The name of a saved mapping of columns.")
 
 
 class Import(APIView):
@@ -137,8 +138,8 @@ class Import(APIView):
         (upload := ImportSerializer(data=request.data)).is_valid(raise_exception=True)
         given = {name: values for name, values in request.POST.lists() if name not in upload.fields}
         options = as_typed(found.form, given).dict()
-        file, dry_run = upload.validated_data["file"], upload.validated_data["dry_run"]
-        outcome = import_file(kind, file, user=request.user, name=file.name, options=options, dry_run=dry_run)
+        name = upload.validated_data["file"].name
+        outcome = import_file(kind, user=request.user, name=name, options=options, **upload.validated_data)
         return Response(asdict(outcome))
 
 

@@ -123,6 +123,7 @@ RESOURCES = [
     Resource("operator-lists", "stations.OperatorList", ("add",)),
     Resource("surveys", "stations.Survey", ("change",)),
     Resource("dbs-receivers", "stations.DbsReceiver", ALL),
+    Resource("unlocated-dishes", "stations.UnlocatedDish"),
     Resource("ngso-receivers", "stations.NgsoReceiver", ALL),
     Resource("waivers", "stations.Waiver", ALL),
     Resource("spacing-agreements", "stations.SpacingAgreement", ALL),

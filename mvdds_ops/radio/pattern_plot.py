@@ -25,9 +25,19 @@ class Beam:
     width_el_deg: float | None
     front_to_back_db: float
 
+    def in_words(self) -> str:
+        side = f"{abs(self.peak_azimuth_deg):.0f}° to the {'right' if self.peak_azimuth_deg > 0 else 'left'}"
+        across = "all around" if self.width_az_deg is None else "ahead" if abs(self.peak_azimuth_deg) < 1 else side
+        slope = f"{abs(self.tilt_deg):.1f}° {'below' if self.tilt_deg > 0 else 'above'} the horizon"
+        up = "at every elevation" if self.width_el_deg is None else "level" if abs(self.tilt_deg) < 0.05 else slope
+        return f"The beam points {across}, and {up}."
+
 
 def _peak_and_width(angle_deg: tuple[float, ...], gain_db: tuple[float, ...]) -> tuple[float, float | None]:
-    peak_deg = min((angle for angle, gain in zip(angle_deg, gain_db, strict=True) if gain == 0), key=abs)
+    peak_deg = min(
+        (angle for angle, gain in zip(angle_deg, gain_db, strict=True) if gain == 0),
+        key=lambda angle: (abs(angle), angle),
+    )
     around_db = np.interp(peak_deg + np.arange(0, 360, _STEP_DEG), angle_deg, gain_db, period=360)
     off_peak, below = around_db < -1e-9, around_db < HALF_POWER_DB
     # Rounded values leave a flat top, whose middle is the peak.

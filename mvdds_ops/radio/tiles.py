@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.lattice import Grid
+from mvdds_ops.radio.tile_fill import void_the_fill
 
 Heights = NDArray[np.float32]
 
@@ -106,6 +107,7 @@ def read_meters(dataset: Any, unit_m: float, window: Any, shape: tuple[int, int]
     if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
         values[dataset.read_masks(1, window=window, out_shape=shape) == 0] = np.nan
     scale, offset = dataset.scales[0] * unit_m, dataset.offsets[0] * unit_m
+    void_the_fill(dataset, values, scale)
     if (scale, offset) != (1, 0):
         values = values * np.float32(scale) + np.float32(offset)
     values[(values < _LOWEST_M) | (values > _HIGHEST_M)] = np.nan

@@ -12,6 +12,8 @@ NGSO_REPLY_PERIOD = Figure(10, "business days", "§25.139(b)")
 NGSO_NOTICE_LIFE = Figure(1, "year", "§101.129(b)(3)")
 COMPLAINT_PERIOD = Figure(1, "year", "§101.1440(g)")
 REGISTER_HORIZON = Figure(1, "year", "§101.103(f)(1)")
+# MVDDS dates from 2002, so an earlier date on a waiver or an agreement is a filler or a slip.
+FIRST_CONSENT = date(2002, 1, 1)
 
 
 def earliest_start(dbs_notified_on: date) -> date:

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from licenses.models.licenses import License
+from licenses.records.zones import license_zones
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Date, Number, Text, YesNo
@@ -36,6 +37,7 @@ CHANNELS_KIND = Kind(
     name="channels",
     label="Channels",
     model=Channel,
+    zones=license_zones,
     help="One row per channel of a license.",
     columns=[
         Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901"),

@@ -6,6 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from licenses.models.licenses import License
+from licenses.records.zones import license_zones
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.columns import Date, Text, Time, YesNo
@@ -16,7 +17,14 @@ from reports.records.matching import channel_names, county_code, merge_repeats, 
 
 CALL_SIGN = Text("call_sign", required=True, upper=True, help="The license.", example="WQZZ901")
 SITE = Text("site", required=True, aliases=("site_name",), help="The site's name.", example="Ridge Road")
-ANY_CHANNEL = Text("channel", code=True, max_length=CHANNEL_LENGTH, help="Empty means all channels.")
+END_HINTS = "^end|end(ed|s)?(at|on|date|time)?$|stop|recover|resol|restor|clear|clos|cancel|termin|disconn|until"
+ANY_CHANNEL = Text(
+    "channel",
+    code=True,
+    max_length=CHANNEL_LENGTH,
+    hints="^(ch|chan|channel)(no|num|number|name|id)?$",
+    help="Empty means all channels.",
+)
 STARTED_AT = Time(
     "started_at",
     required=True,
@@ -24,7 +32,14 @@ STARTED_AT = Time(
     help="In the license's time zone, unless it has an offset.",
     example="2025-03-04 06:00",
 )
-ENDED_AT = Time("ended_at", aliases=("end", "end_time"), help="Empty while it runs.", example="2025-03-07 18:30")
+ENDED_AT = Time(
+    "ended_at",
+    aliases=("end", "end_time"),
+    ends_period=True,
+    hints=END_HINTS,
+    help="Empty while it runs.",
+    example="2025-03-07 18:30",
+)
 
 
 def _later(one: Any, other: Any) -> Any:
@@ -124,6 +139,7 @@ SUBSCRIPTIONS_KIND = Kind(
     name="subscriptions",
     label="Subscriptions",
     model=Subscription,
+    zones=license_zones,
     help="One row for each period in which a subscriber took a channel, or all channels.",
     columns=[
         CALL_SIGN,
@@ -143,7 +159,13 @@ SUBSCRIPTIONS_KIND = Kind(
             help="The first day of service.",
             example="2025-03-04",
         ),
-        Date("ended_on", aliases=("end", "end_date"), help="The last day of service. Empty while it runs."),
+        Date(
+            "ended_on",
+            aliases=("end", "end_date"),
+            ends_period=True,
+            hints=END_HINTS,
+            help="The last day of service. Empty while it runs.",
+        ),
         ANY_CHANNEL,
         Text(
             "county_fips",

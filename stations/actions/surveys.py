@@ -15,7 +15,7 @@ from mvdds_ops.errors import InputError, Refused
 from stations.actions.staleness import recheck_around
 from stations.engine.misplaced import rows_are_elsewhere
 from stations.models.operators import Service
-from stations.models.receivers import DbsReceiver, NgsoReceiver
+from stations.models.receivers import DbsReceiver, NgsoReceiver, UnlocatedDish
 from stations.models.surveys import Survey, is_in_the_future
 
 NO_AREA = "No area was given, so this list does not count as complete until its area is set on its page."
@@ -38,7 +38,7 @@ def circle_area(center: tuple[float, float], radius_km: float) -> dict[str, Any]
     }
 
 
-def _claimed_area(options: dict[str, Any]) -> dict[str, Any]:
+def claimed_area(options: dict[str, Any]) -> dict[str, Any]:
     if options.get("radius_km"):
         return circle_area(options["center"], options["radius_km"])
     return {"everywhere": True, "area_description": "Everywhere"} if options.get("everywhere") else {}
@@ -50,9 +50,10 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
     surveyed_on = options.get("surveyed_on")
     if surveyed_on and is_in_the_future(surveyed_on):
         raise InputError(f"The date of the list, {surveyed_on}, is in the future.")
-    area = _claimed_area(options)
+    area = claimed_area(options)
     stated = {name: options[name] for name in ("surveyed_on", "author") if options.get(name)}
     places = np.column_stack([batch.table["longitude"], batch.table["latitude"]]).astype("<f8")
+    places = places[~np.isnan(places[:, 0])]
     if elsewhere := "area" in area and rows_are_elsewhere(service, bytes(area["area"].wkb), *places.T):
         batch.note(ELSEWHERE)
     elif area:
@@ -152,6 +153,8 @@ def remove_survey(survey: Survey, *, user: Any = None, reason: str) -> None:
             raise Refused(*reasons)
         model.delete_listed_in(survey, user, reason)
         recheck_around(bounds)
+    for dish in UnlocatedDish.objects.filter(survey=survey):
+        dish.credit(user, reason).delete()
     survey.area, survey.everywhere, survey.receiver_count = None, False, 0
     survey.area_description, survey.removed, survey.rows_elsewhere = "", True, False
     survey.credit(user, reason).save()

@@ -28,6 +28,8 @@ class Added:
 
     def __str__(self) -> str:
         text = f"Added {counted(len(self.new), 'terrain tile')}."
+        if voids := [f"{tile} {tile.void_percent:.0f}%" for tile in self.new if tile.void_percent >= 1]:
+            text += f" Void or filled cells, which count as unknown: {', '.join(voids[:10])}."
         return f"{text} Already stored: {self.already_stored}." if self.already_stored else text
 
 

@@ -52,6 +52,7 @@ class DbsReceiverAdmin(ReceiverAdmin):
         "operator",
         "address",
         ("latitude", "longitude"),
+        ("position_error_m", "located_by"),
         "installed_on",
         ("height_agl_m", "ground_elevation_m"),
         "satellites_deg_west",

@@ -1,17 +1,21 @@
 from typing import Any
 
+import numpy as np
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from mvdds_ops.core.admin.base import RecordAdmin
+from mvdds_ops.core.offers import Download, Export, Panel, offer
 from mvdds_ops.core.web.site import render_page
 from mvdds_ops.errors import InputError
+from mvdds_ops.radio.hillshade import overview_m, relief_png
+from mvdds_ops.radio.tiles import FOOT_M
 from stations.actions.terrain import upload_terrain
 from stations.forms.terrain import TerrainUploadForm
 from stations.models.terrain import TerrainTile
-from stations.queries.terrain import grid_of
+from stations.queries.terrain import grid_of, opened
 
 
 @admin.register(TerrainTile)
@@ -54,5 +58,21 @@ class TerrainTileAdmin(RecordAdmin):
                 form.add_error("uploads", f"Nothing was added. {error}")
             else:
                 messages.success(request, str(added))
-                return redirect("admin:stations_terraintile_changelist")
+                return redirect(added.new[0] if len(added.new) == 1 else "admin:stations_terraintile_changelist")
         return render_page(request, "stations/terrain_upload.html", "Add terrain", form=form)
+
+
+def _relief(tile: TerrainTile, *, user: Any = None) -> Download:
+    return Download("relief.png", relief_png(opened(tile)), "image/png", inline=True)
+
+
+def _panel(request: HttpRequest, tile: TerrainTile) -> dict[str, Any]:
+    try:
+        ground_m = overview_m(opened(tile))
+    except InputError as error:
+        return {"fault": str(error)}
+    low_m, high_m = np.fmin.reduce(ground_m, axis=None), np.fmax.reduce(ground_m, axis=None)
+    return {"low_m": low_m, "high_m": high_m, "low_ft": low_m / FOOT_M, "high_ft": high_m / FOOT_M}
+
+
+offer(TerrainTile, Export("relief", "", _relief), Panel("stations/terrain_tile.html", _panel, order=10))

@@ -6,6 +6,7 @@ from django.urls import reverse
 from mvdds_ops.core.calendar.agenda import Alert, Scope
 from mvdds_ops.words import counted
 from stations.engine.checks import INCOMPLETE
+from stations.models.receivers import UnlocatedDish
 from stations.models.sites import Site
 
 
@@ -16,3 +17,11 @@ def unproven_on_the_air(scope: Scope) -> Iterator[Alert]:
         title = f"{counted(count, 'site is', 'sites are')} on the air with no complete study"
         url = f"{reverse('admin:stations_site_changelist')}?status__exact={Site.Status.OPERATING}"
         yield Alert(title, url, "Sites", "§101.105(a)(4), §101.1440(a)")
+
+
+def dishes_to_place(scope: Scope) -> Iterator[Alert]:
+    if count := scope.rows(UnlocatedDish.objects.filter(set_aside="")).count():
+        url = f"{reverse('admin:stations_unlocateddish_changelist')}?set_aside__isempty=1"
+        yield Alert(
+            f"{counted(count, 'dish has', 'dishes have')} an address and no position", url, "Dishes", "§101.1440(b)"
+        )

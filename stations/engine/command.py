@@ -13,15 +13,19 @@ from typing import Any
 
 from mvdds_ops.arguments import iso_date
 from mvdds_ops.atlas.borders import Borders
+from mvdds_ops.core.tables.oddities import placed_rows
 from mvdds_ops.core.tables.reader import read_table
+from mvdds_ops.core.tables.table import Table
 from mvdds_ops.core.tables.writers import write_csv
 from mvdds_ops.errors import InputError
 from mvdds_ops.files import draft_of
 from mvdds_ops.rules.notices import spacing_test_date
+from stations.engine.address_points import ADDRESS_POINT_COLUMNS, fetch_from
 from stations.engine.checks import FAIL, INCOMPLETE, PASS
 from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
 from stations.engine.inputs import OperatorDates, StudyInputs
 from stations.engine.plain_text import study_text
+from stations.engine.positions import Positions
 from stations.engine.receivers import DbsReceivers, NgsoReceivers
 from stations.engine.site_file import read_site_file
 from stations.engine.study import run_study
@@ -43,6 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("site", metavar="SITE.toml", help="the site and its antennas")
     add("--dbs", metavar="FILE", action="append", help="the DBS dishes (CSV, xlsx, KML, KMZ or GeoJSON)")
     add("--ngso", metavar="FILE", action="append", help="the NGSO receivers, in the same formats")
+    add("--addresses", metavar="FILE", action="append", help="address points, to locate dishes; may be repeated")
     add("--terrain", metavar="PATH", action="append", help="a .hgt, GeoTIFF or VRT file, or a folder; may be repeated")
     add("--sea", metavar="S,W,N,E", type=_edges, action="append", help="take gaps in the terrain in this box as sea")
     add("--assume-level-ground", action="store_true", help="a what-if that takes unknown ground as level")
@@ -62,6 +67,7 @@ def _check_paths(options: Namespace) -> None:
         options.site,
         *(options.dbs or ()),
         *(options.ngso or ()),
+        *(options.addresses or ()),
         *(options.terrain or ()),
         *(options.borders or ()),
     ]
@@ -86,10 +92,22 @@ def _terrain(options: Namespace, scratch: ExitStack) -> Any:
     return Terrain.open(*options.terrain or (), *seas)
 
 
+def _dishes(table: Table | None, options: Namespace) -> tuple[DbsReceivers | None, int]:
+    """Those that have a position, and how many have none."""
+    if table is None:
+        return None, 0
+    positions = Positions(table)
+    if positions.why_not and options.addresses:
+        positions.locate(fetch_from([read_table(path, ADDRESS_POINT_COLUMNS) for path in options.addresses]))
+    positions.note_the_rest()
+    return DbsReceivers.from_table(table, placed_rows(table) if positions.why_not else None), len(positions.why_not)
+
+
 def _inputs(options: Namespace, scratch: ExitStack) -> StudyInputs:
     file, as_of = read_site_file(options.site), options.as_of or datetime.now(UTC).astimezone().date()
     dbs = read_table(options.dbs[0], DBS_COLUMNS) if options.dbs else None
     ngso = read_table(options.ngso[0], NGSO_COLUMNS) if options.ngso else None
+    dishes, unlocated = _dishes(dbs, options)
     notes = [
         *file.notes,
         *(f"{table.name}: {note}" for table in (dbs, ngso) if table is not None for note in table.notes),
@@ -100,7 +118,8 @@ def _inputs(options: Namespace, scratch: ExitStack) -> StudyInputs:
     return StudyInputs(
         file.site,
         as_of,
-        dbs=None if dbs is None else DbsReceivers.from_table(dbs),
+        dbs=dishes,
+        unlocated_dishes=unlocated,
         ngso=None if ngso is None else NgsoReceivers.from_table(ngso),
         dbs_notified_on=OperatorDates(file.dbs_notified_on),
         ngso_test_on=OperatorDates(test_on),
@@ -118,7 +137,7 @@ def _show_progress(fraction: float, text: str) -> None:
 
 
 def run(options: Namespace) -> int:
-    options = Namespace(**{"sea": None, "assume_level_ground": False, **vars(options)})
+    options = Namespace(**{"sea": None, "addresses": None, "assume_level_ground": False, **vars(options)})
     _check_paths(options)
     with ExitStack() as drafts:
         inputs = _inputs(options, drafts)

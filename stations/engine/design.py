@@ -14,8 +14,7 @@ from mvdds_ops.words import counted
 from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, floored
 from stations.engine.design_search import PoseSearch, spans
 from stations.engine.design_space import Bounds, Estimate, Pose, posed, present_pose
-from stations.engine.dish_levels import dish_levels
-from stations.engine.epfd import Findings, judge
+from stations.engine.epfd import Findings, findings_at
 from stations.engine.headroom import ceilings, highest_on_any_ground
 from stations.engine.inputs import SiteSpec, StudyInputs
 from stations.engine.limits import Limits
@@ -100,7 +99,7 @@ class _Designer:
         self.audience = Audience(*place, people.latitude, people.longitude, people.people, budget, strongest)
 
     def findings(self, scene: Scene) -> Findings:
-        return judge(self.inputs, scene, self.dishes, dish_levels(scene, self.dishes))
+        return findings_at(self.inputs, scene, self.dishes)
 
     def study(self, site: SiteSpec, dbs: DbsReceivers | None) -> StudyResult:
         extra = tuple(self.recheck(site)) if self.recheck else self.inputs.extra_checks

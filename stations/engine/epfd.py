@@ -1,6 +1,7 @@
 """Holding the EPFD at each DBS customer of record to its limit (§101.105(a)(4)(ii), §101.1440(a))."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from mvdds_ops.rules.levels import EPFD_RULE, FLUX_UNIT, ON_THE_DIVIDE, REGIONS,
 from mvdds_ops.rules.notices import record_cutoff
 from mvdds_ops.words import counted
 from stations.engine.checks import ATTENTION, FAIL, INCOMPLETE, PASS, Check
-from stations.engine.dish_levels import DishLevels, summed_epfd_db
+from stations.engine.dish_levels import DishLevels, dish_levels, summed_epfd_db
 from stations.engine.elevations import likely_cause
 from stations.engine.inputs import StudyInputs
 from stations.engine.limits import Limits
@@ -19,6 +20,7 @@ from stations.engine.receivers import DbsReceivers
 from stations.engine.regions import regions_at
 from stations.engine.scene import ASSUMED, ELEVATION_TOLERANCE_M, Scene
 from stations.engine.unknown_ground import Doubt, doubts
+from stations.engine.worst_places import at_worst_places, moved, spots_to_try, uncertain_rows
 
 # An agreed level is copied from a study that prints it to 0.01 dB.
 _AGREED_ROUNDING_DB = 0.005
@@ -27,11 +29,15 @@ _SUSPICIOUSLY_FAR_M = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`allowed` is the most EPFD that each dish may get: infinite if it is waived outright or not of record."""
+    """`allowed` is the most EPFD that each dish may get: infinite if it is waived outright or not of record.
+
+    `results` has a dish whose position has an error at its worst place, and `listed` has it as it was given.
+    """
 
     levels: DishLevels
     results: ReceiverResults
     allowed_dbw_m2_4khz: Floats
+    listed: DbsReceivers | None = None
 
     def tightest(self) -> tuple[int, float] | None:
         """The index of the dish with the least room, and that room in dB. None if no dish limits the site."""
@@ -43,7 +49,15 @@ class Findings:
     def in_doubt(self, scene: Scene, *, only_worst: bool = True) -> list[Doubt]:
         """The dishes on unknown ground that some height would put over their limit."""
         unknown, allowed = self.levels.placement.unknown, self.allowed_dbw_m2_4khz
-        return doubts(scene, self.results.receivers, unknown, allowed, only_worst=only_worst)
+        found = doubts(scene, self.results.receivers, unknown, allowed, only_worst=only_worst)
+        if self.listed is None or not len(among := uncertain_rows(self.listed)):
+            return found
+        for rows, offsets, _ in spots_to_try(scene, self.listed, among[unknown[among]]):
+            spots, dish_of = moved(self.listed.take(rows), offsets), np.repeat(rows, offsets.shape[1])
+            more = doubts(scene, spots, unknown[dish_of], allowed[dish_of], only_worst=only_worst)
+            found += [replace(doubt, index=int(dish_of[doubt.index])) for doubt in more]
+        worst = {doubt.index: doubt for doubt in sorted(found, key=lambda doubt: -doubt.room_db)}
+        return sorted(worst.values(), key=lambda doubt: doubt.room_db)[: 1 if only_worst else None]
 
 
 def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: DishLevels) -> Findings:
@@ -62,6 +76,7 @@ def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: Di
     if any(notices):
         cutoffs = np.array([day and record_cutoff(day) for day in notices], dtype="datetime64[D]")
         late = receivers.installed_on > cutoffs[receivers.operator.codes]
+        late &= receivers.installed_on <= np.datetime64(inputs.as_of)
         allowed[late], status[late] = np.inf, NOT_OF_RECORD
 
     results = ReceiverResults(
@@ -82,6 +97,13 @@ def judge(inputs: StudyInputs, scene: Scene, receivers: DbsReceivers, levels: Di
     return Findings(levels, results, allowed)
 
 
+def findings_at(
+    inputs: StudyInputs, scene: Scene, listed: DbsReceivers, progress: Callable[[float], None] = lambda fraction: None
+) -> Findings:
+    worst = at_worst_places(scene, listed)
+    return replace(judge(inputs, scene, worst, dish_levels(scene, worst, progress)), listed=listed)
+
+
 def _details(inputs: StudyInputs, findings: Findings) -> tuple[str, ...]:
     results, listed = findings.results, findings.results.receivers
     signed = listed.waiver_signed_on <= np.datetime64(inputs.as_of)
@@ -94,6 +116,10 @@ def _details(inputs: StudyInputs, findings: Findings) -> tuple[str, ...]:
             listed.waiver_signed_on > np.datetime64(inputs.as_of)
         ),
         "Installed after the cut-off, so not of record": results.status == NOT_OF_RECORD,
+        f"With an install date after {inputs.as_of}, so counted as of record": (
+            listed.installed_on > np.datetime64(inputs.as_of)
+        ),
+        "Located from an address or a map, so judged at the worst place within the error": listed.position_error_m > 0,
         "Given credit for surveyed building shielding": listed.shielding_db > 0,
         "With no known ground elevation, so printed for level ground": findings.levels.placement.unknown,
         "Counted as an earlier record had them, until someone says why they changed or went": listed.key < 0,
@@ -131,6 +157,19 @@ def _known_above_sea_level(scene: Scene, receivers: DbsReceivers) -> bool:
 
 
 def epfd_check(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
+    check = _check_located(inputs, scene, findings)
+    if not inputs.unlocated_dishes:
+        return check
+    summary = f"{counted(inputs.unlocated_dishes, 'dish has', 'dishes have')} an address and no position."
+    if check.status != PASS and len(findings.results):
+        return replace(check, details=(summary, *check.details))
+    remedy = (
+        "Import address points for the area, or place each under Unlocated dishes, or give its position in the list."
+    )
+    return replace(check, status=INCOMPLETE, summary=summary, remedy=remedy)
+
+
+def _check_located(inputs: StudyInputs, scene: Scene, findings: Findings) -> Check:
     limits, results = Limits(inputs.orders), findings.results
     rule = limits.cite("epfd", f"{EPFD_RULE}, §101.1440(a)")
     check = partial(Check, "epfd", "EPFD at DBS dishes", rule=rule, unit=FLUX_UNIT, margin_unit="dB")

@@ -69,6 +69,8 @@ class _Working:
             Term("Ground distance from the site", f"{row['distance_m']:,.1f} m"),
             Term("Installed", str(installed_on or "Unknown"), row["operator"]),
         ]
+        if (error_m := listed.position_error_m[self.index]) > 0:
+            terms.insert(1, Term("Position error", f"{error_m:,.0f} m", "The position above is the worst within it"))
         if waived_on:
             claimed = Term("Waiver claimed", str(waived_on), "A date in the list, with no paper on record")
             terms.append(claimed if np.isnan(agreed) else Term("Waiver signed", str(waived_on), f"Up to {agreed:.2f}"))

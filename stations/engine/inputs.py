@@ -150,6 +150,7 @@ class StudyInputs:
 
     `papers` holds the facts that a document on record backs: ("assumptions", None), or ("shielding", key) and
     ("dish_elevation", key) for a dish. `relies_on` holds favorable facts that the caller has found the study to need.
+    `unlocated_dishes` counts those that have only an address, and so are not in `dbs`.
     """
 
     site: SiteSpec
@@ -175,3 +176,4 @@ class StudyInputs:
     assume_level_ground: bool = False
     papers: frozenset[tuple[str, int | None]] = frozenset()
     relies_on: tuple[Favorable, ...] = ()
+    unlocated_dishes: int = 0

@@ -3,6 +3,7 @@
 §25.139(a) confines subscriber data to this one purpose, so the check's words name no receiver and give no distance.
 """
 
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,8 @@ from stations.engine.receivers import NgsoReceivers
 TOO_CLOSE, AGREED, CLEAR, NOT_QUALIFYING = "too_close", "agreed", "clear", "not_qualifying"
 STATUS_LABELS = {TOO_CLOSE: "Too close", AGREED: "Agreed", CLEAR: "Far enough", NOT_QUALIFYING: "Does not qualify"}
 _MOST_LISTED = 500
+# A date farther ahead than this is no plan, and counts as unknown.
+_FARTHEST_PLAN = timedelta(days=366)
 
 
 def _assess(inputs: StudyInputs, receivers: NgsoReceivers, spacing_m: float) -> list[dict[str, Any]]:
@@ -30,7 +33,8 @@ def _assess(inputs: StudyInputs, receivers: NgsoReceivers, spacing_m: float) -> 
     for index in map(int, np.argsort(distance_m, kind="stable")):
         operator, inside = receivers.operator[index], distance_m[index] <= spacing_m
         dates = receivers.construction_started_on[index].item(), receivers.in_service_on[index].item()
-        reason = why_not_qualifying(receivers.use[index], *dates, inputs.ngso_test_on.of(operator))
+        started_on, in_service_on = (day if day and day - inputs.as_of <= _FARTHEST_PLAN else None for day in dates)
+        reason = why_not_qualifying(receivers.use[index], started_on, in_service_on, inputs.ngso_test_on.of(operator))
         if reason and not inside:
             continue
         signed = receivers.agreement_signed_on[index] <= np.datetime64(inputs.as_of)

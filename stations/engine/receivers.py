@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from mvdds_ops.errors import InputError
+from mvdds_ops.rules.notices import FIRST_CONSENT
 
 if TYPE_CHECKING:
     from mvdds_ops.core.tables.table import Table
@@ -82,7 +83,10 @@ class Receivers:
         if name == "key":
             return np.arange(1, count + 1) if given is None else np.asarray(given, dtype=np.int64)
         dtype = "datetime64[D]" if name.endswith("_on") else "float64"
-        return np.broadcast_to(np.asarray(given, dtype=dtype), count)
+        values = np.asarray(given, dtype=dtype)
+        if name.endswith("_signed_on"):
+            values = np.where(values < np.datetime64(FIRST_CONSENT), np.datetime64("NaT"), values)
+        return np.broadcast_to(values, count)
 
     @classmethod
     def of(cls, latitude: Any, longitude: Any, *, file_name: str = "", file_sha256: str = "", **given: Any) -> Self:
@@ -96,14 +100,21 @@ class Receivers:
         return cls(file_name=file_name, file_sha256=file_sha256, **columns)
 
     @classmethod
-    def from_table(cls, table: "Table") -> Self:
+    def from_table(cls, table: "Table", rows: np.ndarray | None = None) -> Self:
+        """All its rows, or those at these indices."""
+        kept = slice(None) if rows is None else rows
+
         def column(name: str) -> Any:
             if name in cls.TEXTS:
-                return partial(table.values, name)
-            return Coded(*table.distinct(name)) if name in cls.CODED else table[name]
+                return lambda indices: table.values(name, indices if rows is None else rows[indices])
+            if name in cls.CODED:
+                values, codes = table.distinct(name)
+                return Coded(values, codes[kept])
+            return table[name][kept]
 
-        given = {name: column(name) for name in cls.column_names() if table.has(name)}
-        return cls.of(key=table.row_numbers, file_name=table.name, file_sha256=table.sha256, **given)
+        names = [name for name in cls.column_names() if table.has(name) or name in ("latitude", "longitude")]
+        given = {name: column(name) for name in names}
+        return cls.of(key=table.row_numbers[kept], file_name=table.name, file_sha256=table.sha256, **given)
 
     def take(self, rows: np.ndarray) -> Self:
         """The receivers at these indices."""
@@ -129,6 +140,8 @@ class Receivers:
         for name in self.column_names():
             if isinstance(column := getattr(self, name), Coded):
                 digest.update(json.dumps(column.values).encode() + column.codes.astype("<i4").tobytes())
+            elif name == "position_error_m" and np.isnan(column).all():
+                continue  # as for a list that was studied before dishes had one
             elif name != "key" and name not in self.TEXTS:
                 digest.update(column.tobytes())
         return digest.hexdigest()
@@ -146,6 +159,11 @@ class DbsReceivers(Receivers):
     shielding_db: np.ndarray
     waiver_signed_on: np.ndarray
     agreed_epfd_dbw_m2_4khz: np.ndarray
+    position_error_m: np.ndarray = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.position_error_m is None:
+            object.__setattr__(self, "position_error_m", np.broadcast_to(np.nan, len(self)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,8 +19,8 @@ from stations.engine.area_checks import survey_check
 from stations.engine.border import border_check
 from stations.engine.checks import ATTENTION, PASS, Check, Favorable
 from stations.engine.contour import farthest_over_m, trace_contour_m
-from stations.engine.dish_levels import dish_levels, is_absent
-from stations.engine.epfd import judge
+from stations.engine.dish_levels import is_absent
+from stations.engine.epfd import findings_at
 from stations.engine.inputs import Assumptions, StudyInputs
 from stations.engine.limits import Limits
 from stations.engine.pfd import pfd_check, worst_pfd
@@ -29,6 +29,7 @@ from stations.engine.receivers import Coded, DbsReceivers
 from stations.engine.scene import Scene
 from stations.engine.transmitter_checks import eirp_check
 from stations.engine.unknown_ground import within
+from stations.engine.worst_places import uncertain_rows
 
 MET = (PASS, ATTENTION)
 WAIVER_RULE = "§101.1440(a)"
@@ -87,7 +88,7 @@ _DISH_FACTS = [
 def unmet_dishes(inputs: StudyInputs, listed: DbsReceivers) -> np.ndarray:
     """Which of these dishes are over their limit, or could be on unknown ground."""
     scene = Scene.of(inputs)
-    findings = judge(inputs, scene, listed, dish_levels(scene, listed))
+    findings = findings_at(inputs, scene, listed)
     unmet = findings.results.status == EXCEEDS
     unsure = replace(findings, allowed_dbw_m2_4khz=np.where(unmet, np.inf, findings.allowed_dbw_m2_4khz))
     unmet[[doubt.index for doubt in unsure.in_doubt(scene, only_worst=False)]] = True
@@ -116,7 +117,8 @@ def _within_reach(inputs: StudyInputs, listed: DbsReceivers) -> DbsReceivers:
         for scene in scenes
         for own in {(), *listed.satellites_deg_west.values}
     )
-    return listed.take(np.sort(within(scenes[0], listed, reach_m)))
+    error_m = np.nanmax(listed.position_error_m[uncertain_rows(listed)], initial=0)
+    return listed.take(np.sort(within(scenes[0], listed, reach_m + error_m)))
 
 
 def _of_dishes(inputs: StudyInputs, listed: DbsReceivers) -> tuple[list[Favorable], DbsReceivers]:

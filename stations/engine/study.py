@@ -11,8 +11,7 @@ from stations.engine.area_checks import licensed_area_check, quiet_zone_check, s
 from stations.engine.border import border_check
 from stations.engine.checks import Check, verdict_of
 from stations.engine.contour import trace_contour_m
-from stations.engine.dish_levels import dish_levels
-from stations.engine.epfd import epfd_check, epfd_sum_check, judge
+from stations.engine.epfd import epfd_check, epfd_sum_check, findings_at
 from stations.engine.headroom import ceilings
 from stations.engine.inputs import Source, StudyInputs, json_sha256
 from stations.engine.limits import Limits
@@ -66,7 +65,7 @@ def run_study(
 
     dishes = DbsReceivers.of([], []) if inputs.dbs is None else inputs.dbs
     report(0.1, step := "Calculating the EPFD at each dish")
-    findings = judge(inputs, scene, dishes, dish_levels(scene, dishes, lambda done: report(0.1 + 0.4 * done, step)))
+    findings = findings_at(inputs, scene, dishes, lambda done: report(0.1 + 0.4 * done, step))
     report(0.5, "Searching the ground for the highest PFD")
     peak = search_pfd(scene)
     report(0.6, "Tracing the EPFD contour")
@@ -97,6 +96,8 @@ def run_study(
     binding = asdict(highest[0])
     if inputs.dbs is None:
         binding["text"] += " (there is no dish list, so the EPFD limit may bind lower)"
+    elif inputs.unlocated_dishes:
+        binding["text"] += " (some dishes have no position, so the EPFD limit may bind lower)"
     results, placement = findings.results, findings.levels.placement
     if placement.unknown.any() or scene.terrain is None or peak.bound_dbw_m2_4khz > peak.pfd_dbw_m2_4khz:
         binding["text"] += ", with unknown ground taken as level"

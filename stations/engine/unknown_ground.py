@@ -61,7 +61,7 @@ def on_slopes(scene: Scene, receivers: DbsReceivers, unknown: np.ndarray, most: 
     return np.repeat(rows, _SLOPES), (distance_m[:, None] * np.tan(slope)).ravel()
 
 
-def _step_deg(scene: Scene) -> float:
+def step_deg(scene: Scene) -> float:
     """A quarter of the narrowest beam, the dish's or an antenna's, so that no lobe falls between two steps."""
     dish = scene.site.assumptions.dish
     widths_deg = [70 / dish.wavelengths if isinstance(dish, ReferenceDish) else 1.0]
@@ -116,7 +116,7 @@ class _Unplaced:
     def worst(self, rows: np.ndarray) -> tuple[Floats, Floats]:
         """The highest level of each of these dishes, and the rise of its ground that gives it."""
         steepest = np.arctan2(relief_m(self.distance_m[rows]), self.distance_m[rows])[:, None]
-        steps = int(np.ceil(STEEPEST_DEG / _step_deg(self.scene)))
+        steps = int(np.ceil(STEEPEST_DEG / step_deg(self.scene)))
         slope, step = steepest * np.linspace(-1, 1, 2 * steps + 1), steepest[:, :, None] / steps
         level_db = self._levels_db(rows, slope)
         padded = np.pad(level_db, ((0, 0), (1, 1)), constant_values=-np.inf)
@@ -159,7 +159,7 @@ def doubts(
 ) -> list[Doubt]:
     """The dishes marked `unknown` that some height would put over the level allowed them, worst first."""
     found: list[Doubt] = []
-    at_once, least_room_db = max(int(CHUNK * _step_deg(scene) / 60), 1), 0.0
+    at_once, least_room_db = max(int(CHUNK * step_deg(scene) / 60), 1), 0.0
     for rows, dishes in _batches(scene, receivers, unknown, allowed, lambda: least_room_db):  # noqa: B023 - as it falls
         room_at_least_db = allowed[rows] - dishes.ceiling_db()
         in_order = np.argsort(room_at_least_db)

@@ -111,12 +111,17 @@ class CommissioningForm(ActionForm):
     trace = DocumentInput(
         label="Analyzer trace",
         required=False,
-        help_text="CSV or Excel with the columns frequency_mhz (or frequency_hz) and level_dbm, as levels at the "
-        "transmitter's output. It must run from 12,152 to 12,200 MHz and from 12,700 to 12,748 MHz.",
+        help_text="As a Keysight, Rohde & Schwarz or Anritsu analyzer saves it, or a table of frequency_mhz and "
+        "level_dbm. Levels are at the transmitter's output. It must run from 12,152 to 12,200 MHz"
+        " and from 12,700 to 12,748 MHz.",
     )
     mean_power_dbm = forms.FloatField(label="Mean output power (dBm)", required=False, min_value=-60, max_value=60)
     resolution_khz = forms.FloatField(
-        label="The trace's resolution bandwidth (kHz)", required=False, min_value=0.001, max_value=100_000
+        label="The trace's resolution bandwidth (kHz)",
+        help_text="Empty takes it from the analyzer's file.",
+        required=False,
+        min_value=0.001,
+        max_value=100_000,
     )
     built_latitude = CoordinateField(parse_latitude, required=False)
     built_longitude = CoordinateField(parse_longitude, required=False)

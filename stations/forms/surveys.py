@@ -73,7 +73,9 @@ class NgsoListOptions(DbsListOptions):
 class DishSurveyUpload(ListFacts, ActionForm):
     """From a site's page, so the site is the center."""
 
-    file = forms.FileField(label="List of dishes", required=False, help_text=LIST_FORMATS)
+    file = forms.FileField(
+        label="List of dishes", required=False, help_text=f"{LIST_FORMATS} An address will do instead."
+    )
     none_found = forms.BooleanField(
         label="There is no file: the area has no receivers", label_suffix="", required=False
     )

@@ -103,8 +103,8 @@ class Receiver(Place, Record):
         return self.identifier or f"#{self.pk}"
 
 
-class DbsReceiver(Receiver):
-    """A satellite television customer's dish."""
+class DishFacts(models.Model):
+    """What a list says of a dish, besides where it is."""
 
     operator = models.ForeignKey(
         Operator,
@@ -136,12 +136,61 @@ class DbsReceiver(Receiver):
         help_text="Only for a waiver that holds for every site and level. Record any other from the site's page.",
     )
 
+    class Meta:
+        abstract = True
+
+
+class DbsReceiver(Receiver, DishFacts):
+    """A satellite television customer's dish."""
+
+    class LocatedBy(models.TextChoices):
+        ADDRESS_POINT = "address_point", "Address point"
+        GEOCODER = "geocoder", "Geocoder"
+        MAP = "map", "Placed on the map"
+
+    position_error_m = models.FloatField(
+        "position error (m)",
+        null=True,
+        blank=True,
+        validators=between(0, 1000),
+        help_text="The dish is judged at the worst place within this distance.",
+    )
+    located_by = models.CharField(max_length=15, choices=LocatedBy, blank=True, help_text="Empty means a survey.")
+
     class Meta(Receiver.Meta):
         verbose_name = "DBS dish"
         verbose_name_plural = "DBS dishes"
 
     def __str__(self) -> str:
         return f"Dish {self.label}" + (f", {self.address}" if self.address else "")
+
+
+class UnlocatedDish(Record, DishFacts):
+    """A dish that has only an address. Its latitude and longitude are the middle of its ZIP code, if it has one."""
+
+    licensee_path = None
+    private_fields = ("latitude", "longitude")
+    FACTS = ("identifier", *(field.attname for field in DishFacts._meta.fields))
+
+    identifier = models.CharField("ID", max_length=200, blank=True)
+    survey = models.ForeignKey(
+        Survey, verbose_name="first listed in", null=True, editable=False, on_delete=models.PROTECT, related_name="+"
+    )
+    latitude = models.FloatField(null=True, editable=False)
+    longitude = models.FloatField(null=True, editable=False)
+    why = models.CharField("why it is not located", max_length=100, editable=False)
+    set_aside = models.CharField("set aside because", max_length=100, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = "unlocated dish"
+        verbose_name_plural = "unlocated dishes"
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.address
+
+    def facts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.FACTS}
 
 
 class NgsoReceiver(Receiver):

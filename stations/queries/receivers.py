@@ -7,8 +7,7 @@ from typing import Any
 from django.db.models import Count, QuerySet, Sum
 
 from stations.engine import ngso
-from stations.engine.dish_levels import dish_levels
-from stations.engine.epfd import judge
+from stations.engine.epfd import findings_at
 from stations.engine.inputs import StudyInputs
 from stations.engine.receiver_results import EXCEEDS
 from stations.engine.receivers import DbsReceivers, NgsoReceivers
@@ -27,6 +26,7 @@ DBS_FIELDS = (
     "satellites_deg_west",
     "shielding_db",
     "waiver_signed_on",
+    "position_error_m",
 )
 NGSO_FIELDS = ("use", "construction_started_on", "in_service_on", "agreement_signed_on")
 
@@ -107,7 +107,7 @@ def failing_dishes(
 
     def failing(rows: QuerySet, records: Sequence[FormerRecord]) -> set[int]:
         scene, listed = Scene.of(inputs), dbs_columns(rows, waivers, inputs.as_of, records)
-        results = judge(inputs, scene, listed, dish_levels(scene, listed)).results
+        results = findings_at(inputs, scene, listed).results
         return set(listed.key[results.status == EXCEEDS].tolist())
 
     return _still_failing(DbsReceiver, earlier, ("shielding_db", "waiver_signed_on"), failing)

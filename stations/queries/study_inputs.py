@@ -37,6 +37,7 @@ from stations.models.receivers import DbsReceiver, NgsoReceiver
 from stations.models.sites import Antenna, Site
 from stations.models.surveys import Survey
 from stations.queries import receivers
+from stations.queries.addresses import unlocated_near
 from stations.queries.as_built import as_built_check, built_specs, differences
 from stations.queries.clocks import NOTICE_DATES, study_dates
 from stations.queries.consents import agreements_of, waivers_of
@@ -88,6 +89,7 @@ class Surroundings:
         self.dates = study_dates(site)
         self.reach_m = max(LEAST_REACH_M, epfd_reach_m(self.spec, Limits(self.orders)))
         self.dishes = DbsReceiver.objects.around(*self.place, self.reach_m)
+        self.unlocated = list(unlocated_near(*self.place, self.reach_m).values_list("pk", flat=True))
         spacing_m = max((1000 * order.value for order in self.orders if order.limit == "ngso_spacing"), default=0)
         self.stations = NgsoReceiver.objects.around(*self.place, max(NGSO_RADIUS_M, spacing_m))
         self.former = former_around(*self.place, self.reach_m, FormerRecord.Kind.DBS, FormerRecord.Kind.NGSO)
@@ -122,6 +124,7 @@ class Surroundings:
             "the license or its area": [license.call_sign, license.licensee_id, codes, outlines_of(codes).source],
             "the FCC orders": [asdict(order) for order in self.orders],
             "the DBS dishes": receivers.fingerprint(self.dishes),
+            "the dishes with no position": self.unlocated and json_sha256(self.unlocated),
             "the NGSO receivers": receivers.fingerprint(self.stations),
             "the dish surveys": self._lists_json(self.dbs_lists),
             "the age of the dish surveys": [
@@ -255,6 +258,7 @@ class Surroundings:
             facts=(*self._facts(), *(fact for extra in extras for fact in extra.facts)),
             sources=tuple(self._sources()),
             notes=tuple(self._notes()),
+            unlocated_dishes=len(self.unlocated),
             required_checks=tuple(REQUIRED_CHECKS),
             papers=frozenset(self.papers),
             relies_on=tuple(fact for extra in extras for fact in extra.relies_on),

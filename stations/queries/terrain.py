@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from mvdds_ops.errors import InputError
 from mvdds_ops.files import draft_of
 from mvdds_ops.radio.lattice import Box, Grid
+from mvdds_ops.radio.tiles import Tile
 from stations.models.terrain import TerrainTile
 
 if TYPE_CHECKING:
@@ -36,15 +37,15 @@ def grid_of(tile: TerrainTile) -> Grid:
     return Grid(tile.north - row_step / 2, tile.west + column_step / 2, row_step, column_step, tile.rows, tile.columns)
 
 
+def opened(tile: TerrainTile) -> Tile:
+    return Tile(tile.name, grid_of(tile), tile.in_degrees, partial(_local_path, tile), sha256=tile.sha256)
+
+
 def terrain_around(latitude: float, longitude: float, radius_m: float = STUDY_RADIUS_M) -> "Terrain | None":
     """None if no tile is that near. A tile's file is not touched until it is read."""
     from mvdds_ops.radio.terrain import Terrain
-    from mvdds_ops.radio.tiles import Tile
 
-    tiles = [
-        Tile(tile.name, grid_of(tile), tile.in_degrees, partial(_local_path, tile), sha256=tile.sha256)
-        for tile in tiles_around(latitude, longitude, radius_m)
-    ]
+    tiles = [*map(opened, tiles_around(latitude, longitude, radius_m))]
     return Terrain(tiles) if tiles else None
 
 

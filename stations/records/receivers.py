@@ -1,8 +1,9 @@
 """The kinds `dbs_receivers` and `ngso_receivers`. Rows move as columns of plain values, never as model objects."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import repeat
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db import connection
 from django.db.models import Q, QuerySet
@@ -11,16 +12,19 @@ from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.bulk import insert_columns, update_columns
 from mvdds_ops.core.records.kinds import Kind
 from mvdds_ops.core.tables.faults import quoted
-from mvdds_ops.core.tables.table import Row
+from mvdds_ops.core.tables.oddities import placed_rows
+from mvdds_ops.core.tables.table import Row, Table
 from stations.actions.former import keep_former
 from stations.actions.staleness import recheck_around
-from stations.actions.surveys import record_survey
+from stations.actions.surveys import claimed_area, record_survey
 from stations.engine.columns import DBS_COLUMNS, NGSO_COLUMNS
+from stations.engine.positions import NUMBERS
 from stations.forms.surveys import DbsListOptions, NgsoListOptions
 from stations.models.operators import Operator, Service
 from stations.models.places import satellites_of, satellites_text
-from stations.models.receivers import CHUNK, DbsReceiver, NgsoReceiver, new_stamp
+from stations.models.receivers import CHUNK, DbsReceiver, NgsoReceiver, UnlocatedDish, new_stamp
 from stations.records.matching import match_receivers
+from stations.records.unlocated import Queue, find_positions
 
 FIELDS = {"id": "identifier", "operator": "operator_id"}
 
@@ -76,7 +80,7 @@ def _identities(columns: Mapping[str, Any]) -> list[tuple]:
 
 def _compare(batch: Batch, model: Any, columns: dict[str, list[Any]]) -> tuple[list[int], dict[int, int], list[tuple]]:
     """The indices of new rows, the primary key for each changed row's index, and where those were before."""
-    count = len(batch.table)
+    count = len(columns["latitude"])
     parts = _candidates(model, columns) if count else []
     stored = [row for part in parts for row in part.order_by("pk").values_list(*columns, "pk")]
     if not stored:
@@ -84,7 +88,7 @@ def _compare(batch: Batch, model: Any, columns: dict[str, list[Any]]) -> tuple[l
     old = dict(zip(columns, zip(*stored, strict=True), strict=False))
     matches = match_receivers(_identities(columns), _identities(old), moved=bool(batch.options.get("moved")))
     if matches.doubtful:
-        first = batch.table.row_numbers[matches.doubtful[0]]
+        first = batch.table.row_numbers[placed_rows(batch.table)[matches.doubtful[0]]]
         batch.note(
             f"Rows whose ID is already stored for a receiver somewhere else: {len(matches.doubtful):,}, from row"
             f" {first}. Both are kept. If they are the same receivers, import with the option that says they moved."
@@ -98,10 +102,19 @@ def _compare(batch: Batch, model: Any, columns: dict[str, list[Any]]) -> tuple[l
 
 def _load(batch: Batch, model: Any, service: str) -> None:
     columns = _columns(batch, service)
+    queue = None
+    if model is DbsReceiver:
+        queue = Queue(batch, columns, claimed_area(batch.options).get("area_description", ""))
+    if len(placed := placed_rows(batch.table).tolist()) < len(batch.table) or "latitude" not in columns:
+        columns = {"latitude": [], "longitude": []} | {
+            name: [items[row] for row in placed] for name, items in columns.items()
+        }
     new, changed, before = _compare(batch, model, columns)
-    count = len(batch.table)
+    count = len(placed)
     batch.count(created=len(new), updated=len(changed), unchanged=count - len(new) - len(changed))
-    survey = record_survey(batch, service, changes_receivers=bool(new or changed))
+    survey = record_survey(batch, service, changes_receivers=bool(new or changed or (queue and queue.new)))
+    if queue and not batch.dry_run:
+        queue.store(survey)
     if changed:
         batch.note("Where a changed receiver would have failed a site, it counts as it was until someone says why.")
     if batch.dry_run or not (new or changed):
@@ -121,14 +134,24 @@ def _load(batch: Batch, model: Any, service: str) -> None:
     recheck_around((min(longitudes), min(latitudes), max(longitudes), max(latitudes)))
 
 
-def _dump(rows: QuerySet, columns: Any) -> Iterator[dict[str, Any]]:
-    names = [column.name for column in columns]
+def _dump(rows: QuerySet, columns: Any, without: Collection[str] = ()) -> Iterator[dict[str, Any]]:
+    names = [column.name for column in columns if column.name not in without]
     lookups = [{"id": "identifier", "operator": "operator__name"}.get(name, name) for name in names]
     for values in rows.order_by("pk").values_list(*lookups).iterator(chunk_size=20_000):
         line = dict(zip(names, values, strict=True))
         if line.get("satellites_deg_west"):
             line["satellites_deg_west"] = satellites_of(line["satellites_deg_west"])
         yield line
+
+
+def _dump_dishes(rows: QuerySet, user: Any) -> Iterator[dict[str, Any]]:
+    yield from _dump(rows, DBS_COLUMNS)
+    yield from _dump(UnlocatedDish.objects.filter(set_aside=""), DBS_COLUMNS, (*NUMBERS, "located_by"))
+
+
+def _site_zones(table: Table, options: Mapping[str, Any]) -> list[ZoneInfo | None]:
+    site = options.get("return_to")
+    return [site and ZoneInfo(site.license.time_zone)] * len(table)
 
 
 def _back_to_site(options: Mapping[str, Any]) -> str:
@@ -141,10 +164,13 @@ DBS_RECEIVERS_KIND = Kind(
     model=DbsReceiver,
     columns=DBS_COLUMNS,
     load=lambda batch: _load(batch, DbsReceiver, Service.DBS),
-    dump=lambda rows, user: _dump(rows, DBS_COLUMNS),
+    dump=_dump_dishes,
+    prepare=find_positions,
     form=DbsListOptions,
     next_url=_back_to_site,
-    help="One row per satellite television dish. A file with a header and no rows says that there are none.",
+    zones=_site_zones,
+    help="One row per satellite television dish, with its position or address."
+    " A file with a header and no rows says that there are none.",
 )
 NGSO_RECEIVERS_KIND = Kind(
     name="ngso_receivers",
@@ -155,5 +181,6 @@ NGSO_RECEIVERS_KIND = Kind(
     dump=lambda rows, user: _dump(rows, NGSO_COLUMNS),
     form=NgsoListOptions,
     next_url=_back_to_site,
+    zones=_site_zones,
     help="One row per NGSO earth station. A file with a header and no rows says that there are none.",
 )

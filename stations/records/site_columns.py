@@ -1,6 +1,7 @@
 """The columns of the kind `sites`."""
 
 from mvdds_ops.core.tables.columns import Choice, Date, Latitude, Longitude, Number, NumberList, Text
+from stations.engine.columns import ELEVATION_HINTS
 from stations.models.sites import Antenna
 
 KEY = [
@@ -24,11 +25,20 @@ ANTENNA = [
         help="The antenna's name. Empty numbers them in order.",
         example="South",
     ),
-    Number("azimuth_deg", help="Clockwise from true north. A sector or catalog antenna needs it.", example="180"),
-    Number("downtilt_deg", aliases=("tilt",), help="Down is positive. Empty means 0.", example="1"),
+    Number(
+        "azimuth_deg",
+        hints="^az|azim|bearing|heading",
+        help="Clockwise from true north. A sector or catalog antenna needs it.",
+        example="180",
+    ),
+    Number(
+        "downtilt_deg", aliases=("tilt",), hints="tilt|^[em]?dt", help="Down is positive. Empty means 0.", example="1"
+    ),
     Number("beamwidth_az_deg", help="A sector's horizontal beamwidth.", example="90"),
     Number("beamwidth_el_deg", help="A sector's or omni's vertical beamwidth.", example="12"),
-    Number("occupied_bandwidth_mhz", help="Of one channel. Empty means 24.", example="24"),
+    Number(
+        "occupied_bandwidth_mhz", hints="bandwidth|bwmhz|^obw", help="Of one channel. Empty means 24.", example="24"
+    ),
     Text("model", aliases=("antenna_model",), help="The antenna's make and model.", example="Example SH-90"),
     Text("emission_designator", upper=True, aliases=("emission",), help="For notices.", example="24M0G7W"),
     Choice(
@@ -41,7 +51,12 @@ ANTENNA = [
     Number("frequency_tolerance_percent", help="Empty means 0.005.", example="0.005"),
 ]
 SITE = [
-    Number("ground_elevation_m", help="Above sea level. Empty reads it from the terrain.", example="270"),
+    Number(
+        "ground_elevation_m",
+        hints=ELEVATION_HINTS,
+        help="Above sea level. Empty reads it from the terrain.",
+        example="270",
+    ),
     Number("haat_m", help="Height above average terrain, where terrain is missing.", example="42"),
     Text("haat_source", help="Where that height comes from.", example="Topographic map"),
     Number("lowest_frequency_mhz", help="The lower edge of the channels. Empty means 12200.", example="12200"),
@@ -63,7 +78,9 @@ SITE = [
 HISTORY = [
     Date("dbs_notified_on", help="When the DBS operators were notified. Loads as history."),
     Date("ngso_notified_on", help="When the NGSO operators were notified. Loads as history."),
-    Date("commenced_on", help="When the site went on the air. Loads as history."),
-    Date("retired_on", help="When it went off the air for good. Loads as history."),
+    Date(
+        "commenced_on", hints="commenc|onair|golive|inservice", help="When the site went on the air. Loads as history."
+    ),
+    Date("retired_on", hints="retir|decom|offair", help="When it went off the air for good. Loads as history."),
 ]
 COLUMNS = [*KEY, *POSITION, *ANTENNA, *SITE, *HISTORY]

@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from licenses.models.licenses import License
+from licenses.records.zones import license_zones
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.kinds import Kind
@@ -147,6 +148,7 @@ SITES_KIND = Kind(
     name="sites",
     label="Sites",
     model=Site,
+    zones=license_zones,
     columns=COLUMNS,
     load=load,
     dump=dump,

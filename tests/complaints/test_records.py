@@ -53,7 +53,7 @@ def test_a_later_file_updates_an_imported_complaint(load):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("b,@,2199-01-01,,", "row 3, column received_on: This date is in the future"),
+        ("b,@,2090-03-01,,", "row 3, column received_on: This date is in the future"),
         ("b,@,2024-07-01,,2024-06-30", "row 3, column resolved_on: This is before"),
         ("b,WXXX000,Nowhere,2024-07-01,,", "row 3, column call_sign: There is no license"),
         ("b,,,2024-07-01,,", "row 3, column call_sign: This cell is required"),

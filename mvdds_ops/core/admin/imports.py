@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.admin.base import ReadOnlyAdmin
+from mvdds_ops.core.admin.import_preview import MappingForm, preview_map, saved_choice
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.models.base import Row
 from mvdds_ops.core.models.imports import RecordImport
@@ -24,7 +25,8 @@ from mvdds_ops.core.offers import Download
 from mvdds_ops.core.records.actions import MAX_IMPORT_ROWS, export_rows
 from mvdds_ops.core.records.batch import Outcome
 from mvdds_ops.core.records.kinds import Kind, all_kinds, find_kind
-from mvdds_ops.core.records.uploads import MAX_UPLOAD_MB, confirm_import, preview_upload
+from mvdds_ops.core.records.mappings import forget_mapping, saved_mapping
+from mvdds_ops.core.records.uploads import MAX_UPLOAD_MB, change_mapping, confirm_import, preview_upload
 from mvdds_ops.core.tables.limits import MB
 from mvdds_ops.core.tables.writers import XLSX_TYPE, cell_text, csv_bytes, write_csv, xlsx_bytes
 from mvdds_ops.core.templatetags.ui import badge
@@ -66,12 +68,22 @@ def upload_page(request: HttpRequest, kind_name: str) -> HttpResponse:
     kind = _kind(kind_name)
     if not kind.may_import(request.user):
         raise PermissionDenied
+    if name := request.POST.get("_forget"):
+        if forget_mapping(kind, name, request.user):
+            messages.success(request, f"The mapping {name} is forgotten.")
+        else:
+            messages.error(request, f"The mapping {name} is not yours to forget.")
+        return redirect(request.get_full_path())
     posted = request.POST if request.method == "POST" else None
     form = UploadForm(posted, request.FILES if posted is not None else None)
+    if saved := saved_choice(kind, request.user, "Saved mapping of columns"):
+        form.fields["mapping"] = saved
     options = kind.form(posted, initial=request.GET.dict(), user=request.user)
     if form.is_valid() and options.is_valid():
         given = {field.name: field.data for field in options if field.data not in (None, "", [])}
-        return redirect(preview_upload(kind, form.cleaned_data["file"], user=request.user, options=given))
+        mapping = saved_mapping(kind, name, request.user) if (name := form.cleaned_data.get("mapping")) else {}
+        file = form.cleaned_data["file"]
+        return redirect(preview_upload(kind, file, user=request.user, options=given, mapping=mapping))
     context = {"kind": kind, "form": form, "options": options, "max_rows": MAX_IMPORT_ROWS}
     return render_page(request, "core/import_upload.html", f"Import: {kind.label}", **context)
 
@@ -124,12 +136,11 @@ def _badge(upload: RecordImport) -> str:
     return badge(TONES.get(Status(upload.status), "neutral"), upload.get_status_display())
 
 
-def _chosen_options(upload: RecordImport, kind: Kind, user: Any) -> list[tuple[str, str, str]]:
-    """Each option's label and value, and the page of a record that it names."""
+def _chosen_options(upload: RecordImport, kind: Kind, user: Any) -> list[tuple[str, Any]]:
     form = kind.form(upload.options, user=user)
     form.is_valid()
     chosen = [(field.label, form.cleaned_data.get(field.name)) for field in form if field.name in upload.options]
-    return [(str(label), cell_text(value), _page_of(value)) for label, value in chosen if value]
+    return [(str(label), value) for label, value in chosen if value]
 
 
 def _page_of(value: Any) -> str:
@@ -168,10 +179,17 @@ class RecordImportAdmin(ReadOnlyAdmin):
         kind = find_kind(upload.kind)
         if kind is None or not kind.may_view(request.user):
             raise PermissionDenied
+        mapping = MappingForm(request.POST or None, upload=upload, kind=kind, user=request.user)
         if request.method == "POST":
             try:
-                request.session["confirmed_import"] = confirm_import(upload, user=request.user).pk
-            except Refused as error:
+                if "_map" not in request.POST:
+                    request.session["confirmed_import"] = confirm_import(upload, user=request.user).pk
+                elif mapping.is_valid():
+                    save_as = mapping.cleaned_data["save_as"]
+                    change_mapping(upload, user=request.user, mapping=mapping.mapping(), save_as=save_as)
+                else:
+                    messages.error(request, "The mapping has a choice that is not offered. Choose again.")
+            except (InputError, Refused) as error:
                 messages.error(request, str(error))
             return redirect(upload)
         if "download" in request.GET:
@@ -185,11 +203,15 @@ class RecordImportAdmin(ReadOnlyAdmin):
             messages.success(request, f"Imported {upload.file_name}: {counts}.")
             return redirect(next_url)
         has_list, meta = admin.site.is_registered(kind.model), kind.model._meta
+        options = _chosen_options(upload, kind, request.user)
         context = {
+            "mapping": mapping,
+            "may_map": upload.status in (Status.READY, Status.REFUSED) and is_own and not kind.read,
+            "layers": preview_map(upload, [value for _, value in options], request.user),
             "upload": upload,
             "kind": kind,
             "summary": upload.summary,
-            "options": _chosen_options(upload, kind, request.user),
+            "options": [(label, cell_text(value), _page_of(value)) for label, value in options],
             "may_confirm": upload.status == Status.READY and is_own,
             "may_import": kind.may_import(request.user),
             "again_url": f"{reverse('admin:import_upload', args=[kind.name])}?{urlencode(upload.options, doseq=True)}",

@@ -26,6 +26,7 @@ class RecordImport(Row):
     file = DocumentField(editable=False)
     file_name = models.CharField("file", max_length=255, editable=False)
     options = models.JSONField(default=dict, encoder=DjangoJSONEncoder, editable=False)
+    mapping = models.JSONField(default=dict, editable=False)
     status = models.CharField(max_length=10, choices=Status, default=Status.CHECKING, editable=False)
     summary = models.JSONField(default=dict, editable=False)
     job = models.ForeignKey(Job, null=True, editable=False, on_delete=models.SET_NULL, related_name="+")
@@ -48,3 +49,21 @@ class RecordImport(Row):
 
     def __str__(self) -> str:
         return self.file_name
+
+
+class SavedMapping(Row):
+    """For each heading, the field that it gives, or "". Only a user limited to some licensees is an `owner`."""
+
+    licensee_path = None
+
+    kind = models.CharField(max_length=50)
+    name = models.CharField(max_length=100)
+    columns = models.JSONField()
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, null=True, on_delete=models.CASCADE, related_name="+")
+
+    class Meta:
+        ordering = ["name", "pk"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.name

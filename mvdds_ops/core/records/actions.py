@@ -18,6 +18,7 @@ from mvdds_ops.core.access import allowed_licensee_ids, visible
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.records.batch import Batch, Outcome
 from mvdds_ops.core.records.kinds import Kind, get_kind
+from mvdds_ops.core.records.mappings import saved_mapping
 from mvdds_ops.core.tables.reader import open_source, read_table
 from mvdds_ops.core.tables.sheet import Source
 from mvdds_ops.core.tables.writers import write_csv
@@ -46,18 +47,37 @@ def clean_options(kind: Kind, options: Mapping[str, Any], user: Any) -> dict[str
     return form.cleaned_data
 
 
-def read_batch(kind: Kind, source: Source, user: Any, options: Mapping[str, Any], dry_run: bool) -> Batch:
+def read_batch(
+    kind: Kind,
+    source: Source,
+    user: Any,
+    options: Mapping[str, Any],
+    dry_run: bool,
+    mapping: Mapping[str, str] | None = None,
+) -> Batch:
     """The slow part that needs no transaction."""
     if not kind.may_import(user):
         raise Refused(f"You do not have permission to import {kind.label}.")
     cleaned = clean_options(kind, options, user)
+    if kind.read and mapping:
+        raise InputError(f"{kind.name} has a fixed layout, so it takes no mapping.")
     if kind.read:
         content = kind.read(source, cleaned)
     else:
         content = read_table(
-            source.file, kind.columns, name=source.name, ignored=kind.export_only, max_rows=MAX_IMPORT_ROWS
+            source.file,
+            kind.columns,
+            name=source.name,
+            ignored=kind.export_only,
+            max_rows=MAX_IMPORT_ROWS,
+            mapping=mapping,
         )
-    return Batch(kind, content, source.name, user, cleaned, dry_run)
+        if zones := kind.zones:
+            content.use_zones(lambda: zones(content, cleaned))
+    batch = Batch(kind, content, source.name, user, cleaned, dry_run)
+    if kind.prepare:
+        kind.prepare(batch)
+    return batch
 
 
 def store_batch(batch: Batch) -> Outcome:
@@ -94,11 +114,12 @@ def import_together(
     user: Any = None,
     name: str | None = None,
     dry_run: bool = False,
+    mapping: Mapping[str, str] | None = None,
 ) -> list[Outcome]:
     """Import one file as each of some kinds, given with their options, in one transaction."""
     chosen = [(get_kind(kind_name), options) for kind_name, options in kinds.items()]
     with open_source(file, name) as source:
-        batches = [read_batch(kind, source, user, options, dry_run) for kind, options in chosen]
+        batches = [read_batch(kind, source, user, options, dry_run, mapping) for kind, options in chosen]
         for batch in batches:
             batch.folder = Path(file).parent if isinstance(file, str | Path) else None
         with transaction.atomic():
@@ -106,7 +127,9 @@ def import_together(
             for (kind, options), outcome in zip(chosen, outcomes, strict=True):
                 if not dry_run and (outcome.created or outcome.updated):
                     done = {"status": RecordImport.Status.IMPORTED, "imported_at": timezone.now()}
-                    new_import(kind, source, user, options, summary=asdict(outcome), **done)
+                    new_import(
+                        kind, source, user, options, summary=asdict(outcome), mapping=dict(mapping or {}), **done
+                    )
     return outcomes
 
 
@@ -118,10 +141,16 @@ def import_file(
     name: str | None = None,
     options: Mapping[str, Any] | None = None,
     dry_run: bool = False,
+    mapping: Mapping[str, str] | str | None = None,
 ) -> Outcome:
-    """Import a path, bytes or a binary file. An import that changes something is kept, with its file."""
+    """Import a path, bytes or a binary file. An import that changes something is kept, with its file.
+
+    `mapping` gives the field for some headings, or is the name of a saved one.
+    """
+    if isinstance(mapping, str):
+        mapping = saved_mapping(get_kind(kind_name), mapping, user) if mapping else None
     options = {key: value.pk if isinstance(value, Model) else value for key, value in (options or {}).items()}
-    return import_together({kind_name: options}, file, user=user, name=name, dry_run=dry_run)[0]
+    return import_together({kind_name: options}, file, user=user, name=name, dry_run=dry_run, mapping=mapping)[0]
 
 
 def export_rows(kind: Kind, user: Any = None) -> Iterator[list[Any]]:

@@ -13,6 +13,7 @@ from django.db.models import Model, QuerySet
 from mvdds_ops.core.access import allowed_licensee_ids, permission_name, visible
 from mvdds_ops.core.records.bulk import BulkResult, bulk_upsert
 from mvdds_ops.core.records.kinds import Kind
+from mvdds_ops.core.records.preview import columns_json, odd_rows
 from mvdds_ops.core.tables.faults import MAX_LISTED, Faults, quoted
 from mvdds_ops.core.tables.table import Row, Table
 from mvdds_ops.core.tables.writers import cell_text
@@ -41,13 +42,18 @@ class Saved(Generic[M]):
 
 @dataclass
 class Outcome:
-    """What an import did, or would do. `changes` describes the first few updates."""
+    """What an import did, or would do.
+
+    `changes` describes the first few updates, `odd` the rows that are worth a look, and `columns` the mapping.
+    """
 
     created: int = 0
     updated: int = 0
     unchanged: int = 0
     notes: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
+    odd: list[str] = field(default_factory=list, compare=False)
+    columns: list[dict[str, Any]] = field(default_factory=list, compare=False)
 
     def __str__(self) -> str:
         return f"{self.created:,} new, {self.updated:,} changed, {self.unchanged:,} unchanged"
@@ -69,6 +75,7 @@ class Batch:
         self.dry_run = dry_run
         # Set only for a file on this machine's disk, whose rows may name files beside it. Never for an upload.
         self.folder: Path | None = None
+        self.prepared: Any = None
         self._outcome = Outcome()
         self._faults = Faults(file_name, getattr(content, "row_word", "row"))
         self._row: Row | None = None
@@ -105,6 +112,8 @@ class Batch:
             own.unchanged + len(self._seen - self._changed - self._created),
             list(dict.fromkeys([*getattr(self.content, "notes", []), *own.notes])),
             own.changes,
+            odd_rows(self.kind, self.content),
+            columns_json(getattr(self.content, "seen", [])),
         )
 
     def fault(self, row: Row | None, column: str, cause: str) -> None:

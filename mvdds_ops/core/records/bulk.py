@@ -15,7 +15,14 @@ from mvdds_ops.core.tables.table import Table
 Columns = Mapping[str, Sequence[Any]]
 
 SQLITE_MOST_VALUES = 32_766
-_STORED_AS_GIVEN = (models.CharField, models.TextField, models.IntegerField, models.FloatField, models.ForeignKey)
+_STORED_AS_GIVEN = (
+    models.CharField,
+    models.TextField,
+    models.IntegerField,
+    models.FloatField,
+    models.BooleanField,
+    models.ForeignKey,
+)
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -32,7 +33,8 @@ class Kind:
     `load(batch)` stores the rows. `dump(rows, user)` gives a mapping for each line of an export of the model's
     `rows`. `permission` is needed on top of the model's own. A file that is not a table has its own
     `read(source, options)`, whose result is `batch.content`. `next_url(options)` may name the page that follows
-    an upload.
+    an upload. `zones(table, options)` gives each row's time zone, in which a timestamp in a date column has its day.
+    `prepare(batch)` does any slow work before the transaction, and leaves its result in `batch.prepared`.
     """
 
     name: str
@@ -47,6 +49,8 @@ class Kind:
     permission: str = ""
     read: Callable[[Source, dict[str, Any]], Any] | None = None
     next_url: Callable[[dict[str, Any]], str | None] | None = None
+    prepare: Callable[["Batch"], None] | None = None
+    zones: Callable[[Any, dict[str, Any]], Sequence[tzinfo | None]] | None = None
 
     @property
     def header(self) -> list[str]:
@@ -64,6 +68,13 @@ class Kind:
 
     def may_export(self, user: Any) -> bool:
         return self.dump is not None and self.may_view(user)
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """`near(bounds, user)` gives records with a position, to draw beside an upload's rows."""
+
+    near: Callable[[tuple[float, float, float, float], Any], Iterable[Any]]
 
 
 def register(kind: Kind) -> Kind:

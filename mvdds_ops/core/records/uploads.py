@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import asdict
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.core.files.storage import default_storage
@@ -14,10 +14,10 @@ from mvdds_ops.core.background.jobs import Run, start_job
 from mvdds_ops.core.models.imports import RecordImport
 from mvdds_ops.core.records.actions import new_import, read_batch, store_batch
 from mvdds_ops.core.records.kinds import Kind, get_kind
+from mvdds_ops.core.records.mappings import save_mapping
+from mvdds_ops.core.records.preview import columns_json, preview
 from mvdds_ops.core.tables.limits import check_size
 from mvdds_ops.core.tables.reader import open_source
-from mvdds_ops.core.tables.table import Table
-from mvdds_ops.core.tables.writers import cell_text
 from mvdds_ops.errors import InputError, Refused
 
 Status = RecordImport.Status
@@ -25,29 +25,7 @@ Status = RecordImport.Status
 MAX_UPLOAD_MB = 250
 # A file up to this size is handled while the user waits, and so needs no worker.
 SMALL_BYTES = 30_000
-SAMPLE_ROWS = 10
 KEEP_UNCONFIRMED = timedelta(days=7)
-
-
-def _sample(table: Any) -> dict[str, Any]:
-    """The first rows as they were understood, for the user to compare with the file."""
-    if not isinstance(table, Table):
-        return {}
-    return {
-        "rows": len(table),
-        "headings": list(table.headings.items()),
-        "sample": [
-            [str(number), *(_shown(table.as_understood(name, index)) for name in table.headings)]
-            for index, number in enumerate(table.row_numbers[:SAMPLE_ROWS])
-        ],
-    }
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M %Z}"
-    text = cell_text(round(value, 7) if isinstance(value, float) else value)
-    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 def _work(upload: RecordImport, finishing: Callable[[], AbstractContextManager]) -> None:
@@ -56,19 +34,22 @@ def _work(upload: RecordImport, finishing: Callable[[], AbstractContextManager])
     if step not in (Status.CHECKING, Status.IMPORTING):
         return
     waiting = RecordImport.objects.filter(pk=upload.pk, status=step)
+    batch = None
     try:
         with default_storage.open(upload.file.name) as file, open_source(file.file, upload.file_name) as source:
             kind = get_kind(upload.kind)
-            batch = read_batch(kind, source, upload.created_by, upload.options, dry_run=step == Status.CHECKING)
+            batch = read_batch(kind, source, upload.created_by, upload.options, step == Status.CHECKING, upload.mapping)
         with finishing():
             if waiting.select_for_update().first():
-                summary = asdict(store_batch(batch)) | _sample(batch.content)
+                summary = asdict(store_batch(batch)) | preview(kind, batch.content)
                 if batch.dry_run:
                     waiting.update(status=Status.READY, summary=summary)
                 else:
                     waiting.update(status=Status.IMPORTED, summary=summary, imported_at=timezone.now())
     except (InputError, Refused) as error:
-        waiting.update(status=Status.REFUSED, summary={"faults": getattr(error, "reasons", str(error).splitlines())})
+        faults = getattr(error, "reasons", str(error).splitlines())
+        seen = getattr(batch.content if batch else error, "seen", [])
+        waiting.update(status=Status.REFUSED, summary={"faults": faults, "columns": columns_json(seen)})
 
 
 def run_import(run: Run, import_id: int) -> RecordImport:
@@ -91,10 +72,25 @@ def _start(upload: RecordImport, verb: str) -> None:
 
 
 @transaction.atomic
-def preview_upload(kind: Kind, file: Any, *, user: Any, options: Mapping[str, Any]) -> RecordImport:
+def preview_upload(
+    kind: Kind, file: Any, *, user: Any, options: Mapping[str, Any], mapping: Mapping[str, str] | None = None
+) -> RecordImport:
     with open_source(file) as source:
         check_size(source.name, source.size, MAX_UPLOAD_MB, "an upload")
-        upload = new_import(kind, source, user, options)
+        upload = new_import(kind, source, user, options, mapping=dict(mapping or {}))
+    _start(upload, "Checking")
+    return upload
+
+
+@transaction.atomic
+def change_mapping(upload: RecordImport, *, user: Any, mapping: Mapping[str, str], save_as: str = "") -> RecordImport:
+    """Check the same file again."""
+    if upload.lock().created_by != user or upload.status not in (Status.READY, Status.REFUSED):
+        raise Refused("Only the person who uploaded a file can change its mapping, and only before it is imported.")
+    if save_as:
+        save_mapping(get_kind(upload.kind), save_as, mapping, user)
+    upload.mapping, upload.status = dict(mapping), Status.CHECKING
+    upload.save()
     _start(upload, "Checking")
     return upload
 

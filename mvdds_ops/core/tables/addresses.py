@@ -9,19 +9,19 @@ from mvdds_ops.core.tables.cells import factorize
 from mvdds_ops.core.tables.columns import Heading, Text
 
 
-class _Part(Text):
+class Part(Text):
     def headings(self) -> list[Heading]:
         """Each name has its own rank, so a file with two of them is not refused."""
         return [Heading(name, rank) for rank, name in enumerate((self.name, *self.aliases))]
 
 
 PARTS = (
-    _Part("house_number", aliases=("street_number", "number")),
-    _Part("street", aliases=("street_name",)),
-    _Part("unit", aliases=("apartment", "apt")),
-    _Part("city", aliases=("town",)),
-    _Part("state", aliases=("region",)),
-    _Part("zip_code", aliases=("zip", "postcode", "postal_code")),
+    Part("house_number", aliases=("street_number", "number")),
+    Part("street", aliases=("street_name",)),
+    Part("unit", aliases=("apartment", "apt", "address_2", "address_line_2")),
+    Part("city", aliases=("town", "town_name", "municipality")),
+    Part("state", aliases=("region",)),
+    Part("zip_code", aliases=("zip", "postcode", "postal_code")),
 )
 
 
@@ -31,7 +31,8 @@ class Address(Text):
 
 def _one_line(address: str, number: str, street: str, unit: str, city: str, state: str, zip_code: str) -> str:
     first = address or (street and " ".join(filter(None, [number, street, unit])))
-    if not first or "," in address:  # with a comma it has its town already
+    after_street = address.partition(",")[2].casefold()
+    if not first or (after_street and (city or zip_code[-4:]).casefold() in after_street):
         return first
     if zip_code.isdigit():
         zip_code = zip_code.zfill(5)  # spreadsheets drop leading zeros

@@ -38,6 +38,12 @@ def from_texts(texts: list[str]) -> pa.Array:
     return pa.array([text or None for text in texts], pa.string())
 
 
+def _from_few(texts: frozenset[str]) -> pa.Array:
+    encoded = [text.encode() for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.Array.from_buffers(pa.string(), len(encoded), [None, *map(pa.py_buffer, (offsets, b"".join(encoded)))])
+
+
 def _floats(chunk: pa.Array, decimal_comma: bool) -> np.ndarray:
     numbers = np.full(len(chunk), np.nan)
     try:
@@ -93,3 +99,11 @@ class ArrowCells:
 
     def has_comma(self) -> bool:
         return any(b"," in joined_bytes(chunk) for chunk in self._chunks)
+
+    def among(self, texts: frozenset[str]) -> np.ndarray:
+        wanted, found, start = _from_few(texts), np.zeros(len(self), dtype=bool), 0
+        for chunk in self._chunks:
+            if (marks := pc.is_in(chunk, value_set=wanted)).true_count:
+                found[start + _view(pc.indices_nonzero(marks), np.int64)] = True
+            start += len(chunk)
+        return found

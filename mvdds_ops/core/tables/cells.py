@@ -11,10 +11,12 @@ from mvdds_ops.core.tables.numbers import PLAIN, PLAIN_WITH_COMMA
 BLANKS = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202a\u202c\u202f\u2060\u3000\ufeff"
 
 # What stands in for a workbook's cell that has no usable value.
-ERROR_CELL, UNSOLVED_CELL = "#ERROR!", "#UNSOLVED!"
+ERROR_CELL, UNSOLVED_CELL, ROUNDED_CELL, SPANNED_CELL = "#ERROR!", "#UNSOLVED!", "#ROUNDED!", "#SPANNED!"
 BROKEN_CELLS = {
     ERROR_CELL: "The cell holds a spreadsheet error such as #N/A.",
     UNSOLVED_CELL: "The cell holds a formula that was never worked out. Open the workbook and save it again.",
+    ROUNDED_CELL: "The spreadsheet has rounded this number to 15 digits. Format the column as text and export again.",
+    SPANNED_CELL: "The cell is merged with one in another column. Give each column its own value.",
 }
 
 # Text that a spreadsheet would run, or that would lose an apostrophe when it is read back.
@@ -53,6 +55,9 @@ class Cells(Protocol):
 
     def has_comma(self) -> bool: ...
 
+    def among(self, texts: frozenset[str]) -> np.ndarray:
+        """Whether each cell is one of these."""
+
 
 def factorize(items: Sequence) -> tuple[list, np.ndarray]:
     positions: dict = {}
@@ -89,3 +94,6 @@ class ListCells:
 
     def has_comma(self) -> bool:
         return "," in "".join(self._texts)
+
+    def among(self, texts: frozenset[str]) -> np.ndarray:
+        return np.fromiter((text.strip() in texts for text in self._texts), bool, len(self))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
 
@@ -49,20 +49,25 @@ class Heading(NamedTuple):
     text: str
     rank: int = 0
     unit: Unit = Unit()
+    zone: tzinfo | None = None
 
 
 @dataclass
 class Style:
-    """How the file as a whole writes its numbers and dates, and the unit in this column's heading."""
+    """How the file as a whole writes its numbers and dates, and the unit or zone in this column's heading."""
 
     decimal_mark: str | None = None
     day_first: bool | None = None
     unit: Unit = Unit()
+    zone: tzinfo | None = None
 
 
 @dataclass(frozen=True)
 class Column:
-    """`required` means that the column exists and none of its cells is empty."""
+    """`required` means that the column exists and none of its cells is empty, unless a row has one of `unless`.
+
+    `hints` is a pattern for unknown headings that may mean this column. They are asked about if it has no value.
+    """
 
     name: str
     _: KW_ONLY
@@ -71,6 +76,8 @@ class Column:
     ambiguous: tuple[str, ...] = ()
     help: str = ""
     example: str = ""
+    unless: tuple[str, ...] = ()
+    hints: str = ""
 
     empty: ClassVar[Any] = None
     holds: ClassVar[str]
@@ -235,13 +242,17 @@ class Coordinate(Number):
     axis: ClassVar[str]
     _short_names: ClassVar[tuple[str, ...]]
     _letter: ClassVar[str]
+    sides: ClassVar[str]
+
+    def names(self) -> tuple[str, ...]:
+        return self.axis, *self._short_names
 
     def headings(self) -> list[Heading]:
-        endings = ("", "deg", "degrees", "dd", "dec", "decimal", "decimal_degrees", "dms", "nad83", "wgs84")
+        endings = ("", "d", "deg", "degrees", "dd", "dec", "decimal", "decimal_degrees", "dms", "nad83", "wgs84")
         own = [Heading(self.name), *(Heading(alias, 1) for alias in self.aliases)]
         if self.name != self.axis:
             return own
-        usual = [Heading(f"{name}_{ending}") for name in (self.axis, *self._short_names) for ending in endings]
+        usual = [Heading(f"{name}_{ending}") for name in self.names() for ending in endings]
         return [*own, *usual, Heading(self._letter, 2), Heading(f"point_{self._letter}", 2)]
 
     def read(self, text: str, style: Style) -> float:
@@ -261,7 +272,7 @@ class Latitude(Coordinate):
     example: str = field(default="36.1983", kw_only=True)
 
     axis = holds = "latitude"
-    _short_names, _letter = ("lat",), "y"
+    _short_names, _letter, sides = ("lat",), "y", "n|s|north|south"
 
 
 @dataclass(frozen=True)
@@ -271,30 +282,43 @@ class Longitude(Coordinate):
     example: str = field(default="-84.2306", kw_only=True)
 
     axis = holds = "longitude"
-    _short_names, _letter = ("lon", "long", "lng"), "x"
+    _short_names, _letter, sides = ("lon", "long", "lng"), "x", "e|w|east|west"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Date(Column):
+    """With `ends_period`, an empty cell means that something still runs, so any unused dates are asked about."""
+
+    ends_period: bool = False
+
     holds = "date"
 
     def headings(self) -> list[Heading]:
         stem = re.sub(r"_(on|at)$", "", self.name)
         usual = [stem, f"{stem}_date", f"date_{stem}"] if stem != self.name else []
-        return [*super().headings(), *(Heading(name, 2) for name in usual)]
+        stems = [stem, *(re.sub(r"^date_|_(date|time|on)$", "", alias) for alias in self.aliases)]
+        forms = ("{}_date", "date_{}", "{}_time", "time_{}", "{}_date_time", "{}_timestamp", "{}_at")
+        others = [Heading(form.format(each), 3 + rank) for rank, form in enumerate(forms) for each in stems]
+        return [*super().headings(), *(Heading(name, 2) for name in usual), *others]
+
+    def _moment(self, text: str, style: Style) -> datetime:
+        moment = dates.parse_time(text, day_first=style.day_first)
+        return moment if moment.tzinfo else moment.replace(tzinfo=style.zone)
 
     def read(self, text: str, style: Style) -> date:
-        return dates.parse_date(text, day_first=style.day_first)
+        """A timestamp that names its zone stays one, until `Table.use_zones` gives its local day."""
+        moment = self._moment(text, style)
+        return moment if moment.tzinfo and (":" in text or dates.is_epoch(text)) else moment.date()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Time(Date):
-    """A datetime that is naive unless the cell names its offset. See `Table.instants`."""
+    """A datetime that is naive unless the cell or its heading names a zone. See `Table.instants`."""
 
     holds = "date and time"
 
     def read(self, text: str, style: Style) -> datetime:
-        return dates.parse_time(text, day_first=style.day_first)
+        return self._moment(text, style)
 
 
 @dataclass(frozen=True, kw_only=True)

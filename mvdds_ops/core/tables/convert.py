@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mvdds_ops.core.tables import coordinates, dates, numbers
-from mvdds_ops.core.tables.cells import BROKEN_CELLS, Cells, clean
+from mvdds_ops.core.tables.cells import BROKEN_CELLS, ROUNDED_CELL, Cells, clean
 from mvdds_ops.core.tables.columns import (
     Column,
     Coordinate,
@@ -100,7 +100,8 @@ class Conversion:
                 return Absent(count, Floats(np.full(1, np.nan)))
             return Absent(count, _coded(column, [column.empty], np.zeros(1, np.int32)))
         cells = self.sheet.cells[column.name]
-        style = replace(style, unit=self.sheet.header.matches[column.name].unit)
+        match = self.sheet.header.matches[column.name]
+        style = replace(style, unit=match.unit, zone=match.zone)
         if isinstance(column, Number) and _is_float(column):
             return self._floats(column, cells, style)
         if isinstance(column, Text) and not (column.required or column.parse or column.code):
@@ -113,7 +114,16 @@ class Conversion:
             self._parse(column, cells.take(suspects).distinct(), self.rows[suspects], style)
             return LazyTexts(cells, column)
         distinct = self._dates.pop(column.name, None) or cells.distinct()
+        if isinstance(column, Text) and column.code:
+            self._refuse_rounded(column, distinct)
         return _coded(column, self._parse(column, distinct, self.rows, style), distinct[1])
+
+    def _refuse_rounded(self, column: Column, distinct: tuple[list[str], np.ndarray]) -> None:
+        """A spreadsheet keeps 15 digits and writes zeros for the rest. By chance, four such numbers are 1 in 10,000."""
+        texts, codes = distinct
+        long = [code for code, text in enumerate(texts) if len(text) > 15 and text.isdigit() and text[0] != "0"]
+        if long and not any(texts[code][15:].strip("0") for code in long) and (rows := np.isin(codes, long)).sum() > 3:
+            self.faults.add(int(self.rows[rows.argmax()]), self._heading(column), BROKEN_CELLS[ROUNDED_CELL])
 
     def _parse(self, column: Column, distinct: tuple[list[str], np.ndarray], rows: np.ndarray, style: Style) -> list:
         """The value of each different text. One that is at fault is reported for all its rows."""
@@ -122,8 +132,11 @@ class Conversion:
         takes_any_text = isinstance(column, Text)
         for code, text in enumerate(map(clean, texts)):
             value = column.empty
-            if not takes_any_text and not column.required and text.lower() in _PLACEHOLDERS:
+            is_filler = isinstance(column, Date) and dates.is_filler(text)
+            if not takes_any_text and not column.required and (is_filler or text.lower() in _PLACEHOLDERS):
                 placeholders.append(text)
+            elif is_filler:
+                causes[code] = f"{quoted(text)} is a system's filler for no date, and this column needs one."
             elif text in BROKEN_CELLS:
                 causes[code] = BROKEN_CELLS[text]
             elif text:

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
 from mvdds_ops.core.tables.faults import quoted
 from mvdds_ops.core.tables.numbers import MINUS_SIGNS
+from mvdds_ops.core.tables.zones import ZONE_HOURS, split_zone
 from mvdds_ops.errors import InputError
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
@@ -16,10 +17,13 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {
     form: number for number, name in enumerate(_MONTHS.split(), start=1) for form in (name, name[:3], name[:4])
 }
-_ZONE_HOURS = {
-    **{"z": 0, "utc": 0, "gmt": 0, "ast": -4, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6},
-    **{"pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10, "sst": -11, "chst": 10},
-}
+# What systems write for "no date": zeros, or the first or last day that they can store.
+_FILLER = re.compile(
+    r"(0{2,4}[-/.]0{1,2}[-/.]0{2,4}|0{1,8}|-1|0?0:00(:00)?|1/0/(19)?00|1900-01-00|99999999|9999-99-99)([ T]0?0:00.*)?"
+)
+_FILLER_DAYS = {(1, 1), (1, 2), (12, 30), (12, 31)}
+_LAST_STORABLE = {date(2038, 1, 19), date(2079, 6, 6)}
+_EPOCH = re.compile(r"(1[0-9]{9}|[7-9][0-9]{8})(?:\.[0-9]+)?|(1[0-9]{12}|[7-9][0-9]{11})(?:\.0+)?")
 
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?(Z|[+-][0-9]{2}:[0-5][0-9])?)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -85,12 +89,12 @@ def _day_parts(text: str, value: object, day_first: bool | None) -> tuple[int, i
 
 def _zone(clock: re.Match[str], value: object) -> tzinfo | None:
     name = clock["zone"]
-    if name and (name not in _ZONE_HOURS or (clock["sign"] and _ZONE_HOURS[name])):
+    if name and (name not in ZONE_HOURS or (clock["sign"] and ZONE_HOURS[name])):
         raise InputError(f"{quoted(value)} has an unknown time zone. Leave it out or give an offset such as -05:00.")
     if clock["sign"]:
         offset = timedelta(hours=int(clock["zone_hours"]), minutes=int(clock["zone_minutes"] or 0))
         return timezone(-offset if clock["sign"] == "-" else offset)
-    return timezone(timedelta(hours=_ZONE_HOURS[name])) if name else None
+    return timezone(timedelta(hours=ZONE_HOURS[name])) if name else None
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
@@ -109,10 +113,31 @@ def _moment(value: object, day_first: bool | None) -> datetime:
     if isinstance(value, str) and _ISO.fullmatch(value) and value[11:13] != "24":
         return datetime.fromisoformat(value)
     text = _tidy(value)
+    if epoch := _EPOCH.fullmatch(text):
+        return datetime.fromtimestamp(int(epoch[1] or epoch[2][:-3]), UTC)
+    stem, zone = split_zone(str(value).strip())
+    if zone and (moment := _moment(stem, day_first)).tzinfo is None:
+        return moment.replace(tzinfo=zone)
     clock = _CLOCK.search(text)
     parts = _day_parts(text[: clock.start()] if clock else text, value, day_first)
     midnight = datetime(*parts, tzinfo=_zone(clock, value) if clock else None)
     return midnight + _time_of_day(clock) if clock else midnight
+
+
+def is_epoch(text: str) -> bool:
+    """Seconds or milliseconds since 1970, for a day from 1992 to 2033."""
+    return bool(_EPOCH.fullmatch(text))
+
+
+def is_filler(text: str) -> bool:
+    """Whether it stands for no date. Nothing in this band happened by 1970, or is planned for 2099."""
+    if _FILLER.fullmatch(text):
+        return True
+    try:
+        day = _moment(text, None).date()
+    except (ValueError, OverflowError):
+        return False
+    return day in _LAST_STORABLE or (not 1970 < day.year < 2099 and (day.month, day.day) in _FILLER_DAYS)
 
 
 def parse_time(value: object, *, day_first: bool | None = None) -> datetime:

@@ -8,9 +8,11 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 
 from mvdds_ops.core.tables import limits
-from mvdds_ops.core.tables.census_batch import is_census_batch, read_census_batch
+from mvdds_ops.core.tables.cells import clean
 from mvdds_ops.core.tables.faults import place
-from mvdds_ops.core.tables.header import Vocabulary
+from mvdds_ops.core.tables.geocoded import is_census_batch, read_census_batch
+from mvdds_ops.core.tables.header import Header, Vocabulary
+from mvdds_ops.core.tables.layout import find_header, swallows_rows
 from mvdds_ops.core.tables.sheet import Sheet, Source, collect
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import LEGACY_ENCODING, UTF8_LETTER, Encoding, likely_encodings, not_text
@@ -60,6 +62,24 @@ class _Records:
         self.lines: list[str] = []
         self.number = 0
 
+    def rows_under(self, vocabulary: Vocabulary, header: Header, number: int) -> Iterator[tuple[int, list[str]]]:
+        """Those after row `number`. It refuses rows that stray quotes have joined, and a last one that is cut off."""
+        whole = short = 0
+        for each in islice(self, number, None):
+            row = each[1]
+            for position, cell in enumerate(row if len(self.lines) > 1 else ()):
+                if swallows_rows(vocabulary, header, position, cell, self._delimiter):
+                    cause = "A quotation mark opens a cell that takes in the rows below. Remove the stray marks."
+                    raise InputError(f"{place(self._name, self.number)}: {cause}")
+            if len(row) >= len(header.cells):
+                whole += 1
+            elif any(map(clean, row)) and any(header.cells[len(row) :]):
+                if whole > 1 and not short and not self.lines[-1].endswith(("\n", "\r")):
+                    cause = "The file stops in the middle of this row, so it was probably cut short. Get it again."
+                    raise InputError(f"{place(self._name, self.number)}: {cause}")
+                short += 1
+            yield each
+
     def _fault(self, cause: str) -> InputError:
         return InputError(f"{place(self._name, self.number + 1)}: {cause}")
 
@@ -106,14 +126,16 @@ def _first_rows(source: Source, encoding: Encoding, delimiter: str) -> tuple[lis
     return rows, texts
 
 
-def _sniff(source: Source, encoding: Encoding, vocabulary: Vocabulary) -> tuple[str, list[str], int, str]:
-    """The separator that gives the best header; that header, its row number, and the text up to its end."""
+def _sniff(
+    source: Source, encoding: Encoding, vocabulary: Vocabulary
+) -> tuple[str, list[str], int, str, list[list[str]]]:
+    """The separator that gives the best header; that header, its row number, the text up to its end, and rows below."""
     found = []
     for delimiter in DELIMITERS:
         rows, texts = _first_rows(source, encoding, delimiter)
         if rows:
-            index = vocabulary.best_row(rows)
-            found.append((delimiter, rows[index], index + 1, "".join(texts[: index + 1])))
+            index, cells = find_header(vocabulary, rows)
+            found.append((delimiter, cells, index + 1, "".join(texts[: index + 1]), rows[index + 1 :]))
     if not found:
         with _records(source, encoding, ",") as records:
             next(iter(records), None)  # raises what is wrong with the first row, if there is one
@@ -124,21 +146,21 @@ def _sniff(source: Source, encoding: Encoding, vocabulary: Vocabulary) -> tuple[
 def read_delimited(source: Source, vocabulary: Vocabulary) -> Sheet:
     limits.check_size(source.name, source.size, limits.MAX_TEXT_MB, "a text file")
     encoding = _encoding(source)
-    delimiter, row, number, preamble = _sniff(source, encoding, vocabulary)
+    delimiter, row, number, preamble, below = _sniff(source, encoding, vocabulary)
     if is_census_batch(row):
         with _records(source, encoding, delimiter) as records:
             return read_census_batch(source, vocabulary, records)
-    header = vocabulary.match(row, source.name, number)
+    header = vocabulary.match(row, source.name, number, below)
     sheet = None
     suits_arrow = encoding.name in ("utf-8", "utf-8-sig", LEGACY_ENCODING) and encoding.errors == "strict"
     if source.size >= FAST_PATH_BYTES and suits_arrow:
         from mvdds_ops.core.tables.delimited_fast import read_regular
 
         source.file.seek(len(preamble.encode(encoding.name)))
-        sheet = read_regular(source, header, number, encoding.name, delimiter)
+        sheet = read_regular(source, header, number, encoding.name, delimiter, vocabulary)
     if sheet is None:
         with _records(source, encoding, delimiter) as records:
-            sheet = collect(source, header, islice(records, number, None))
+            sheet = collect(source, header, records.rows_under(vocabulary, header, number))
     if encoding.note:
         sheet.notes.append(encoding.note)
     return sheet

@@ -11,7 +11,8 @@ from pyarrow import csv as arrow_csv
 
 from mvdds_ops.core.tables.arrow_cells import ArrowCells, arrow_indices, byte_lengths, joined_bytes
 from mvdds_ops.core.tables.cells import BLANKS
-from mvdds_ops.core.tables.header import Header
+from mvdds_ops.core.tables.header import Header, Vocabulary
+from mvdds_ops.core.tables.layout import swallows_rows
 from mvdds_ops.core.tables.limits import MAX_LINE_CHARACTERS, MB
 from mvdds_ops.core.tables.sheet import Sheet, Source
 from mvdds_ops.text import LEGACY_ENCODING
@@ -51,14 +52,25 @@ def _filled_rows(columns: list[pa.Array]) -> np.ndarray:
     return filled
 
 
-def read_regular(source: Source, header: Header, header_row: int, encoding: str, delimiter: str) -> Sheet | None:
+def _swallows_rows(columns: list[pa.Array], vocabulary: Vocabulary, header: Header, delimiter: str) -> bool:
+    return any(
+        swallows_rows(vocabulary, header, position, cell, delimiter)
+        for position, column in enumerate(columns)
+        if b"\n" in joined_bytes(column)
+        for cell in column.filter(pc.match_substring(column, "\n")).to_pylist()
+    )
+
+
+def read_regular(
+    source: Source, header: Header, header_row: int, encoding: str, delimiter: str, vocabulary: Vocabulary | None = None
+) -> Sheet | None:
     """The rows from the file's position on, or None if they are not regular."""
     start = source.file.tell()
     if not _quotes_are_regular(source.file, delimiter):
         return None
     source.file.seek(start)
     names = [str(position) for position in range(len(header.cells))]
-    first_words = {match.position: match.heading.split()[0].encode() for match in header.matches.values()}
+    first_words = {match.position: match.heading.partition(" ")[0].encode() for match in header.matches.values()}
     order = [*first_words, *(position for position in range(len(names)) if position not in first_words)]
     chunks: dict[str, list[pa.Array]] = {name: [] for name in header.matches}
     numbers, next_number = [np.empty(0, np.int32)], header_row + 1
@@ -68,6 +80,8 @@ def read_regular(source: Source, header: Header, header_row: int, encoding: str,
             if all(word in joined_bytes(columns[position]) for position, word in first_words.items()):
                 return None  # perhaps the header again
             if any(byte_lengths(column).max() > csv.field_size_limit() for column in columns):
+                return None
+            if vocabulary and _swallows_rows(columns, vocabulary, header, delimiter):
                 return None
             kept = np.flatnonzero(_filled_rows([columns[position] for position in order]))
             for name, match in header.matches.items():

@@ -2,10 +2,13 @@
 
 import io
 import json
+import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
@@ -19,6 +22,7 @@ from mvdds_ops.core.tables.numbers import StoredNumber, unmistakable
 from mvdds_ops.core.tables.sheet import Sheet, Source
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import decode
+from mvdds_ops.zips import members_named
 
 Properties = dict[str, str]
 
@@ -38,8 +42,11 @@ def _sheet(source: Source, vocabulary: Vocabulary, points: list[Properties], row
     named = {column.name for key in headings if (column := vocabulary.column_of(key))}
     if _LABEL in keys and (label := next((name for name in ("name", "id") if vocabulary.column_of(name)), None)):
         headings |= {} if named & {label, getattr(vocabulary.column_of(label), "name", "")} else {_LABEL: label}
-    header = vocabulary.match(list(headings.values()), source.name, None)
     order = list(headings)
+    below = [[point.get(key, "") for key in order] for point in points[: limits.MAX_ROWS_ABOVE_HEADER]]
+    header = vocabulary.match(list(headings.values()), source.name, None, below)
+    for name in [name for name in header.matches if name.startswith(("latitude:", "longitude:"))]:
+        del header.matches[name]
     cells: Any = {
         name: ListCells(
             [(unmistakable if match.is_number else str)(point.get(order[match.position], "")) for point in points]
@@ -92,19 +99,47 @@ def _feature(feature: Any, where: str) -> Properties:
     return point | {"longitude": _json_text(position[0]), "latitude": _json_text(position[1])}
 
 
+def _json_document(text: str) -> Any:
+    """OpenAddresses writes one feature on each line."""
+    decoder = json.JSONDecoder(parse_float=StoredNumber, parse_int=str, parse_constant=str, strict=False)
+    first, end = decoder.raw_decode(text, len(text) - len(text.lstrip()))
+    if not text[end:].strip():
+        return first
+    if not (isinstance(first, dict) and first.get("type") == "Feature"):
+        raise json.JSONDecodeError("Extra data", text, end)
+    return {
+        "type": "FeatureCollection",
+        "features": [decoder.decode(line) for line in text.split("\n") if line.strip()],
+    }
+
+
+def _is_one_page(document: dict[str, Any], count: int) -> bool:
+    """As ArcGIS, WFS and OGC API servers say that there is more."""
+    facts = document | (document["properties"] if isinstance(document.get("properties"), dict) else {})
+    totals = [str(facts.get(key)) for key in ("numberMatched", "totalFeatures")]
+    links = facts["links"] if isinstance(facts.get("links"), list) else []
+    return (
+        facts.get("exceededTransferLimit") in (True, "true")
+        or any(total.isdecimal() and float(total) > count for total in totals)
+        or any(isinstance(link, dict) and link.get("rel") == "next" for link in links)
+    )
+
+
 def read_geojson(source: Source, vocabulary: Vocabulary) -> Sheet:
     limits.check_size(source.name, source.size, limits.MAX_POINTS_MB, "GeoJSON")
     notes: list[str] = []
     text = decode(source.file.read(), source.name, notes)
     _check_json_shape(text, source.name)
     try:
-        document = json.loads(text, parse_float=StoredNumber, parse_int=str, parse_constant=str, strict=False)
+        document = _json_document(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{source.name}, line {error.lineno}: The JSON is not valid ({error.msg}).") from None
     kind = document.get("type") if isinstance(document, dict) else None
     features = [document] if kind == "Feature" else document.get("features") if kind == "FeatureCollection" else None
     if not isinstance(features, list):
         raise InputError(f"{source.name}: the file is JSON, but not a GeoJSON FeatureCollection of points.")
+    if _is_one_page(document, len(features)):
+        raise InputError(f"{source.name}: the list is cut short: its server marked it as one page of more. Get it all.")
     if document.get("crs") and not _DEGREE_SYSTEMS.search(str(document["crs"])):
         raise InputError(f"{source.name}: the coordinates are not NAD83 or WGS 84 degrees. Export them as EPSG:4269.")
     points = [
@@ -132,11 +167,21 @@ def _placemark(placemark: Any, where: str) -> Properties:
     return point | {"longitude": position[0], "latitude": position[1]}
 
 
-def _placemarks(text: str, name: str) -> Iterator[Properties]:
+def _with_prefixes(text: str) -> str:
+    """ArcMap and others use prefixes such as xsi: and gx: that they never declare."""
+    used = {prefix for prefix in ("xsi", "gx", "atom", "xal") if f"{prefix}:" in text}
+    root = re.search(r"<(?:\w+:)?kml\b([^<>]*)", text)
+    if not root:
+        return text
+    added = "".join(f' xmlns:{prefix}="urn:{prefix}"' for prefix in sorted(used) if f"xmlns:{prefix}" not in root[1])
+    return text[: root.start(1)] + added + text[root.start(1) :] if added else text
+
+
+def _placemarks(text: str, name: str, links: list[str]) -> Iterator[Properties]:
     if text.count("<") - text.count("</") > limits.MAX_POINTS_ITEMS:
         raise _too_many_items(name)
     depth = number = 0
-    for event, element in ElementTree.iterparse(io.StringIO(text), events=("start", "end")):
+    for event, element in ElementTree.iterparse(io.StringIO(_with_prefixes(text)), events=("start", "end")):
         if event == "start":
             if depth == 0 and _tag(element) != "kml":
                 raise InputError(f"{name}: the file is XML or HTML, but not KML. Save the table as CSV or xlsx.")
@@ -146,29 +191,42 @@ def _placemarks(text: str, name: str) -> Iterator[Properties]:
             continue
         depth -= 1
         if _tag(element) == "NetworkLink":
-            raise InputError(f"{name}: the file links to points kept elsewhere. Save the places themselves.")
+            links.append(unquote(element.findtext(".//{*}href", "").strip()))
         if _tag(element) == "Placemark":
             number += 1
             yield _placemark(element, place(name, number, row_word="placemark"))
             element.clear()
 
 
-def _read_kml(content: bytes, source: Source, vocabulary: Vocabulary) -> Sheet:
+def _read_kml(source: Source, vocabulary: Vocabulary, first: str, files: Mapping[str, Callable[[], bytes]]) -> Sheet:
+    """The points of the first file and of those that it links to. A link to anything else is never followed."""
     notes: list[str] = []
-    try:
-        points = list(_placemarks(decode(content, source.name, notes).lstrip(), source.name))
-    except ElementTree.ParseError as error:
-        raise InputError(f"{source.name}: the KML is not valid ({error}).") from None
-    except DefusedXmlException:
-        raise InputError(f"{source.name}: the file declares XML entities, which KML does not need.") from None
+    points: list[Properties] = []
+    reached = [first]
+    for path in reached:
+        links: list[str] = []
+        try:
+            points += _placemarks(decode(files[path](), source.name, notes).lstrip(), source.name, links)
+        except ElementTree.ParseError as error:
+            raise InputError(f"{source.name}: the KML is not valid ({error}).") from None
+        except DefusedXmlException:
+            raise InputError(f"{source.name}: the file declares XML entities, which KML does not need.") from None
+        for link in links:
+            if (target := posixpath.normpath(posixpath.join(posixpath.dirname(path), link))) not in files:
+                raise InputError(f"{source.name}: the file links to points kept elsewhere. Save the places themselves.")
+            reached += [target] * (target not in reached)
+    if unread := [path for path in files if path not in reached]:
+        raise InputError(f"{source.name}: nothing in the archive links to {unread[0]}. Save the places in one file.")
     return _sheet(source, vocabulary, points, "placemark", notes)
 
 
 def read_kml(source: Source, vocabulary: Vocabulary) -> Sheet:
     limits.check_size(source.name, source.size, limits.MAX_POINTS_MB, "KML")
-    return _read_kml(source.file.read(), source, vocabulary)
+    return _read_kml(source, vocabulary, "", {"": source.file.read})
 
 
 def read_kmz(source: Source, archive: zipfile.ZipFile, member: str, vocabulary: Vocabulary) -> Sheet:
-    limits.check_size(source.name, archive.getinfo(member).file_size, limits.MAX_POINTS_MB, "KML, once expanded")
-    return _read_kml(archive.read(member), source, vocabulary)
+    members = members_named(archive, "*.kml")
+    expanded = sum(archive.getinfo(each).file_size for each in members)
+    limits.check_size(source.name, expanded, limits.MAX_POINTS_MB, "KML, once expanded")
+    return _read_kml(source, vocabulary, member, {each: partial(archive.read, each) for each in members})

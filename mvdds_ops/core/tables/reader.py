@@ -5,19 +5,25 @@ import io
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from mvdds_ops.core.tables import limits
 from mvdds_ops.core.tables.addresses import PARTS, Address, join_parts
 from mvdds_ops.core.tables.columns import Column
 from mvdds_ops.core.tables.convert import Conversion
 from mvdds_ops.core.tables.delimited import read_delimited
-from mvdds_ops.core.tables.header import Vocabulary
-from mvdds_ops.core.tables.sheet import Sheet, Source, refuse_totals
+from mvdds_ops.core.tables.geocoded import MATCH_QUALITY, drop_inexact
+from mvdds_ops.core.tables.header import Seen, Vocabulary
+from mvdds_ops.core.tables.pieces import fill_dittos, join_pieces
+from mvdds_ops.core.tables.questions import ask_about_unused
+from mvdds_ops.core.tables.sheet import Sheet, Source, refuse_cut_off, refuse_totals
 from mvdds_ops.core.tables.table import Table
 from mvdds_ops.errors import InputError
 from mvdds_ops.text import marked_encoding
@@ -73,12 +79,11 @@ def _read_archive(source: Source, vocabulary: Vocabulary) -> Sheet:
             from mvdds_ops.core.tables.workbook import read_workbook
 
             return read_workbook(source, archive, vocabulary)
-        documents = members_named(archive, "*.kml")
-        if len(documents) == 1:
+        if documents := members_named(archive, "*.kml"):
             from mvdds_ops.core.tables.points import read_kmz
 
-            return read_kmz(source, archive, documents[0], vocabulary)
-    raise InputError(f"{source.name}: the archive is not an xlsx workbook, or a KMZ with one KML file. Use {FORMATS}.")
+            return read_kmz(source, archive, "doc.kml" if "doc.kml" in documents else documents[0], vocabulary)
+    raise InputError(f"{source.name}: the archive is not an xlsx workbook or a KMZ. Use {FORMATS}.")
 
 
 def _read_sheet(source: Source, vocabulary: Vocabulary) -> Sheet:
@@ -98,6 +103,54 @@ def _read_sheet(source: Source, vocabulary: Vocabulary) -> Sheet:
     return read_delimited(source, vocabulary)
 
 
+class TableError(InputError):
+    """`seen` has the file's columns as far as they were made out, so that the user can map them."""
+
+    def __init__(self, message: str, seen: list[Seen]) -> None:
+        super().__init__(message)
+        self.seen = seen
+
+
+def with_parts(columns: Sequence[Column]) -> list[Column]:
+    """The columns, and those that only help to read them."""
+    has_address = any(isinstance(column, Address) for column in columns)
+    has_position = any(column.name == "latitude" for column in columns)
+    return [*columns, *(PARTS if has_address else ()), *[MATCH_QUALITY] * has_position]
+
+
+def _refuse_placeless(table: Table, excused: Sequence[Column]) -> None:
+    for column in excused[:1]:
+        rows = np.flatnonzero(np.isnan(table[column.name]))
+        mask = np.zeros(len(table), dtype=bool)
+        mask[rows] = [not text for text in table.values(column.unless[0], rows)]
+        table.refuse(mask, column.name, f"The cell is empty, and the row has no {column.unless[0]} either.")
+
+
+def _read(source: Source, vocabulary: Vocabulary) -> Table:
+    sheet, name = _read_sheet(source, vocabulary), source.name
+    limits.check_rows(name, len(sheet.row_numbers), source.max_rows)
+    refuse_totals(sheet, name)
+    refuse_cut_off(sheet, name)
+    fill_dittos(sheet, name)
+    join_pieces(sheet)
+    excused = [column for column in vocabulary.columns if set(column.unless) & sheet.cells.keys()]
+    columns = [replace(each, required=False) if each in excused else each for each in vocabulary.columns]
+    estimated = drop_inexact(sheet, columns, name)
+    ask_about_unused(sheet, columns, name)
+    with ThreadPoolExecutor(1) as beside:
+        sha256 = beside.submit(sha256_of, source.file)
+        conversion = Conversion(sheet, columns, name)
+        values = conversion.run()
+    notes = [*sheet.header.notes, *sheet.notes, *conversion.notes]
+    headings = {column: match.heading for column, match in sheet.header.matches.items()}
+    if address := next((column for column in columns if isinstance(column, Address)), None):
+        notes += join_parts(address, values, headings)
+    table = Table(name, sha256.result(), values, headings, sheet.row_numbers, notes, sheet.row_word)
+    table.seen, table.estimated = sheet.header.seen, estimated
+    _refuse_placeless(table, excused)
+    return table
+
+
 def read_table(
     source: Any,
     columns: Sequence[Column],
@@ -105,19 +158,12 @@ def read_table(
     name: str | None = None,
     ignored: Iterable[str] = (),
     max_rows: int = limits.MAX_ROWS,
+    mapping: Mapping[str, str] | None = None,
 ) -> Table:
-    """Read a path, bytes or a binary file. Raises InputError with a line for each fault."""
-    address = next((column for column in columns if isinstance(column, Address)), None)
-    columns = [*columns, *PARTS] if address else columns
+    """Read a path, bytes or a binary file. Raises InputError with a line for each fault. See `Vocabulary`."""
+    vocabulary = Vocabulary(with_parts(columns), ignored, mapping)
     with open_source(source, name, max_rows) as opened:
-        sheet = _read_sheet(opened, Vocabulary(columns, ignored))
-        limits.check_rows(opened.name, len(sheet.row_numbers), max_rows)
-        refuse_totals(sheet, opened.name)
-        with ThreadPoolExecutor(1) as beside:
-            sha256 = beside.submit(sha256_of, opened.file)
-            conversion = Conversion(sheet, columns, opened.name)
-            values = conversion.run()
-        notes = [*sheet.header.notes, *sheet.notes, *conversion.notes]
-        headings = {column: match.heading for column, match in sheet.header.matches.items()}
-        notes += join_parts(address, values, headings) if address else []
-        return Table(opened.name, sha256.result(), values, headings, sheet.row_numbers, notes, sheet.row_word)
+        try:
+            return _read(opened, vocabulary)
+        except InputError as error:
+            raise TableError(str(error), vocabulary.seen) from None

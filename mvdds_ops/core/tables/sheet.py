@@ -15,6 +15,7 @@ from mvdds_ops.core.tables.limits import check_rows
 from mvdds_ops.errors import InputError
 
 ROWS_PER_CHUNK = 100_000
+_LAST_SPREADSHEET_ROWS = (65_536, 1_048_576)
 _TOTALS = re.compile(r"((grand |sub-?)?totals?|sum|average):?", re.IGNORECASE)
 
 
@@ -64,6 +65,14 @@ class _ColumnBuilder:
 def repeats_header(row: Sequence[str], header: Header) -> bool:
     """True where one file was pasted under another."""
     return all(" ".join(clean(row[match.position]).split()) == match.heading for match in header.matches.values())
+
+
+def refuse_cut_off(sheet: Sheet, name: str) -> None:
+    if len(sheet.row_numbers) > 60_000 and (last := int(sheet.row_numbers[-1])) in _LAST_SPREADSHEET_ROWS:
+        raise InputError(
+            f"{name}: the list ends on row {last:,}, where a spreadsheet cuts off the rest. Get it as CSV from its"
+            " source. If it really is whole, put a blank row above the header."
+        )
 
 
 def refuse_totals(sheet: Sheet, name: str) -> None:

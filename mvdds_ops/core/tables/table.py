@@ -1,16 +1,22 @@
 """A table that has been read and checked."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime, tzinfo
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta, timezone, tzinfo
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from mvdds_ops.core.tables.cells import factorize
 from mvdds_ops.core.tables.dates import to_instant
 from mvdds_ops.core.tables.faults import MAX_LISTED, Faults, place
-from mvdds_ops.core.tables.values import Values
+from mvdds_ops.core.tables.header import Seen
+from mvdds_ops.core.tables.values import Coded, Floats, Values
 from mvdds_ops.errors import InputError
+
+
+def _has_timestamps(values: Values) -> bool:
+    return isinstance(values, Coded) and values.dates and any(isinstance(each, datetime) for each in values.values)
 
 
 class Table:
@@ -37,6 +43,11 @@ class Table:
         self._lists: dict[str, list[Any]] = {}
         self._clock_notes = 0
         self._zones: dict[str, tzinfo | Sequence[tzinfo]] = {}
+        self.seen: list[Seen] = []
+        # Which positions a geocoder estimated, if the file says.
+        self.estimated: np.ndarray | None = None
+        self._timestamps = {name: each for name, each in values.items() if _has_timestamps(each)}
+        self.use_zones(self._zones_by_longitude)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -66,6 +77,37 @@ class Table:
     def distinct(self, name: str) -> tuple[list[Any], np.ndarray]:
         """The different values, and each row's index among them."""
         return self._values[name].distinct()
+
+    def _zones_by_longitude(self) -> list[tzinfo | None]:
+        """The sun's time, where no license gives a zone. With no position, Hawaii's, which gives the earliest day."""
+        degrees = self["longitude"] if "longitude" in self._values else np.full(len(self), np.nan)
+        return [timezone(timedelta(hours=hours)) for hours in np.floor(np.nan_to_num(degrees / 15, nan=-10)).tolist()]
+
+    def use_zones(self, zones: Callable[[], Sequence[tzinfo | None]]) -> None:
+        """Turn each timestamp in a Date column into its day in its row's zone. None leaves a row's day as it is."""
+        each_zone = zones() if self._timestamps else ()
+        for name, given in self._timestamps.items():
+            moments = given.items(None)
+            # Databases export a plain date as midnight UTC.
+            are_days = all(each.timestamp() % 86_400 == 0 for each in moments if isinstance(each, datetime))
+            days = self._values[name].items(None)
+            for index, (moment, zone) in enumerate(zip(moments, each_zone, strict=True)):
+                if zone and isinstance(moment, datetime):
+                    days[index] = (moment if are_days else moment.astimezone(zone)).date()
+            self._values[name] = Coded(*factorize(days), dates=True)
+            self._arrays.pop(name, None)
+            self._lists.pop(name, None)
+            note = f"Column {self.heading(name)}: each timestamp was read as its local day."
+            self.notes += [note] * (not are_days and note not in self.notes)
+
+    def put(self, name: str, indices: Sequence[int], given: Any) -> None:
+        """Fill in some cells of a column of numbers or of text."""
+        filled = self[name].copy()
+        filled[indices] = given
+        self._values[name] = Coded(*factorize(filled.tolist())) if filled.dtype == object else Floats(filled)
+        self.headings.setdefault(name, name)
+        self._arrays.pop(name, None)
+        self._lists.pop(name, None)
 
     def instants(self, name: str, zones: tzinfo | Sequence[tzinfo]) -> list[datetime | None]:
         """A Time column in UTC. A time without an offset is in the zone given for all rows, or for its own."""

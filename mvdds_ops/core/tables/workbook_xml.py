@@ -18,6 +18,7 @@ from mvdds_ops.zips import MAX_EXPANDED_MB
 _FILLED_CELL = re.compile(rb"<(?:\w{1,9}:)?c((?: [^<>]{0,300})?)(?<!/)>(?!</)")
 _ROW = re.compile(rb"""<(?:\w{1,9}:)?row [^<>]{0,300}?\br=["']([0-9]{1,12})""")
 _ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,9})([0-9]{1,12})""")
+_MERGED = re.compile(rb"""mergeCell [^<>]{0,99}?ref=["']([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})""")
 _STYLE = re.compile(rb"""\bs=["']([0-9]{1,9})""")
 _UNSOLVED = re.compile(rb"<f[ >][^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>")
 _SHARED_CELL = re.compile(rb"""t=["']s["'][^<>]{0,300}>\s*<(?:\w{1,9}:)?v>([0-9]{1,12})""")
@@ -31,12 +32,13 @@ Address = tuple[int, int]
 
 @dataclass
 class Survey:
-    """What a sheet's XML shows. Addresses are (row, column), both from 1."""
+    """What a sheet's XML shows. Addresses are (row, column), both from 1. `merged` maps first cells to last."""
 
     rows: int = 0
     columns: int = 0
     percents: set[Address] = field(default_factory=set)
     broken: dict[Address, str] = field(default_factory=dict)
+    merged: dict[Address, Address] = field(default_factory=dict)
 
 
 def _xml(archive: zipfile.ZipFile, path: str, name: str) -> Any:
@@ -105,6 +107,8 @@ def _column_number(letters: bytes) -> int:
 def _survey(archive: zipfile.ZipFile, path: str, percent_styles: set[bytes], text_sizes: array, name: str) -> Survey:
     survey, text_bytes = Survey(), 0
     for block in _blocks(archive, path, b"row>"):
+        for left, top, right, bottom in _MERGED.findall(block) if b"mergeCell" in block else ():
+            survey.merged[int(top), _column_number(left)] = int(bottom), _column_number(right)
         if b"</c>" not in block and b":c>" not in block:
             continue
         cells = _FILLED_CELL.findall(block)

@@ -88,7 +88,10 @@ def field_to_db(cut: Cut, line: Line) -> Cut:
 
 @dataclass
 class Reading:
-    """A file's content, with the cuts as gains in dB. `from_ratios` means that they came through `field_to_db`."""
+    """A file's content, with the cuts as gains in dB. `from_ratios` means that they came through `field_to_db`.
+
+    `others` are the same antenna at the file's other frequencies and polarizations.
+    """
 
     file_format: str
     horizontal: Cut
@@ -99,3 +102,5 @@ class Reading:
     frequency_mhz: float | None = None
     from_ratios: bool = False
     notes: list[str] = field(default_factory=list)
+    stated_tilt_deg: float | None = None
+    others: list["Reading"] = field(default_factory=list)

@@ -5,6 +5,7 @@ The gain is in dBd unless it says dBi.
 """
 
 import re
+from string import ascii_letters
 
 from mvdds_ops.radio.pattern_files.cuts import DBD_TO_DBI, Cut, Line, Reading, check_count, leading_number, read_cut
 from mvdds_ops.radio.pattern_files.levels import as_gains
@@ -57,6 +58,9 @@ def read_msi(lines: list[Line]) -> Reading:
         name=keywords.get("NAME") or keywords.get("FILENAME", ""),
         manufacturer=keywords.get("MAKE", ""),
         gain_dbi=gain_dbi,
+        stated_tilt_deg=leading_number(
+            keywords.get("ELECTRICAL_TILT") or keywords.get("TILT", "").lstrip(ascii_letters + " \t")
+        ),
         frequency_mhz=_frequency_mhz(keywords.get("FREQUENCY", "")),
     )
     return as_gains(reading, blocks["HORIZONTAL"][0], losses_expected=True)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mvdds_ops.radio.geometry import wrap_deg
 from mvdds_ops.radio.pattern_files.cuts import (
     DBD_TO_DBI,
     Cut,
@@ -23,6 +22,7 @@ from mvdds_ops.radio.pattern_files.cuts import (
 from mvdds_ops.radio.pattern_files.levels import as_gains
 from mvdds_ops.rules.emissions import BAND
 
+_CLOSE_MHZ = 500
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9]{4,5})\s*:[\s,;]*(.*)")
 
 
@@ -70,42 +70,51 @@ def _cut(block: _Block) -> Cut:
     return cut
 
 
-def _highest(blocks: list[_Block]) -> Cut | None:
-    """Where the file has both polarizations, the higher gain at each angle."""
-    cuts = [_cut(block) for block in blocks]
-    if len(cuts) < 2:
-        return cuts[0] if cuts else None
-    angles = np.unique(wrap_deg(np.concatenate([cut.angle_deg for cut in cuts])))
-    return Cut(angles, np.max([cut.at(angles) for cut in cuts], axis=0))
+def _frequencies_used(frequencies: set[float | None]) -> list[float | None]:
+    """Those in the band and the next beyond each edge, if it is close. Failing any, the nearest. Mid-band first."""
+    low, high = BAND.value
+    by_nearness = sorted(frequencies, key=lambda mhz: abs((mhz or 0) - (low + high) / 2))
+    first = max((mhz for mhz in frequencies if mhz and low - _CLOSE_MHZ <= mhz <= low), default=low)
+    last = min((mhz for mhz in frequencies if mhz and high <= mhz <= high + _CLOSE_MHZ), default=high)
+    return [mhz for mhz in by_nearness if mhz and first <= mhz <= last] or by_nearness[:1]
+
+
+def _reading(level: _Block, upright: _Block | None, unit: str) -> Reading:
+    reading = Reading("NSMA", _cut(level), _cut(upright) if upright else None)
+    if unit != "LIN":
+        return as_gains(reading, level.heading, losses_expected=False, relative_expected=unit not in ("DBI", "DBD"))
+    reading.horizontal = field_to_db(reading.horizontal, level.heading)
+    reading.vertical = field_to_db(reading.vertical, upright.heading) if reading.vertical and upright else None
+    reading.from_ratios = True
+    return reading
 
 
 def read_nsma(lines: list[Line]) -> Reading:
     keywords, blocks = _blocks(lines)
-    if "ENDFIL" not in keywords and len(blocks) < (leading_number(keywords.get("NUMCUT", "")) or 0):
-        raise lines[-1].fault("The file ends before its last cut. It may be cut short.")
     frequencies = {block.frequency_mhz for block in blocks}
-    center_mhz = sum(BAND.value) / 2
-    frequency_mhz = min(frequencies, key=lambda mhz: abs((mhz or 0) - center_mhz), default=None)
-    used = [block for block in blocks if block.frequency_mhz == frequency_mhz and block.is_copolar]
+    cuts, sets = (leading_number(keywords.get(keyword, "")) or 0 for keyword in ("NUMCUT", "NOFREQ"))
+    if "ENDFIL" not in keywords and len(blocks) < cuts * max(sets, 1):
+        raise lines[-1].fault("The file ends before its last cut. It may be cut short.")
+    chosen = _frequencies_used(frequencies)
+    used = [block for mhz in chosen for block in blocks if block.frequency_mhz == mhz and block.is_copolar]
     level, upright = ([b for b in used if b.plane in planes] for planes in (("H", "AZ"), ("V", "EL")))
-    horizontal, vertical = _highest(level), _highest(upright)
-    if horizontal is None:
+    if not level:
         raise lines[-1].fault("The file has no horizontal co-polar cut (PATCUT H or AZ).")
     peak_unit, _, pattern_unit = keywords.get("GUNITS", "DBI/DBR").upper().replace(" ", "").partition("/")
-    gain_dbi = leading_number(keywords.get("MDGAIN", ""))
-    if gain_dbi is not None and peak_unit == "DBD":
-        gain_dbi += DBD_TO_DBI
-    reading = Reading("NSMA", horizontal, vertical, keywords.get("MODNUM", ""), keywords.get("ANTMAN", ""), gain_dbi)
-    reading.frequency_mhz = frequency_mhz or leading_number(keywords.get("LOWFRQ", ""))
-    if len(frequencies) > 1:
-        reading.notes.append(f"The file has {len(frequencies)} frequencies. The one nearest to the band was used.")
-    if len(level) > 1 or len(upright) > 1:
-        reading.notes.append("The file has more than one polarization. Each angle takes the highest gain.")
-    if pattern_unit == "LIN":
-        reading.horizontal = field_to_db(horizontal, level[0].heading)
-        reading.vertical = field_to_db(vertical, upright[0].heading) if vertical else None
-        reading.from_ratios = True
-        return reading
-    return as_gains(
-        reading, level[0].heading, losses_expected=False, relative_expected=pattern_unit not in ("DBI", "DBD")
+    reading, *others = (
+        _reading(level[at % len(level)], upright[at % len(upright)] if upright else None, pattern_unit)
+        for at in range(max(len(level), len(upright)))
     )
+    reading.others, reading.name, reading.manufacturer = others, keywords.get("MODNUM", ""), keywords.get("ANTMAN", "")
+    reading.gain_dbi = leading_number(keywords.get("MDGAIN", ""))
+    if reading.gain_dbi is not None and peak_unit == "DBD":
+        reading.gain_dbi += DBD_TO_DBI
+    reading.frequency_mhz = chosen[0] or leading_number(keywords.get("LOWFRQ", ""))
+    reading.stated_tilt_deg = leading_number(keywords.get("ELTILT", ""))
+    if len(chosen) > 1:
+        reading.notes.append(f"The file has {len(chosen)} frequencies for the band. Each angle takes the highest gain.")
+    elif len(frequencies) > 1:
+        reading.notes.append(f"The file has {len(frequencies)} frequencies. The one nearest to the band was used.")
+    if len(others) >= len(chosen):
+        reading.notes.append("The file has more than one polarization. Each angle takes the highest gain.")
+    return reading

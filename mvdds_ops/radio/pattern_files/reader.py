@@ -9,6 +9,7 @@ from pathlib import Path, PurePath
 import numpy as np
 
 from mvdds_ops.errors import InputError
+from mvdds_ops.radio.pattern_files.caution import filled_out, highest, right_way_up
 from mvdds_ops.radio.pattern_files.cuts import Cut, Line, Reading, split_lines
 from mvdds_ops.radio.pattern_files.levels import settle_scale, stand_upright
 from mvdds_ops.radio.pattern_files.msi import is_msi, read_msi
@@ -82,6 +83,16 @@ def _remarks(pattern: TwoCut, frequency_mhz: float | None) -> list[str]:
     return notes
 
 
+def _settled(reading: Reading, stated_tilt_deg: float | None, text: str) -> tuple[Cut, Cut]:
+    settle_scale(reading, text)
+    horizontal = filled_out(reading.horizontal, 180, reading.notes)
+    if reading.vertical is None:
+        reading.notes.append("There is no vertical cut, so every elevation takes the full gain.")
+        return horizontal, Cut(np.array([-90.0, 90.0]), np.zeros(2))
+    vertical = filled_out(stand_upright(reading.vertical, reading.notes), 90, reading.notes)
+    return horizontal, right_way_up(vertical, stated_tilt_deg, text, reading.notes)
+
+
 def parse_pattern(content: bytes, name: str, elevation: tuple[bytes, str] | None = None) -> PatternFile:
     """A pattern with a 0 dB peak. `elevation` is the content and name of a SPLAT! pair's .el file."""
     notes: list[str] = []
@@ -89,15 +100,12 @@ def parse_pattern(content: bytes, name: str, elevation: tuple[bytes, str] | None
     reading = _read(_lines(text, name), name, _lines(_text(*elevation, []), elevation[1]) if elevation else None)
     if elevation and reading.file_format != "SPLAT!":
         raise InputError(f"{name}: only a SPLAT! .az file takes a separate elevation file.")
-    settle_scale(reading, text)
-    if reading.vertical is None:
-        reading.notes.append("There is no vertical cut, so every elevation takes the full gain.")
-        vertical = Cut(np.array([-90.0, 90.0]), np.zeros(2))
-    else:
-        vertical = stand_upright(reading.vertical, reading.notes)
+    cuts = [_settled(each, reading.stated_tilt_deg, text) for each in (reading, *reading.others)]
+    horizontal, vertical = (highest(plane) for plane in zip(*cuts, strict=True))
+    notes += dict.fromkeys(note for each in (reading, *reading.others) for note in each.notes)
     title = " ".join(reading.name.split())[:200] or PurePath(name).stem[:200]
     try:
-        pattern = TwoCut.of(title, *reading.horizontal, *vertical)
+        pattern = TwoCut.of(title, *horizontal, *vertical)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return PatternFile(
@@ -107,7 +115,7 @@ def parse_pattern(content: bytes, name: str, elevation: tuple[bytes, str] | None
         reading.manufacturer[:200],
         None if reading.gain_dbi is None else round(reading.gain_dbi, 2),
         reading.frequency_mhz or None,
-        [*notes, *reading.notes, *_remarks(pattern, reading.frequency_mhz)],
+        [*notes, *_remarks(pattern, reading.frequency_mhz)],
         hashlib.sha256(content + (elevation[0] if elevation else b"")).hexdigest(),
     )
 

@@ -1,6 +1,7 @@
 import pytest
 
-from complaints.intake.addresses import street_key, zip_center, zip_in
+from complaints.intake.addresses import street_key
+from mvdds_ops.atlas.zip_codes import zip_center, zip_in
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def test_a_path_gives_its_name_and_hash(tmp_path):
 def test_a_census_batch_reply_is_read_unless_an_address_was_not_found():
     found = '"7","1 Elm St, Example, TN","Match","Exact","1 ELM ST","-84.1,36.3","1","R"\n'
     assert rows_of(read_dishes(found)) == [(36.3, -84.1, "7", "1 Elm St, Example, TN")]
-    assert 'row 2: The Census geocoder found no position for "2 Oak St"' in refusal(
+    assert "row 2, column match_quality: The geocoder did not find the house" in refusal(
         found + '"8","2 Oak St","No_Match"\n'
     )
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mvdds_ops.core.tables.columns import Integer, Text
+from mvdds_ops.core.tables.pieces import DITTO_MARKS
 from mvdds_ops.core.tables.writers import csv_bytes, xlsx_bytes
 from tests.factories.tables import read_dishes
 
@@ -34,7 +35,11 @@ def test_xlsx_keeps_text_as_text_and_numbers_as_numbers():
 
 
 @pytest.mark.parametrize("write", [csv_bytes, lambda *table: xlsx_bytes({"Sheet": table})], ids=["csv", "xlsx"])
-@given(texts=st.lists(st.text("=+-@'\",;\n aễ1", max_size=6).map(str.strip), max_size=8))
+@given(
+    texts=st.lists(
+        st.text("=+-@'\",;\n aễ1", max_size=6).map(str.strip).filter(lambda text: text not in DITTO_MARKS), max_size=8
+    )
+)
 def test_any_text_comes_back_unchanged(write, texts):
     table = read_dishes(write(["n", "text"], list(enumerate(texts))), [Integer("n"), Text("text")])
     assert table.values("text") == texts

@@ -39,7 +39,7 @@ def test_from_signing_in_through_a_new_site_and_its_survey_to_the_pdf(staff_page
     page.get_by_label("List of dishes").set_input_files({"name": "may.csv", "mimeType": "text/csv", "buffer": SURVEY})
     page.get_by_label("Radius covered").fill("20")
     press(page, "Upload the dish survey")
-    expect(page.get_by_text("12 Elm Street")).to_be_visible()
+    expect(page.get_by_text("12 Elm Street", exact=True)).to_be_visible()
     page.locator("#content button.primary").click()
     press(page, "Upload the NGSO list")
     page.get_by_label("There is no file").check()

@@ -71,3 +71,11 @@ def test_a_failure_is_urgent_and_keeps_the_site_off_until_it_is_measured_again()
 def test_a_trace_is_never_guessed_at(text, words):
     with pytest.raises(InputError, match=words):
         read_trace(SimpleUploadedFile("trace.csv", text.encode()))
+
+
+def test_an_analyzers_own_bandwidth_is_used_and_cannot_be_contradicted():
+    points = trace(-22.9).read().partition(b"\n")[2]
+    saved, site = b"Trace\nRBW,100000\nRef Level Offset,20\nY Axis Units,dBm\nDATA\n" + points, operating_site()
+    record = commission(site, trace=SimpleUploadedFile("t.csv", saved), resolution_khz=None)
+    assert (record.verdict, record.resolution_khz) == ("fail", 100) and "offset of 20 dB" in record.mask_finding
+    assert "is 100 kHz" in refusal(commission, site, trace=SimpleUploadedFile("t.csv", saved), resolution_khz=1000)[0]

@@ -5,7 +5,8 @@ from typing import Any
 
 from mvdds_ops.core.install import commands
 from mvdds_ops.core.records.actions import import_file
-from mvdds_ops.core.records.kinds import all_kinds
+from mvdds_ops.core.records.kinds import all_kinds, get_kind
+from mvdds_ops.core.records.mappings import check_mapping_name, save_mapping, saved_mapping
 
 
 def _option(text: str) -> tuple[str, str]:
@@ -24,14 +25,25 @@ class Command(commands.Command):
         parser.add_argument(
             "--set", type=_option, action="append", metavar="NAME=VALUE", help="an option of the kind, as in survey=3"
         )
+        parser.add_argument("--mapping", metavar="NAME", help="a saved mapping of columns to fields")
+        parser.add_argument(
+            "--map", type=_option, action="append", metavar="HEADING=FIELD", help="one column's field, or none if empty"
+        )
+        parser.add_argument("--save-mapping", metavar="NAME", help="keep the mapping, if the file is imported")
         parser.add_argument("--dry-run", action="store_true", help="check every row and store nothing")
         parser.add_argument("--json", action="store_true", help="print the counts and notes as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
         kind, kind_options = options["kind"], dict(options["set"] or [])
         file, name = (sys.stdin.buffer, "standard input") if options["file"] == "-" else (options["file"], None)
-        outcome = import_file(kind, file, name=name, options=kind_options, dry_run=options["dry_run"])
-        for note in outcome.notes:
+        mapping = saved_mapping(get_kind(kind), options["mapping"], None) if options["mapping"] else {}
+        mapping |= dict(options["map"] or [])
+        if options["save_mapping"] is not None:
+            check_mapping_name(options["save_mapping"])
+        outcome = import_file(kind, file, name=name, options=kind_options, dry_run=options["dry_run"], mapping=mapping)
+        if options["save_mapping"] and not options["dry_run"]:
+            save_mapping(get_kind(kind), options["save_mapping"], mapping, None)
+        for note in (*outcome.notes, *outcome.odd):
             self.stderr.write(note, style_func=str)
         if options["json"]:
             self.write_json({"kind": kind, "dry_run": options["dry_run"], **asdict(outcome)})
