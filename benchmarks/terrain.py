@@ -3,7 +3,7 @@
     python -m benchmarks.terrain [--hgt N44W072.hgt] [--repeats 5]
 
 The site is at the middle of a one-degree, 3-second tile. Without --hgt, the tile is the demo's Tennessee grid, mirrored
-until it fills the degree. Needs gdal-bin and splat from apt.
+until it fills the degree. Needs gdal-bin from apt, and splat for the last part.
 """
 
 import argparse
@@ -22,14 +22,21 @@ import rasterio
 from matplotlib.cbook import get_sample_data
 from pyproj import Transformer
 
+from mvdds_ops.core.tables.reader import read_table
+from mvdds_ops.core.tables.writers import csv_bytes
 from mvdds_ops.radio.coverage import Beam, coverage_map
 from mvdds_ops.radio.geometry import destination, geodesic
 from mvdds_ops.radio.lattice import Box
 from mvdds_ops.radio.link_budget import LinkBudget
+from mvdds_ops.radio.service import Answers, Server
+from mvdds_ops.radio.surfaces import SurfaceFile, Surfaces
 from mvdds_ops.radio.terrain import Terrain
+from mvdds_ops.radio.tiles import Tile
 from mvdds_ops.radio.transmit import Antenna, Omni, Sector
+from stations.engine.columns import DBS_COLUMNS
 from stations.engine.dish_levels import dish_levels
 from stations.engine.inputs import SiteSpec
+from stations.engine.qualify import answer_rows, labels_of
 from stations.engine.receivers import DbsReceivers
 from stations.engine.scene import Scene
 
@@ -109,6 +116,55 @@ def coverage(folder: Path, hgt: Path, latitude: float, longitude: float, repeats
     print(f"  In sight: {served.mean():.1%} here and {theirs.mean():.1%} by gdal_viewshed")
 
 
+def on_a_surface(folder: Path, latitude: float, longitude: float, repeats: int) -> None:
+    """The 30 m ground at 1 m, with a fiftieth of it under trees and roofs of up to 12 m."""
+    with rasterio.open(folder / "utm.tif") as file:
+        x, y = file.xy(file.height // 2, file.width // 2)
+        longitude, latitude = Transformer.from_crs(file.crs, "EPSG:4269", always_xy=True).transform(x, y)
+    run(folder, f"gdalwarp -r bilinear -tr 1 1 -te {x - 2000.5} {y - 2000.5} {x + 2000.5} {y + 2000.5} utm.tif top.tif")
+    with rasterio.open(folder / "top.tif", "r+") as file:
+        draw = np.random.default_rng(1)
+        clutter = np.kron(draw.uniform(0, 12, (401, 401)) * (draw.random((401, 401)) < 0.02), np.ones((10, 10)))
+        file.write(file.read(1) + clutter[: file.height, : file.width].astype("float32"), 1)
+    beams, budget = [Beam.of(Antenna(MAST_M, 60, Omni(12)))], LinkBudget(max_range_km=2)
+
+    def ours():
+        terrain = Terrain.open(folder / "utm.tif")
+        surfaces = Surfaces([SurfaceFile(Tile.open(folder / "top.tif"))], terrain)
+        ground_m = float(terrain.elevations_m(latitude, longitude))
+        return coverage_map(terrain, latitude, longitude, ground_m, beams, budget, surfaces).shape
+
+    viewshed = f"gdal_viewshed -ox {x} -oy {y} -oz {MAST_M} -tz {DISH_M} -md 2000 -cc 0.75 top.tif seen.tif"
+    print("Coverage to 2 km on a 1 m surface (target: 1.00x or less). The peer answers for every meter, and we for 30.")
+    compare({"gdal_viewshed": lambda: run(folder, viewshed), "served area, reading the files": ours}, repeats)
+
+
+def qualify(folder: Path, latitude: float, longitude: float, repeats: int) -> None:
+    terrain, draw, budget = Terrain.open(folder / "degrees.tif"), np.random.default_rng(1), LinkBudget()
+    sites = [
+        Server(f"S{n}", *place, float(terrain.elevations_m(*place)), (Antenna(MAST_M, 14, Omni(12)),))
+        for n, place in enumerate(draw.uniform(-0.25, 0.25, (20, 2)) + np.array([latitude, longitude]))
+    ]
+    terrain.read(terrain.grid_over(Box(latitude - 0.41, longitude - 0.41, latitude + 0.41, longitude + 0.41)))
+    places = (draw.uniform(-0.4, 0.4, (100_000, 2)) + np.array([latitude, longitude])).round(6)
+    (folder / "points.csv").write_bytes(csv_bytes(["latitude", "longitude"], places.tolist()))
+
+    def peer():
+        read_table(folder / "points.csv", DBS_COLUMNS)
+        for site in sites:
+            _ = coverage_map(
+                terrain, site.latitude, site.longitude, site.ground_m, [Beam.of(site.antennas[0])], budget
+            ).shape
+
+    def ours():
+        table = read_table(folder / "points.csv", DBS_COLUMNS)
+        found = Answers(sites, budget, terrain, None, table["latitude"], table["longitude"])
+        return list(answer_rows(found, labels_of(table)))
+
+    print("Qualifying 100,000 points from 20 sites (target: 2.00x or less)")
+    compare({"reading the points, and each site's coverage": peer, "reading and qualifying the points": ours}, repeats)
+
+
 def shielded_epfd(folder: Path, hgt: Path, latitude: float, longitude: float, repeats: int) -> None:
     run(folder, f"srtm2sdf {hgt.name}")
     (folder / "site.qth").write_text(f"Site\n{latitude}\n{-longitude}\n{MAST_M}m\n")
@@ -161,8 +217,8 @@ def main() -> None:
     parser.add_argument("--hgt", type=Path, help="a 3-second SRTM tile in the United States")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    if missing := [tool for tool in ("gdal_viewshed", "splat") if not shutil.which(tool)]:
-        parser.error(f"{missing[0]} is missing: sudo apt-get install gdal-bin splat")
+    if not shutil.which("gdal_viewshed"):
+        parser.error("gdal_viewshed is missing: sudo apt-get install gdal-bin splat")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if options.hgt:
@@ -174,7 +230,10 @@ def main() -> None:
         box = Terrain.open(hgt).tiles[0].grid.box
         site = round((box.south + box.north) / 2, 1), round((box.west + box.east) / 2, 1)
         coverage(folder, hgt, *site, options.repeats)
-        shielded_epfd(folder, hgt, *site, options.repeats)
+        on_a_surface(folder, *site, options.repeats)
+        qualify(folder, *site, options.repeats)
+        if shutil.which("splat"):
+            shielded_epfd(folder, hgt, *site, options.repeats)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,9 @@ from complaints.actions.partition import count_open_complaints, move_open_compla
 from complaints.actions.triage import on_site_dates
 from complaints.deadlines import complaints as deadlines
 from complaints.demo.complaints import add_complaints
+from complaints.models.complaints import Complaint
 from complaints.queries import interference
+from complaints.queries.map_layer import complaint_marks
 from complaints.queries.site_changes import unrevised_at
 from complaints.records.complaints import COMPLAINTS_KIND
 from complaints.tasks import links
@@ -24,6 +26,7 @@ from mvdds_ops.core.records.kinds import register
 from mvdds_ops.core.registry import add
 from stations.queries.complaint_years import complaint_years_changed
 from stations.queries.gates import resume_check
+from stations.queries.license_map import MapLayer
 
 # Reasons to keep a site off the air
 resume_check(interference.uncorrected_interference)
@@ -36,6 +39,9 @@ complaint_years_changed.connect(on_site_dates)
 mail_sent.connect(note_delivered)
 mail_failed.connect(note_undelivered)
 add(Correspondent(file_customer_mail))
+
+# On a license's map
+add(MapLayer("complaints", "Complaints", complaint_marks, (Complaint,)))
 
 # In a partition, and in the sale of a whole license
 take_part(Share("Open complaints", count_open_complaints, order=40), Move(move_open_complaints, order=40))

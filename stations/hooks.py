@@ -10,6 +10,7 @@ from licenses.models.counties import CountyHolding
 from licenses.models.licenses import License
 from licenses.models.orders import FccOrder
 from licenses.queries.partition_parts import Conveyed, Move, Share, take_part
+from licenses.queries.population import Homes
 from mvdds_ops.core.access import readable
 from mvdds_ops.core.background.inbox import Correspondent
 from mvdds_ops.core.background.jobs import job, periodic
@@ -65,11 +66,15 @@ from stations.models.patterns import AntennaPattern
 from stations.models.places import box_beyond
 from stations.models.receivers import DbsReceiver, NgsoReceiver, UnlocatedDish
 from stations.models.sites import Antenna, Site
+from stations.models.studies import Study
 from stations.models.surveys import Survey
 from stations.models.terrain import TerrainTile
+from stations.queries import license_map
+from stations.queries.addresses import stored_homes
 from stations.queries.extensions import LEAST_REACH_M, Extension
 from stations.queries.incumbents import agreement_inputs, incumbents_digest, study_incumbents
 from stations.queries.legal_limits import legal_limits
+from stations.queries.license_map import MapLayer
 from stations.queries.neighbors import conveyed_list, coordination_inputs, study_coordination
 from stations.queries.papers import STUDIED_KINDS
 from stations.records.address_points import ADDRESS_POINTS_KIND
@@ -129,6 +134,15 @@ for protected in former.KINDS:
 pre_save.connect(orders_follow_site, sender=Site)
 pre_save.connect(guard_order, sender=FccOrder)
 pre_delete.connect(guard_order, sender=FccOrder)
+
+# Who can be served
+add(Homes(stored_homes))
+add(
+    MapLayer("sites", "Sites", license_map.site_marks),
+    MapLayer("contours", "EPFD contours", license_map.contours, (Study,)),
+    MapLayer("dishes", "Dishes by margin", license_map.dishes, (Study, DbsReceiver)),
+    MapLayer("ngso", "NGSO rings", license_map.ngso_rings, (NgsoReceiver,)),
+)
 
 # Notices by email
 mail_sent.connect(start_clocks)

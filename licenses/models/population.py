@@ -3,13 +3,15 @@ from django.db import models
 from licenses.models.counties import County
 from mvdds_ops.core.models.base import Row
 
+BLOCK_DIGITS = 15
+
 
 class PopulationCenter(Row):
-    """Where the people of a block group, tract or county live on average. `geoid` is its Census code."""
+    """Where the people of a block, block group, tract or county live on average. `geoid` is its Census code."""
 
     licensee_path = None
 
-    geoid = models.CharField("Census code", max_length=12, unique=True, editable=False)
+    geoid = models.CharField("Census code", max_length=BLOCK_DIGITS, unique=True, editable=False)
     county = models.ForeignKey(County, models.PROTECT, related_name="population_centers", editable=False)
     population = models.PositiveIntegerField(editable=False)
     latitude = models.FloatField(editable=False)

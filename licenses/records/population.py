@@ -19,15 +19,63 @@ from mvdds_ops.core.tables.table import Table
 from mvdds_ops.errors import InputError
 
 COLUMNS = [
-    Integer("STATEFP", required=True, minimum=1, maximum=99, help="The state's FIPS code.", example="47"),
-    Integer("COUNTYFP", required=True, minimum=1, maximum=999, help="The county's code in its state.", example="013"),
-    Integer("TRACTCE", minimum=0, maximum=999_999, help="The tract. A county file has none.", example="950100"),
+    Integer(
+        "STATEFP",
+        aliases=("STATEFP20",),
+        required=True,
+        minimum=1,
+        maximum=99,
+        help="The state's FIPS code.",
+        example="47",
+    ),
+    Integer(
+        "COUNTYFP",
+        aliases=("COUNTYFP20",),
+        required=True,
+        minimum=1,
+        maximum=999,
+        help="The county's code in its state.",
+        example="013",
+    ),
+    Integer(
+        "TRACTCE",
+        aliases=("TRACTCE20",),
+        minimum=0,
+        maximum=999_999,
+        help="The tract. A county file has none.",
+        example="950100",
+    ),
     Integer("BLKGRPCE", minimum=0, maximum=9, help="The block group.", example="1"),
-    Integer("POPULATION", required=True, minimum=0, maximum=50_000_000, help="People.", example="1200"),
-    Number("LATITUDE", required=True, minimum=-90, maximum=90, help="Of their center.", example="36.381"),
-    Number("LONGITUDE", required=True, minimum=-180, maximum=180, help="West is negative.", example="-84.126"),
+    Integer(
+        "POPULATION",
+        aliases=("POP20", "POP100"),
+        required=True,
+        minimum=0,
+        maximum=50_000_000,
+        help="People.",
+        example="1200",
+    ),
+    Number(
+        "LATITUDE",
+        aliases=("INTPTLAT20", "INTPTLAT"),
+        required=True,
+        minimum=-90,
+        maximum=90,
+        help="Of their center.",
+        example="36.381",
+    ),
+    Number(
+        "LONGITUDE",
+        aliases=("INTPTLON20", "INTPTLON"),
+        required=True,
+        minimum=-180,
+        maximum=180,
+        help="West is negative.",
+        example="-84.126",
+    ),
+    Integer("BLOCKCE", aliases=("BLOCKCE20",), minimum=0, maximum=9999, help="The block, in a file of blocks."),
 ]
-LEVELS = {5: "county totals", 11: "tracts", 12: "block groups"}
+LEVELS = {5: "county totals", 11: "tracts", 12: "block groups", 15: "blocks"}
 # The center of a ring of islands can lie well outside them.
 STRAY_DEG = 1
 DELETE_BATCH = 900
@@ -45,10 +93,12 @@ class PopulationOptions(OptionsForm):
 
 def _geoids(table: Table) -> list[str]:
     table.refuse(np.isnan(table["TRACTCE"]) & ~np.isnan(table["BLKGRPCE"]), "TRACTCE", "A block group needs its tract.")
-    parts = zip(*(table.values(column.name) for column in COLUMNS[:4]), strict=True)
+    table.refuse(np.isnan(table["TRACTCE"]) & ~np.isnan(table["BLOCKCE"]), "TRACTCE", "A block needs its tract.")
+    parts = zip(*(table.values(column.name) for column in (*COLUMNS[:4], COLUMNS[-1])), strict=True)
     return [
-        f"{state:02}{county:03}{'' if tract is None else f'{tract:06}'}{'' if group is None else group}"
-        for state, county, tract, group in parts
+        f"{state:02}{county:03}{'' if tract is None else f'{tract:06}'}"
+        + (f"{block:04}" if block is not None else "" if group is None else str(group))
+        for state, county, tract, group, block in parts
     ]
 
 
@@ -140,7 +190,7 @@ def load(batch: Batch) -> None:
     counties = _counties(batch, geoids)
     _refuse_strays(table, counties)
     codes = counties.tolist()
-    columns = {"county_id": codes, **{column.name.lower(): table.values(column.name) for column in COLUMNS[4:]}}
+    columns = {"county_id": codes, **{column.name.lower(): table.values(column.name) for column in COLUMNS[4:7]}}
     given: dict[str, set[tuple]] = defaultdict(set)
     for geoid, code, *values in zip(geoids, *columns.values(), strict=True):
         given[code].add((geoid, *values))
@@ -166,7 +216,13 @@ def load(batch: Batch) -> None:
 def dump(rows: QuerySet[PopulationCenter], user: Any) -> Iterator[dict[str, Any]]:
     names = [column.name for column in COLUMNS]
     for geoid, *values in rows.values_list("geoid", "population", "latitude", "longitude").iterator(20_000):
-        yield dict(zip(names, [geoid[:2], geoid[2:5], geoid[5:11], geoid[11:], *values], strict=True))
+        yield dict(
+            zip(
+                names,
+                [geoid[:2], geoid[2:5], geoid[5:11], geoid[11:12], *values, geoid[11:] if len(geoid) > 12 else ""],
+                strict=True,
+            )
+        )
 
 
 POPULATION_KIND = Kind(
@@ -177,5 +233,5 @@ POPULATION_KIND = Kind(
     load=load,
     dump=dump,
     form=PopulationOptions,
-    help="The Census Bureau's centers of population, as published. Filings need the block-group file.",
+    help="The Census Bureau's centers of population, as published, or its blocks. Filings need block groups or blocks.",
 )

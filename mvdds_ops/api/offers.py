@@ -70,16 +70,20 @@ def action_route(offer: Action) -> Callable[..., Any]:
 
 
 def export_route(offer: Export) -> Callable[..., Any]:
+    is_post = offer.method == "post"
+
     def build(view: ReadView, request: Request, pk: str) -> HttpResponse:
         record = _record(view, offer)
-        form = valid_form(offer.form, request.query_params, record=record, user=request.user)
+        given = (request.data, request.FILES) if is_post else (request.query_params, None)
+        form = valid_form(offer.form, *given, record=record, user=request.user)
         return offer.build(record, user=request.user, **form.cleaned_data).response()
 
     build.__name__ = "get_" + offer.name.replace("-", "_") + "_export"
     describe = extend_schema(
         summary=offer.label or offer.name,
-        parameters=form_parameters(offer.form),
+        parameters=[] if is_post else form_parameters(offer.form),
+        request={"multipart/form-data": form_schema(offer.form)} if is_post else None,
         responses={(200, "*/*"): OpenApiTypes.BINARY},
     )
     options: Any = {"renderer_classes": [JSONRenderer], "content_negotiation_class": AnyFile, "filter_backends": []}
-    return describe(route(["get"], detail=True, url_path=f"exports/{offer.name}", **options)(build))
+    return describe(route([offer.method], detail=True, url_path=f"exports/{offer.name}", **options)(build))

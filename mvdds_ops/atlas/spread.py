@@ -15,8 +15,8 @@ MOST_IN_TOWNS = 0.85
 TOWN_PEOPLE_PER_KM2 = 800
 PEOPLE_PER_TOWN_POINT = 1000
 
-_KM_PER_DEG = 111.2
-_GOLDEN_ANGLE = 2.39996
+KM_PER_DEG = 111.2
+GOLDEN_ANGLE = 2.39996
 
 
 def whole_shares(total: int, weights: np.ndarray) -> np.ndarray:
@@ -43,8 +43,8 @@ def spread_people(fips: str, population: int) -> tuple[np.ndarray, np.ndarray, n
     groups = [(points, 1 - town_share)]
     for town in towns:
         count = min(GRID_POINTS, 1 + town.population // PEOPLE_PER_TOWN_POINT)
-        radius_deg = sqrt(town.population / TOWN_PEOPLE_PER_KM2 / np.pi) / _KM_PER_DEG
-        spiral = radius_deg * np.sqrt(np.arange(count) / count) * np.exp(1j * _GOLDEN_ANGLE * np.arange(count))
+        radius_deg = sqrt(town.population / TOWN_PEOPLE_PER_KM2 / np.pi) / KM_PER_DEG
+        spiral = radius_deg * np.sqrt(np.arange(count) / count) * np.exp(1j * GOLDEN_ANGLE * np.arange(count))
         disk = np.column_stack([town.longitude + spiral.real / squeeze, town.latitude + spiral.imag])
         groups.append((disk[shapely.contains_xy(outline, *disk.T)], town_share * town.population / in_towns))
     points = np.vstack([spots for spots, _ in groups])

@@ -6,7 +6,7 @@ Any app may add to any model below it, from its `admin` package.
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from django import forms
 from django.db import transaction
@@ -95,6 +95,7 @@ class Action:
 @dataclass(frozen=True)
 class Export:
     """A file or data that changes nothing, made by `build(record, user=user, **form_data)` from a GET.
+    One whose form takes a file is made from a POST.
 
     `permission` is needed on top of viewing the record. With no `label` it has no button.
     """
@@ -108,6 +109,10 @@ class Export:
 
     def allows(self, user: Any, model: type[Model]) -> bool:
         return not self.permission or user.has_perm(self.permission)
+
+    @property
+    def method(self) -> Literal["get", "post"]:
+        return "post" if any(isinstance(field, forms.FileField) for field in self.form.base_fields.values()) else "get"
 
 
 @dataclass(frozen=True)

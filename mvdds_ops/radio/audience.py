@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 from mvdds_ops.radio.geometry import Floats, destination, geodesic
 from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, unwrap_deg
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
+from mvdds_ops.radio.paths import Paths
 from mvdds_ops.radio.shielding import SIGHT_MODEL, diffraction_parameter
+from mvdds_ops.radio.surfaces import Surfaces
 from mvdds_ops.radio.terrain import Terrain
 
 _AREA_SAMPLES = 2000
+# More points than this are sampled, each for an equal share of the people.
+_PEOPLE_SAMPLES = 3000
 _GOLDEN_ANGLE_DEG = 137.50776405
 
 
@@ -46,17 +50,25 @@ class Audience:
         people: ArrayLike = (),
         budget: LinkBudget = DEFAULT_BUDGET,
         max_eirp_dbm_per_24mhz: float = 14.0,
+        surfaces: Surfaces | None = None,
     ) -> None:
         self._terrain, self._site, self._ground_m = terrain, (latitude_deg, longitude_deg), ground_m
-        self._budget = budget
+        self._budget, self._surfaces = budget, surfaces
         self._views: dict[float, View] = {}
         range_m = float(budget.range_m(max_eirp_dbm_per_24mhz))
 
         box = Box.around(latitude_deg, longitude_deg, range_m)
         latitude, longitude = np.asarray(people_latitude_deg, float), unwrap_deg(people_longitude_deg, longitude_deg)
         near = np.flatnonzero(box.holds(latitude, longitude))
+        counts = np.asarray(people, float)[near]
+        if len(near) > _PEOPLE_SAMPLES:
+            each = counts.sum() / _PEOPLE_SAMPLES
+            picks, times = np.unique(
+                np.searchsorted(counts.cumsum(), (np.arange(_PEOPLE_SAMPLES) + 0.5) * each), return_counts=True
+            )
+            near, counts = near[picks], times * each
         azimuth, distance_m = geodesic(*self._site, latitude[near], longitude[near])
-        homes = np.array([latitude[near], longitude[near], azimuth, distance_m, np.asarray(people)[near], 0 * near])
+        homes = np.array([latitude[near], longitude[near], azimuth, distance_m, counts, 0 * near])
 
         index: Floats = np.arange(_AREA_SAMPLES, dtype=float)
         ring_m = range_m / _AREA_SAMPLES
@@ -79,6 +91,9 @@ class Audience:
         if self._terrain:
             to = (self._points[0], self._points[1], self._dish_amsl_m)
             seen = diffraction_parameter(self._terrain, *self._site, antenna_m, *to, SIGHT_MODEL) <= 0
+            if self._surfaces:
+                paths, dish_m = Paths.to((*self._site, antenna_m), *self._points[:2, seen]), self._dish_amsl_m[seen]
+                seen[np.flatnonzero(seen)] = self._surfaces.over(paths, dish_m, only_whether=True)[0] <= dish_m
         else:
             horizons_m = np.sqrt(2 * radius_m * np.array([height_agl_m, self._budget.dish_height_agl_m]))
             seen = self._points[3] <= horizons_m.sum()

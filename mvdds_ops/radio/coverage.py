@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from mvdds_ops.radio.geometry import Floats
 from mvdds_ops.radio.lattice import EARTH_RADIUS_M, Box, Grid, meters_per_degree
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
+from mvdds_ops.radio.paths import Paths
 from mvdds_ops.radio.shapes import outline
 from mvdds_ops.radio.shielding import SIGHT_MODEL
+from mvdds_ops.radio.surfaces import Surfaces
 from mvdds_ops.radio.terrain import Terrain
 from mvdds_ops.radio.tiles import Heights
 from mvdds_ops.radio.transmit import Antenna
@@ -43,12 +45,16 @@ class Beam:
 
 @dataclass(frozen=True, eq=False)
 class CoverageMap:
-    """`unknown` marks the cells within range for which missing terrain leaves the answer open. They are not served."""
+    """`unknown` marks the cells within range for which missing terrain leaves the answer open. They are not served.
+
+    `bare` marks the served cells that lack a surface somewhere on their path. It is None where there is no surface.
+    """
 
     grid: Grid
     served: NDArray[np.bool_]
     unknown: NDArray[np.bool_]
     level_ground: bool
+    bare: NDArray[np.bool_] | None = None
 
     @cached_property
     def shape(self) -> Any:
@@ -57,9 +63,12 @@ class CoverageMap:
 
     @property
     def unknown_km2(self) -> float:
+        return self.km2(self.unknown)
+
+    def km2(self, cells: NDArray[np.bool_]) -> float:
         north_m, east_m = meters_per_degree(self.grid.latitude_of(np.arange(self.grid.rows)))
         cell_km2 = north_m * east_m * self.grid.row_step_deg * self.grid.column_step_deg / 1e6
-        return float(np.count_nonzero(self.unknown, axis=1) @ cell_km2)
+        return float(np.count_nonzero(cells, axis=1) @ cell_km2)
 
 
 def coverage_map(
@@ -69,9 +78,10 @@ def coverage_map(
     ground_m: float,
     beams: Sequence[Beam],
     budget: LinkBudget = DEFAULT_BUDGET,
+    surfaces: Surfaces | None = None,
 ) -> CoverageMap:
     """With no terrain in range, the ground is taken as level with the site's, and the result says so."""
-    from mvdds_ops.radio.sweep_loops import SERVED, UNKNOWN
+    from mvdds_ops.radio.sweep_loops import HIDDEN, SERVED, UNKNOWN
 
     ranges_m: dict[float, Floats] = {}
     for beam in beams:
@@ -91,10 +101,22 @@ def coverage_map(
         heights = np.full((grid.rows, grid.columns), ground_m, dtype=np.float32)
 
     states = np.zeros(heights.shape, dtype=np.uint8)
+    surfaces = surfaces.within(box) if surfaces and not level_ground else None
+    surfaced = np.zeros(heights.shape, dtype=bool)
     for height_agl_m, table in ranges_m.items():
         swept = _sweep(heights, grid, latitude_deg, longitude_deg, ground_m + height_agl_m, budget, table)
+        if surfaces:
+            cells = np.nonzero((swept == SERVED) & (states != SERVED))
+            start, dish_m = (
+                (latitude_deg, longitude_deg, ground_m + height_agl_m),
+                heights[cells] + budget.dish_height_agl_m,
+            )
+            paths = Paths.to(start, grid.latitude_of(cells[0]), grid.longitude_of(cells[1]))
+            needed_m, share = surfaces.over(paths, dish_m.astype(float), only_whether=True)
+            swept[cells], surfaced[cells] = np.where(needed_m > dish_m, HIDDEN, SERVED), share > 0.99
         np.maximum(states, swept, out=states)
-    return CoverageMap(grid, states == SERVED, states == UNKNOWN, level_ground)
+    served = states == SERVED
+    return CoverageMap(grid, served, states == UNKNOWN, level_ground, served & ~surfaced if surfaces else None)
 
 
 def _read_thinned(terrain: Terrain, fine: Grid, box: Box) -> tuple[Grid, Heights]:

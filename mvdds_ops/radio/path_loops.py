@@ -11,7 +11,7 @@ from mvdds_ops.radio.tiles import Heights
 
 
 @compiled
-def _fractions_within(start: float, change: float, bow: float, low: float, high: float) -> tuple[float, float]:
+def fractions_within(start: float, change: float, bow: float, low: float, high: float) -> tuple[float, float]:
     """Fractions of a path outside which one of its coordinates cannot lie between `low` and `high`."""
     slack = abs(bow) / 4 + 1
     if abs(change) < 1e-9:
@@ -43,8 +43,8 @@ def walk_paths(
     start_row, start_column, start_m = start
     for path in range(len(paths)):
         rows, columns, rise_m, row_bow, column_bow, bow_m = paths[path]
-        row_from, row_to = _fractions_within(start_row, rows, row_bow, top, bottom)
-        column_from, column_to = _fractions_within(start_column, columns, column_bow, left, right)
+        row_from, row_to = fractions_within(start_row, rows, row_bow, top, bottom)
+        column_from, column_to = fractions_within(start_column, columns, column_bow, left, right)
         count = steps[path]
         first = max(int(min(max(row_from, column_from), 1.0) * count), 1)
         last = min(math.ceil(max(min(row_to, column_to), 0.0) * count), count - 1)

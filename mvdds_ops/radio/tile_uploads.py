@@ -7,7 +7,7 @@ came with it.
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import IO
@@ -35,11 +35,13 @@ class Unpacked:
     voids: set[float] = field(default_factory=set)
 
 
-def unpack(uploads: Iterable[tuple[str, IO[bytes]]], folder: Path) -> Unpacked:
-    """Write the .hgt and GeoTIFF files among named uploads, and in zips among them, under `folder`."""
+def unpack(
+    uploads: Iterable[tuple[str, IO[bytes]]], folder: Path, suffixes: Collection[str] = tuple(DRIVERS)
+) -> Unpacked:
+    """Write the files of these kinds among named uploads, and in zips among them, under `folder`."""
     unpacked, listed, total = Unpacked(), {}, 0
     try:
-        for count, (name, size, file) in enumerate(_members(uploads), 1):
+        for count, (name, size, file) in enumerate(_members(uploads, suffixes), 1):
             total += size
             if count > MOST_FILES or total > MOST_MB * 2**20:
                 raise InputError(f"One upload may hold {MOST_FILES} files and {MOST_MB:,} MB once unzipped.")
@@ -57,7 +59,7 @@ def unpack(uploads: Iterable[tuple[str, IO[bytes]]], folder: Path) -> Unpacked:
         if missing := sorted(members - {path.name for path in unpacked.paths}):
             raise InputError(f"{name}: it lists {missing[0]}, which is not an .hgt or .tif file in this upload.")
     if not unpacked.paths:
-        raise InputError("The upload holds no .hgt or GeoTIFF (.tif) file.")
+        raise InputError(f"The upload holds no {', '.join(each for each in suffixes if each != '.vrt')} file.")
     return unpacked
 
 
@@ -65,22 +67,24 @@ def _base_name(name: str) -> str:
     return PureWindowsPath(name).name[-100:]
 
 
-def _members(uploads: Iterable[tuple[str, IO[bytes]]]) -> Iterator[tuple[str, int, IO[bytes]]]:
+def _members(
+    uploads: Iterable[tuple[str, IO[bytes]]], suffixes: Collection[str]
+) -> Iterator[tuple[str, int, IO[bytes]]]:
     for name, file in uploads:
         name = _base_name(name)
         if name.lower().endswith(".zip"):
             with open_zip(file, name, MOST_MB) as archive:
                 for member in archive.infolist():
                     inner = _base_name(member.filename)
-                    if Path(inner).suffix.lower() in DRIVERS and inner[0] != "." and not member.is_dir():
+                    if Path(inner).suffix.lower() in suffixes and inner[0] != "." and not member.is_dir():
                         with archive.open(member) as content:
                             yield inner, member.file_size, content
-        elif Path(name).suffix.lower() in DRIVERS:
+        elif Path(name).suffix.lower() in suffixes:
             size = file.seek(0, 2)
             file.seek(0)
             yield name, size, file
         else:
-            raise InputError(f"{name}: terrain must be an SRTM .hgt, GeoTIFF (.tif) or VRT file, or a zip of them.")
+            raise InputError(f"{name}: it must be a {', '.join(suffixes)} file, or a zip of them.")
 
 
 def _read_mosaic(name: str, file: IO[bytes], voids: set[float]) -> set[str]:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.lattice import Grid
 from mvdds_ops.radio.tile_fill import void_the_fill
+from mvdds_ops.threads import map_ahead
 
 Heights = NDArray[np.float32]
 
@@ -33,6 +35,7 @@ _LOWEST_M, _HIGHEST_M = -450.0, 9000.0
 # Finer files, such as lidar, are resampled to 1/3 arc-second (10 m).
 _FINEST_STEP_DEG = 1 / 10800
 _NAD83 = "EPSG:4269"
+_SPACING = 16
 
 
 @contextmanager
@@ -58,6 +61,21 @@ def open_raster(path: Path, name: str = "") -> Iterator[Any]:
             "VRT": "It is not a VRT, or a file that it lists is missing or damaged.",
         }[driver]
         raise InputError(f"{name}: cannot be read as terrain. {hint}") from error
+
+
+@lru_cache(maxsize=32)
+def to_map(crs_wkt: str) -> Callable[[Any, Any], tuple[Any, Any]]:
+    """From NAD83 longitude and latitude to a file's own x and y."""
+    from pyproj import CRS, Transformer
+
+    crs = CRS.from_wkt(crs_wkt).to_2d()
+    if _in_degrees(crs) and crs.ellipsoid and crs.ellipsoid.semi_major_metre == 6_378_137:
+        return lambda longitude, latitude: (longitude, latitude)
+    return Transformer.from_crs(_NAD83, crs, always_xy=True).transform
+
+
+def _in_degrees(crs: Any) -> bool:
+    return crs.is_geographic and crs.axis_info[0].unit_name == "degree" and not crs.prime_meridian.longitude
 
 
 def _height_unit_m(dataset: Any, crs: Any, name: str, unstated_unit_m: float | None) -> float:
@@ -167,37 +185,39 @@ class Tile:
             return self._resample(dataset, grid._replace(longitude_deg=grid.longitude_deg + turn))
 
     def _resample(self, dataset: Any, grid: Grid) -> Heights:
-        from pyproj import CRS
-        from rasterio.transform import Affine
-        from rasterio.warp import Resampling, reproject, transform_bounds
+        """Every 16th cell is projected, which places the others to within centimeters."""
         from rasterio.windows import Window
 
-        # Without its vertical part, so that GDAL does not convert the heights a second time.
-        crs = _NAD83 if self.native else CRS.from_user_input(dataset.crs).to_2d().to_wkt()
-        box = grid.box
-        left, bottom, right, top = transform_bounds(_NAD83, crs, box.west, box.south, box.east, box.north)
-        columns, rows = ~dataset.transform @ (np.array([left, left, right, right]), np.array([bottom, top] * 2))
+        from mvdds_ops.radio.resample_loops import resample
+
+        down, across = (np.arange(0, size + _SPACING + 1, _SPACING) for size in (grid.rows, grid.columns))
+        lattice = np.meshgrid(grid.longitude_of(across), grid.latitude_of(down))
+        columns, rows = ~dataset.transform @ to_map(dataset.crs.to_wkt())(*lattice)
+        heights = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
+        if not np.isfinite([columns, rows]).all():
+            return heights
         column, row = max(math.floor(columns.min()) - 2, 0), max(math.floor(rows.min()) - 2, 0)
         width = min(math.ceil(columns.max()) + 2, dataset.width) - column
         height = min(math.ceil(rows.max()) + 2, dataset.height) - row
-        heights = np.full((grid.rows, grid.columns), np.nan, dtype=np.float32)
         if width <= 0 or height <= 0:
             return heights
-        skip = max(int(np.ptp(rows) / grid.rows / 2), 1)  # keeps a window of lidar to a size that fits in memory
+        skip = max(int(np.ptp(rows) / down[-1] / 2), 1)  # keeps a window of lidar to a size that fits in memory
         shape = (math.ceil(height / skip), math.ceil(width / skip))
-        reproject(
-            read_meters(dataset, self.unit_m, Window(column, row, width, height), shape),
-            heights,
-            src_transform=dataset.transform @ Affine(width / shape[1], 0, column, 0, height / shape[0], row),
-            src_crs=crs,
-            src_nodata=np.nan,
-            dst_transform=Affine(grid.column_step_deg, 0, box.west, 0, -grid.row_step_deg, box.north),
-            dst_crs=_NAD83,
-            dst_nodata=np.nan,
-            resampling=Resampling.bilinear,
-            XSCALE=1,  # plain bilinear: GDAL would otherwise widen the kernel by the shape of the window
-            YSCALE=1,
-        )
+        source = read_meters(dataset, self.unit_m, Window(column, row, width, height), shape)
+        rows, columns = (rows - row) * shape[0] / height - 0.5, (columns - column) * shape[1] / width - 0.5
+        half = len(down) // 2
+
+        def fill(part: slice) -> None:
+            resample(
+                source,
+                rows[part.start :],
+                columns[part.start :],
+                _SPACING,
+                heights[part.start * _SPACING : part.stop * _SPACING],
+            )
+
+        for _ in map_ahead(fill, (slice(0, half), slice(half, len(down)))):
+            pass
         return heights
 
 
@@ -205,7 +225,7 @@ def _grid_of(dataset: Any, crs: Any, name: str) -> tuple[Grid, bool]:
     from rasterio.warp import transform_bounds
 
     a, b, west, d, e, north = dataset.transform[:6]
-    in_degrees = crs.is_geographic and crs.axis_info[0].unit_name == "degree" and not crs.prime_meridian.longitude
+    in_degrees = _in_degrees(crs)
     if in_degrees and not (abs(north) < 91 and abs(west) < 361):
         raise InputError(f"{name}: it says that it is in degrees, but its coordinates are not.")
     north_up = b == d == 0 and a > 0 and -e > _FINEST_STEP_DEG * 0.99

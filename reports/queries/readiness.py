@@ -10,7 +10,7 @@ from django.db.models import prefetch_related_objects
 
 from licenses.models.licenses import License
 from licenses.queries.area import counties_of, outlines_of
-from licenses.queries.population import people_in
+from licenses.queries.population import homes_passed, people_in
 from mvdds_ops.errors import InputError
 from mvdds_ops.rules.dates import add_days
 from mvdds_ops.rules.modification import is_one_place
@@ -133,7 +133,17 @@ def service_of(license: License, day: date, sites: list[Site], terrain: Any = No
         ],
         "population_source": people.source,
         "terrain_sources": coverage.terrain_sources,
-        "assumptions": [list(pair) for pair in dict.fromkeys(p for b in coverage.budgets for p in b.statement)],
+        "homes_passed": (passed := homes_passed(coverage.area.intersection(licensed.joined))),
+        "assumptions": [
+            [
+                "Trees and buildings",
+                " ".join([*coverage.surfaces, "Elsewhere, bare earth."])
+                if coverage.surfaces
+                else "None: bare earth only",
+            ],
+            *([] if passed is None else [["Homes passed", f"{passed:,}, among the address points on record"]]),
+            *(list(pair) for pair in dict.fromkeys(p for b in coverage.budgets for p in b.statement)),
+        ],
         "data_warnings": [
             *([] if counties else ["The license has no counties on record, so nothing can be counted as served."]),
             *([people.warning] if counties and people.warning else []),

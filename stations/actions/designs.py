@@ -8,19 +8,23 @@ from licenses.queries.population import people_around
 from mvdds_ops.core.background.jobs import Run, start_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
+from mvdds_ops.radio.lattice import Box
 from stations.actions.studies import queue_study
 from stations.models.designs import DesignSearch
 from stations.models.sites import FROZEN, Site
 from stations.queries.coverage import link_budget
 from stations.queries.specs import site_spec
 from stations.queries.studies import changed_inputs
+from stations.queries.terrain import surfaces_over
 
 JOB = "design_search"
 ADJUSTED = ("height_agl_m", "azimuth_deg", "downtilt_deg", "eirp_dbm_per_24mhz")
 
 
 @transaction.atomic
-def queue_design_search(site: Site, *, user: Any = None, **bounds: tuple[float, float]) -> Job:
+def queue_design_search(
+    site: Site, *, user: Any = None, safety_margin_db: float = 0.0, **bounds: tuple[float, float]
+) -> Job:
     """`bounds` are the lowest and highest values, named as in the calculation's `Bounds`."""
     from stations.engine.design import Bounds
 
@@ -29,7 +33,15 @@ def queue_design_search(site: Site, *, user: Any = None, **bounds: tuple[float, 
     site_spec(site)
     Bounds(**bounds)
     title, licensee_id = f"Finding a design for {site}", site.license.licensee_id
-    return start_job(JOB, title=title, user=user, licensee_id=licensee_id, site_id=site.pk, bounds=bounds)
+    return start_job(
+        JOB,
+        title=title,
+        user=user,
+        licensee_id=licensee_id,
+        site_id=site.pk,
+        bounds=bounds,
+        safety_margin_db=safety_margin_db,
+    )
 
 
 def search_designs(
@@ -38,6 +50,7 @@ def search_designs(
     *,
     user: Any = None,
     run: Run | None = None,
+    safety_margin_db: float = 0.0,
 ) -> DesignSearch:
     from stations.engine.design import Bounds, People, find_designs
     from stations.queries.study_inputs import Surroundings, plain
@@ -51,6 +64,8 @@ def search_designs(
         Bounds(**{name: tuple(span) for name, span in bounds.items()}),
         People(people.latitude, people.longitude, people.people),
         budget=budget,
+        surfaces=surfaces_over(Box.around(*around.place, budget.max_range_km * 1000), around.terrain),
+        safety_margin_db=safety_margin_db,
         recheck=lambda spec: [check for extra in around.extras(spec) for check in extra.checks],
         progress=run.progress if run else None,
     )

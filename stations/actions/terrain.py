@@ -23,12 +23,15 @@ HEIGHT_UNITS_M = {"": None, "m": 1.0, "ft": 0.3048}
 
 @dataclass(frozen=True)
 class Added:
-    new: list[TerrainTile]
+    new: list[Any]
     already_stored: int
+    kind: str = "terrain tile"
+    notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        text = f"Added {counted(len(self.new), 'terrain tile')}."
-        if voids := [f"{tile} {tile.void_percent:.0f}%" for tile in self.new if tile.void_percent >= 1]:
+        text = " ".join([f"Added {counted(len(self.new), self.kind)}.", *self.notes])
+        ground = [tile for tile in self.new if isinstance(tile, TerrainTile)]
+        if voids := [f"{tile} {tile.void_percent:.0f}%" for tile in ground if tile.void_percent >= 1]:
             text += f" Void or filled cells, which count as unknown: {', '.join(voids[:10])}."
         return f"{text} Already stored: {self.already_stored}." if self.already_stored else text
 
@@ -45,6 +48,15 @@ def add_terrain(paths: Iterable[Path], *, user: Any = None, source: str = "", he
     return _store(tiles, user, source)
 
 
+def check_cells(paths: Iterable[Path], command: str) -> None:
+    cells = 0
+    for path in paths:
+        with open_raster(path) as dataset:
+            cells += dataset.width * dataset.height
+    if cells > MOST_CELLS:
+        raise InputError(f"One upload may hold {MOST_CELLS:,} cells. Add more with the {command} command.")
+
+
 def upload_terrain(
     uploads: Iterable[tuple[str, IO[bytes]]], *, user: Any = None, source: str = "", height_unit: str = ""
 ) -> Added:
@@ -52,12 +64,7 @@ def upload_terrain(
     with scratch_folder() as folder:
         unpacked = unpack(uploads, Path(folder))
         tiles = [Tile.open(path, unstated_unit_m=HEIGHT_UNITS_M[height_unit]) for path in unpacked.paths]
-        cells = 0
-        for path in unpacked.paths:
-            with open_raster(path) as dataset:
-                cells += dataset.width * dataset.height
-        if cells > MOST_CELLS:
-            raise InputError(f"One upload may hold {MOST_CELLS:,} cells. Add more with the add_terrain command.")
+        check_cells(unpacked.paths, "add_terrain")
         return _store(tiles, user, source, sorted(unpacked.voids))
 
 
@@ -77,26 +84,34 @@ def record_sea(site: Any, *, user: Any = None, source: str, level_m: float | Non
 
 
 def _store(tiles: list[Tile], user: Any, source: str, voids: Sequence[float] = ()) -> Added:
+    return keep([record for tile in tiles for record in copies_of(tile, source, voids)], user)
+
+
+def copies_of(
+    tile: Tile, source: str, voids: Sequence[float] = (), model: Any = TerrainTile, **fields: Any
+) -> list[Any]:
     """The slow copying comes first, so that the transaction is short. A stored file with no row is never read."""
-    records = []
-    for tile in tiles:
-        with scratch_folder() as folder:
-            pieces = [_record(*piece, source) for piece in plain_copies(tile, Path(folder), voids)]
-        if not pieces:
-            raise InputError(f"{tile.name}: every cell in it is void, or is not a height that land can have.")
-        records += pieces
+    with scratch_folder() as folder:
+        pieces = [_record(*piece, source, model, fields) for piece in plain_copies(tile, Path(folder), voids)]
+    if not pieces:
+        raise InputError(f"{tile.name}: every cell in it is void, or is not a height that land can have.")
+    return pieces
+
+
+@transaction.atomic
+def keep(records: list[Any], user: Any) -> Added:
     new = []
-    with transaction.atomic():
-        for record in records:
-            if not TerrainTile.objects.filter(sha256=record.sha256).exists():
-                record.credit(user).save()
-                new.append(record)
-    return Added(new, len(records) - len(new))
+    for record in records:
+        if not type(record).objects.filter(sha256=record.sha256).exists():
+            record.credit(user).save()
+            new.append(record)
+    return Added(new, len(records) - len(new), *{record._meta.verbose_name for record in records})
 
 
-def _record(path: Path, void_share: float, source: str) -> TerrainTile:
+def _record(path: Path, void_share: float, source: str, model: Any, fields: dict[str, Any]) -> Any:
     copy = Tile.open(path)
-    record = TerrainTile(
+    record = model(
+        **fields,
         name=path.stem[:120],
         source=source[:200],
         sha256=copy.digest(),

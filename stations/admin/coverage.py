@@ -13,10 +13,11 @@ from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Action, Download, Export, Panel, never, offer
 from mvdds_ops.errors import Refused
 from stations.actions.coverage import queue_coverage, set_link_budget
+from stations.actions.surfaces import upload_site_surface
 from stations.actions.terrain import record_sea, upload_site_terrain
 from stations.actions.terrain_download import queue_terrain_download
 from stations.forms.coverage import LinkBudgetForm
-from stations.forms.terrain import SeaForm, TerrainDownloadForm, TerrainFileForm
+from stations.forms.terrain import SeaForm, SurfaceFileForm, TerrainDownloadForm, TerrainFileForm
 from stations.models.coverage import BUDGET_FIELDS, Coverage, SubscriberLink
 from stations.models.sites import Site
 from stations.queries import map_files
@@ -99,6 +100,17 @@ offer(
         atomic=False,
         offered=never,
         permission="stations.add_terraintile",
+    ),
+    Action(
+        "upload-surface",
+        "Upload trees and buildings",
+        upload_site_surface,
+        SurfaceFileForm,
+        help="All licensees share them. They only take service away, and never shield a dish.",
+        done="The surface is stored. Compute the site's coverage again.",
+        atomic=False,
+        offered=never,
+        permission="stations.add_surfacetile",
     ),
     Action(
         "record-sea",

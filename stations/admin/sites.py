@@ -22,6 +22,7 @@ from mvdds_ops.core.web.site import staff_page
 from stations.forms.sites import AntennaFormSet, SiteForm
 from stations.models.sites import CLOSED, Antenna, Site
 from stations.models.studies import Study, Verdict
+from stations.queries.license_map import site_feature
 from stations.queries.studies import standings
 
 STATUS_TONES = {"operating": "pass", "suspended": "attention"}
@@ -201,4 +202,6 @@ def site_form_layers(request: HttpRequest) -> JsonResponse:
     licenses = licenses.filter(pk=record_id(chosen)) if chosen else licenses
     shown = list(licenses[: MOST_AREAS_DRAWN + 1])
     areas = map(area_geojson, shown if len(shown) <= MOST_AREAS_DRAWN else [])
-    return JsonResponse(geojson.collection(each for area in areas for each in area["features"]))
+    sites = readable(Site.objects.real().exclude(status__in=CLOSED), request.user).select_related("license")[:500]
+    marks = (site_feature(site, fit=False, legend="Existing site") for site in sites)
+    return JsonResponse(geojson.collection([*(each for area in areas for each in area["features"]), *marks]))

@@ -5,6 +5,7 @@ from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from mvdds_ops.core.admin.base import RecordAdmin
 from mvdds_ops.core.offers import Download, Export, Panel, offer
@@ -12,9 +13,10 @@ from mvdds_ops.core.web.site import render_page
 from mvdds_ops.errors import InputError
 from mvdds_ops.radio.hillshade import overview_m, relief_png
 from mvdds_ops.radio.tiles import FOOT_M
+from stations.actions.surfaces import upload_surface
 from stations.actions.terrain import upload_terrain
-from stations.forms.terrain import TerrainUploadForm
-from stations.models.terrain import TerrainTile
+from stations.forms.terrain import SurfaceUploadForm, TerrainUploadForm
+from stations.models.terrain import SurfaceTile, TerrainTile
 from stations.queries.terrain import grid_of, opened
 
 
@@ -30,6 +32,12 @@ class TerrainTileAdmin(RecordAdmin):
     search_fields = ["name", "source"]
     readonly_fields = ["extent", "cell_size", "voids", "file", "sha256", "added_at"]
     fields = ["source", *readonly_fields]
+    upload_form, upload = TerrainUploadForm, staticmethod(upload_terrain)
+    upload_title = "Add terrain"
+    upload_help = (
+        "All licensees share the terrain. Studies of nearby sites go out of date when it changes. Each one-degree "
+        "tile takes a few seconds to add."
+    )
 
     @admin.display(description="Covers", ordering="north")
     def extent(self, tile: TerrainTile) -> str:
@@ -49,17 +57,28 @@ class TerrainTileAdmin(RecordAdmin):
         """One upload can make many tiles, so this is not the stock form."""
         if not self.has_add_permission(request):
             raise PermissionDenied
-        form = TerrainUploadForm(request.POST, request.FILES) if request.method == "POST" else TerrainUploadForm()
+        form = self.upload_form(request.POST, request.FILES) if request.method == "POST" else self.upload_form()
+        list_url = reverse(f"admin:stations_{self.opts.model_name}_changelist")
         if form.is_valid():
             uploads = [(file.name, file) for file in form.cleaned_data.pop("uploads")]
             try:
-                added = upload_terrain(uploads, user=request.user, **form.cleaned_data)
+                added = self.upload(uploads, user=request.user, **form.cleaned_data)
             except InputError as error:
                 form.add_error("uploads", f"Nothing was added. {error}")
             else:
                 messages.success(request, str(added))
-                return redirect(added.new[0] if len(added.new) == 1 else "admin:stations_terraintile_changelist")
-        return render_page(request, "stations/terrain_upload.html", "Add terrain", form=form)
+                return redirect(added.new[0] if len(added.new) == 1 else list_url)
+        context = {"form": form, "help": self.upload_help, "list_url": list_url}
+        return render_page(request, "stations/terrain_upload.html", self.upload_title, **context)
+
+
+@admin.register(SurfaceTile)
+class SurfaceTileAdmin(TerrainTileAdmin):
+    menu_order = 31
+    empty_help = "Without trees and buildings, coverage is for bare earth and overstates service in woods and towns."
+    upload_form, upload = SurfaceUploadForm, staticmethod(upload_surface)
+    upload_title = "Add trees and buildings"
+    upload_help = "All licensees share them. They only take service away, and never shield a dish."
 
 
 def _relief(tile: TerrainTile, *, user: Any = None) -> Download:

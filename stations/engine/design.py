@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mvdds_ops.radio.audience import Audience
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
+from mvdds_ops.radio.surfaces import Surfaces
 from mvdds_ops.radio.transmit import Antenna
 from mvdds_ops.words import counted
 from stations.engine.checks import FAIL, INCOMPLETE, PASS, Check, floored
@@ -86,17 +87,24 @@ def _changes(site: SiteSpec, pose: Pose, eirp: float) -> str:
 
 class _Designer:
     def __init__(
-        self, inputs: StudyInputs, bounds: Bounds, people: People, budget: LinkBudget, recheck: Recheck | None
+        self,
+        inputs: StudyInputs,
+        bounds: Bounds,
+        people: People,
+        budget: LinkBudget,
+        recheck: Recheck | None,
+        surfaces: Surfaces | None,
+        safety_margin_db: float,
     ):
         self.inputs, self.site, self.recheck = inputs, inputs.site, recheck
         self.limits, self.scene = Limits(inputs.orders), Scene.of(inputs)
         self.dishes = DbsReceivers.of([], []) if inputs.dbs is None else inputs.dbs
-        self.search_pfd = PfdSearch()
+        self.search_pfd, self.safety_margin_db = PfdSearch(), safety_margin_db
         self.lowest_eirp = bounds.eirp_dbm_per_24mhz[0]
         self.top_eirp = min(bounds.eirp_dbm_per_24mhz[1], self.limits.value("eirp"))
         place = self.scene.terrain, self.site.latitude, self.site.longitude, self.scene.station.ground_m
         strongest = max(self.top_eirp, self.site.strongest.eirp_dbm_per_24mhz)
-        self.audience = Audience(*place, people.latitude, people.longitude, people.people, budget, strongest)
+        self.audience = Audience(*place, people.latitude, people.longitude, people.people, budget, strongest, surfaces)
 
     def findings(self, scene: Scene) -> Findings:
         return findings_at(self.inputs, scene, self.dishes)
@@ -125,7 +133,16 @@ class _Designer:
         scene = Scene.of(self.inputs, site)
         extra = self.recheck(site) if self.recheck else ()
         found = self.limits, self.search_pfd(scene), self.findings(scene)
-        return min(ceilings(site, *found, extra)[0].eirp_dbm_per_24mhz, highest_on_any_ground(scene, *found))
+        # The cap on EIRP is a setting and no prediction, so it needs no margin.
+        margins = [(each, self.safety_margin_db * (each.limit != "eirp")) for each in ceilings(site, *found, extra)]
+        # The search of unknown ground starts from the design, so it is made with the margin added.
+        louder = Scene.of(
+            self.inputs, replace(site, antennas=posed(self.site, pose, self.top_eirp + self.safety_margin_db))
+        )
+        if self.safety_margin_db:
+            found = self.limits, self.search_pfd(louder), self.findings(louder)
+        on_any_ground = highest_on_any_ground(louder, *found) - self.safety_margin_db
+        return min(on_any_ground, *(each.eirp_dbm_per_24mhz - margin_db for each, margin_db in margins))
 
     def at_highest_power(self, key: str, title: str, pose: Pose) -> Option | None:
         if (eirp := min(floored(self.highest_eirp(pose), 1), self.top_eirp)) < self.lowest_eirp:
@@ -164,6 +181,9 @@ def _notes(designer: _Designer, people: People, options: list[Option]) -> list[s
         "No population is on record near the site, so designs are ranked by the land served.": not np.size(
             people.people
         ),
+        f"Each option that needs no waiver stays {designer.safety_margin_db:g} dB under the predicted limits.": bool(
+            designer.safety_margin_db
+        ),
         "No design within these bounds meets every limit on its power. Widen them, or move the site.": not options,
         "No option passes every check. What is still open is listed with each.": (
             bool(options) and all(option.verdict != PASS for option in options)
@@ -180,12 +200,14 @@ def find_designs(
     budget: LinkBudget = DEFAULT_BUDGET,
     recheck: Recheck | None = None,
     progress: Progress | None = None,
+    surfaces: Surfaces | None = None,
+    safety_margin_db: float = 0.0,
 ) -> Search:
     """Options that need no waivers come first, best first. `recheck` makes a design's extra checks afresh."""
     report, people, site = progress or (lambda fraction, text: None), people or People(), inputs.site
     now, allowed = present_pose(site), spans(site, bounds)
     report(0.0, "Studying the present design")
-    designer = _Designer(inputs, bounds, people, budget, recheck)
+    designer = _Designer(inputs, bounds, people, budget, recheck, surfaces, safety_margin_db)
     studied = run_study(inputs, search_pfd=designer.search_pfd)
     current = designer.option("current", "The present design", studied.summary["headline"], site, studied)
 

@@ -27,6 +27,14 @@ class BoundsForm(ActionForm):
     lowest_downtilt_deg, highest_downtilt_deg = _ends("downtilt_deg")
     lowest_turn_deg, highest_turn_deg = _ends("turn_deg")
     lowest_eirp_dbm_per_24mhz, highest_eirp_dbm_per_24mhz = _ends("eirp_dbm_per_24mhz")
+    safety_margin_db = forms.FloatField(
+        label="Safety margin (dB)",
+        required=False,
+        initial=1,
+        min_value=0,
+        max_value=20,
+        help_text="How far to stay under each predicted limit, for what the survey and the model may miss.",
+    )
 
     def prepare(self) -> None:
         lead = self.record.antennas.order_by("-eirp_dbm_per_24mhz", "pk").first()
@@ -46,7 +54,7 @@ class BoundsForm(ActionForm):
             low, high = spans[name] = data.get(f"lowest_{name}"), data.get(f"highest_{name}")
             if low is not None and high is not None and low > high:
                 self.add_error(f"highest_{name}", "This is below the lowest value.")
-        return spans
+        return spans | {"safety_margin_db": data.get("safety_margin_db") or 0.0}
 
 
 class OptionForm(ActionForm):

@@ -39,6 +39,19 @@ class TerrainFileForm(ActionForm):
     height_unit = TerrainUploadForm.base_fields["height_unit"]
 
 
+SURFACE_FILES = (
+    "A surface model (GeoTIFF), lidar (LAS or LAZ), building outlines with heights (GeoJSON), or a zip of them."
+)
+
+
+class SurfaceUploadForm(TerrainUploadForm):
+    uploads = SeveralFilesField(label="Files", help_text=SURFACE_FILES)
+
+
+class SurfaceFileForm(TerrainFileForm):
+    file = forms.FileField(help_text=SURFACE_FILES)
+
+
 class TerrainDownloadForm(ActionForm):
     radius_km = forms.FloatField(
         label="Radius (km)",

@@ -5,6 +5,7 @@ from dataclasses import fields
 from django.contrib.gis.db import models
 
 from mvdds_ops.core.models.base import NAD83, Record, Row
+from mvdds_ops.radio import rain
 from mvdds_ops.radio.link_budget import DEFAULT_BUDGET, LinkBudget
 from stations.models.places import between
 from stations.models.sites import Site
@@ -39,6 +40,24 @@ class SubscriberLink(Record):
     max_range_km = models.FloatField(
         "farthest distance counted (km)", default=DEFAULT_BUDGET.max_range_km, validators=between(0.5, 80)
     )
+    rain_rate_mm_h = models.FloatField(
+        "rain rate (mm/h)",
+        null=True,
+        blank=True,
+        validators=between(*rain.RATE_MM_H),
+        help_text="The rate that is exceeded for 0.01% of the year. With it, the flat rain margin is not used.",
+    )
+    availability_percent = models.FloatField(
+        "availability (%)",
+        default=DEFAULT_BUDGET.availability_percent,
+        validators=between(*rain.AVAILABILITY_PERCENT),
+        help_text="The share of the year for which the link must hold. It needs a rain rate.",
+    )
+    polarization = models.CharField(
+        max_length=10,
+        choices=[(name, name.capitalize()) for name in rain.TILTS_DEG],
+        default=DEFAULT_BUDGET.polarization,
+    )
 
     class Meta:
         verbose_name = "link budget"
@@ -48,7 +67,7 @@ class SubscriberLink(Record):
 
     @property
     def budget(self) -> LinkBudget:
-        return LinkBudget(**{name: float(getattr(self, name)) for name in BUDGET_FIELDS})
+        return LinkBudget(**{name: getattr(self, name) for name in BUDGET_FIELDS})
 
 
 class Coverage(Row):
@@ -64,6 +83,9 @@ class Coverage(Row):
     terrain_source = models.TextField(editable=False, help_text="Empty if level ground was assumed.")
     cell_m = models.FloatField("terrain cell size (m)", null=True, editable=False)
     unknown_km2 = models.FloatField("not counted for lack of terrain (km²)", editable=False)
+    surface_source = models.TextField(editable=False, default="", help_text="Empty if it is all on bare earth.")
+    bare_km2 = models.FloatField("served on bare earth alone (km²)", null=True, editable=False)
+    homes = models.PositiveIntegerField("homes passed", null=True, editable=False)
     link_budget = models.JSONField(editable=False)
     inputs_sha256 = models.CharField("SHA-256 of the inputs", max_length=64, editable=False)
     computed_at = models.DateTimeField("computed", auto_now=True)
@@ -78,6 +100,12 @@ class Coverage(Row):
     @property
     def level_ground(self) -> bool:
         return not self.terrain_source
+
+    @property
+    def surface_statement(self) -> str:
+        if not self.surface_source:
+            return "None: bare earth only"
+        return f"{self.surface_source}. Served with bare earth on some of the path: {self.bare_km2:,.1f} km²."
 
     @property
     def budget(self) -> LinkBudget:

@@ -6,7 +6,7 @@ from mvdds_ops.core.documents import DocumentField
 from mvdds_ops.core.models.base import Record
 
 
-class TerrainTile(Record):
+class StoredTile(Record):
     """The product's own GeoTIFF copy of an elevation file. Its edges and size let studies choose tiles unopened."""
 
     licensee_path = None
@@ -26,7 +26,18 @@ class TerrainTile(Record):
     added_at = models.DateTimeField("added", auto_now_add=True)
 
     class Meta:
+        abstract = True
         ordering = ["name"]
 
     def __str__(self) -> str:
         return self.name
+
+
+class TerrainTile(StoredTile):
+    """The bare ground."""
+
+
+class SurfaceTile(StoredTile):
+    """The tops of trees and buildings. Only service reads these, so they can never shield a dish."""
+
+    above_ground = models.BooleanField("heights are above the ground", default=False, editable=False)

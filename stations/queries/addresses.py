@@ -5,6 +5,7 @@ import io
 from collections.abc import Collection, Iterator, Sequence
 from http.client import HTTPException
 
+import numpy as np
 from django.conf import settings
 from django.contrib.gis.geos import Polygon
 from django.db.models import Q, QuerySet
@@ -15,7 +16,7 @@ from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.tables.coordinates import parse_point
 from mvdds_ops.core.tables.geocoded import GEOCODER_ERROR_M, census_answer
 from stations.models.addresses import AddressPoint
-from stations.models.places import DEGREE_M, box_around
+from stations.models.places import DEGREE_M, box_around, box_beyond
 from stations.models.receivers import CHUNK, UnlocatedDish
 
 # The Census Bureau takes up to 10,000, but answers a smaller batch much sooner.
@@ -85,3 +86,8 @@ def unlocated_near(latitude: float, longitude: float, reach_m: float) -> QuerySe
     box.srid = NAD83
     by_area = Q(survey=None) | Q(survey__area=None) | Q(survey__area__intersects=box)
     return UnlocatedDish.objects.filter(by_area | box_around(latitude, longitude, reach_m + ZIP_RADIUS_M), set_aside="")
+
+
+def stored_homes(bounds: tuple[float, float, float, float]) -> np.ndarray:
+    homes = AddressPoint.objects.filter(box_beyond(bounds, 0), is_home=True)
+    return np.array(homes.values_list("longitude", "latitude"), dtype=float).reshape(-1, 2)

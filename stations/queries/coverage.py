@@ -3,14 +3,14 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.contrib.gis.geos import GEOSGeometry
 from numpy.typing import ArrayLike, NDArray
 
-from licenses.queries.population import people_around
+from licenses.queries.population import homes_passed, people_around
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.errors import Refused
 from mvdds_ops.radio.lattice import Box
@@ -19,8 +19,9 @@ from stations.engine.inputs import SiteSpec
 from stations.engine.scene import Scene
 from stations.models.coverage import Coverage, SubscriberLink
 from stations.models.sites import Site
+from stations.models.terrain import SurfaceTile
 from stations.queries.specs import certified_spec, site_spec
-from stations.queries.terrain import terrain_around, terrain_fingerprint
+from stations.queries.terrain import surfaces_over, terrain_around, terrain_fingerprint, tiles_over
 
 if TYPE_CHECKING:
     from mvdds_ops.radio.terrain import Terrain
@@ -44,7 +45,9 @@ def shape_of(coverage: Coverage) -> Any:
 def _digest(spec: SiteSpec, budget: LinkBudget) -> str:
     place = spec.latitude, spec.longitude
     antennas = [antenna.as_json() for antenna in spec.antennas]
-    inputs = [place, spec.ground_elevation_m, antennas, asdict(budget), terrain_fingerprint(*place)]
+    inputs = [place, spec.ground_elevation_m, antennas, budget.as_json(), terrain_fingerprint(*place)]
+    reach = Box.around(*place, budget.max_range_km * 1000)
+    inputs += sorted(tiles_over(reach, SurfaceTile).values_list("sha256", flat=True))
     # Through JSON once more, so that 60 and 60.0 are the same input.
     text = json.dumps(json.loads(json.dumps(inputs), parse_int=float), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()
@@ -71,7 +74,8 @@ def compute_coverage(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> C
     ground_m = min(reading.station.ground_m for reading in scene.readings)
     range_m = float(budget.range_m(max(antenna.eirp_dbm_per_24mhz for antenna in spec.antennas)))
     near = scene.terrain.within(Box.around(*place, range_m)) if scene.terrain else None
-    found = coverage_map(near, *place, ground_m, [Beam.of(each) for each in spec.antennas], budget)
+    surfaces = surfaces_over(Box.around(*place, range_m), near)
+    found = coverage_map(near, *place, ground_m, [Beam.of(each) for each in spec.antennas], budget, surfaces)
     people = people_around(*place, range_m)
     area: Any = None if found.shape.is_empty else GEOSGeometry(memoryview(found.shape.wkb), NAD83)
     return Coverage(
@@ -83,7 +87,12 @@ def compute_coverage(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> C
         terrain_source=near.description if near else "",
         cell_m=near.coarsest_cell_m if near else None,
         unknown_km2=found.unknown_km2,
-        link_budget=asdict(budget),
+        surface_source=" ".join([surfaces.description, *surfaces.misfits()])
+        if surfaces and found.bare is not None
+        else "",
+        bare_km2=None if found.bare is None else found.km2(found.bare),
+        homes=homes_passed(found.shape),
+        link_budget=budget.as_json(),
         inputs_sha256=digest,
     )
 
@@ -109,6 +118,7 @@ class ServedArea:
     terrain_sources: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     budgets: list[LinkBudget] = field(default_factory=list)
+    surfaces: list[str] = field(default_factory=list)
 
     def contains(self, latitude: ArrayLike, longitude: ArrayLike) -> NDArray[np.bool_]:
         import shapely
@@ -147,6 +157,7 @@ def served_area(sites: Iterable[Site], within: Any = None, terrain: "Terrain | N
         served.warnings += [f"{site}: {warning}" for warning in coverage_warnings(coverage)]
         if coverage.terrain_source and coverage.terrain_source not in served.terrain_sources:
             served.terrain_sources.append(coverage.terrain_source)
+        served.surfaces += [f"{site}: {coverage.surface_statement}"] * bool(coverage.surface_source)
         if coverage.budget not in served.budgets:
             served.budgets.append(coverage.budget)
     area = shapely.union_all(list(served.by_site.values()))

@@ -55,6 +55,7 @@ def site_features(site: Site, user: Any) -> Iterator[Feature]:
             population=coverage.population,
             population_source=coverage.population_source,
             terrain=coverage.terrain_source or "None: level ground assumed",
+            surface=coverage.surface_statement,
             warnings=" ".join(coverage_warnings(coverage)),
             out_of_date=not is_current(coverage),
             **coverage.link_budget,
@@ -85,28 +86,33 @@ def site_kml(site: Site, user: Any) -> bytes:
     for feature in site_features(site, user):
         layer, status = feature["properties"].pop("layer"), feature["properties"].get("status")
         folder = f"{_FOLDERS[layer]}: {STATUS_LABELS[status].lower()}" if status else _FOLDERS[layer]
-        folders.setdefault(folder, []).append(_placemark(feature, status or layer))
+        folders.setdefault(folder, []).append(placemark(feature, status or layer))
+    return kml_document(
+        site, "".join(f"<Folder><name>{name}</name>\n{''.join(marks)}</Folder>\n" for name, marks in folders.items())
+    )
+
+
+def kml_document(title: Any, body: str) -> bytes:
     styles = "".join(
         f'<Style id="{name}"><IconStyle><color>{color}</color></IconStyle>'
         f"<LabelStyle><scale>{int(name == 'site')}</scale></LabelStyle><LineStyle><color>{color}</color></LineStyle>"
         f"<PolyStyle><color>50{color[2:]}</color></PolyStyle></Style>\n"
         for name, color in _COLORS.items()
     )
-    body = "".join(f"<Folder><name>{name}</name>\n{''.join(marks)}</Folder>\n" for name, marks in folders.items())
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
-        f"<Document><name>{_text(site)}</name>\n{styles}{body}</Document></kml>\n"
+        f"<Document><name>{xml_text(title)}</name>\n{styles}{body}</Document></kml>\n"
     ).encode()
 
 
-def _text(value: Any) -> str:
+def xml_text(value: Any) -> str:
     return escape(_NOT_IN_XML.sub(" ", str(value)))
 
 
-def _placemark(feature: Feature, style: str) -> str:
+def placemark(feature: Feature, style: str) -> str:
     properties, geometry = feature["properties"], feature["geometry"]
-    name = _text(properties.pop("name"))
-    data = "".join(f'<Data name="{key}"><value>{_text(value)}</value></Data>' for key, value in properties.items())
+    name = xml_text(properties.pop("name"))
+    data = "".join(f'<Data name="{key}"><value>{xml_text(value)}</value></Data>' for key, value in properties.items())
     if geometry["type"] == "Point":
         shape = f"<Point>{_coordinates([geometry['coordinates']])}</Point>"
     else:

@@ -4,7 +4,7 @@ import hashlib
 import shutil
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
@@ -12,8 +12,9 @@ from django.db.models import Q, QuerySet
 from mvdds_ops.errors import InputError
 from mvdds_ops.files import draft_of
 from mvdds_ops.radio.lattice import Box, Grid
+from mvdds_ops.radio.surfaces import SurfaceFile, Surfaces
 from mvdds_ops.radio.tiles import Tile
-from stations.models.terrain import TerrainTile
+from stations.models.terrain import StoredTile, SurfaceTile, TerrainTile
 
 if TYPE_CHECKING:
     from mvdds_ops.radio.terrain import Terrain
@@ -25,28 +26,39 @@ HILLSHADE_RADIUS_M = 25_000.0
 
 def tiles_around(latitude: float, longitude: float, radius_m: float = STUDY_RADIUS_M) -> QuerySet[TerrainTile]:
     """Newest first, so that of two tiles with equal cells the newer counts."""
-    box = Box.around(latitude, longitude, radius_m)
+    return tiles_over(Box.around(latitude, longitude, radius_m))
+
+
+def tiles_over(box: Box, model: Any = TerrainTile) -> QuerySet:
     across = Q()
     for turn in (-360, 0, 360):
         across |= Q(west__lte=box.east + turn, east__gte=box.west + turn)
-    return TerrainTile.objects.filter(across, south__lte=box.north, north__gte=box.south).order_by("-pk")
+    return model.objects.filter(across, south__lte=box.north, north__gte=box.south).order_by("-pk")
 
 
-def grid_of(tile: TerrainTile) -> Grid:
+def grid_of(tile: StoredTile) -> Grid:
     row_step, column_step = (tile.north - tile.south) / tile.rows, (tile.east - tile.west) / tile.columns
     return Grid(tile.north - row_step / 2, tile.west + column_step / 2, row_step, column_step, tile.rows, tile.columns)
 
 
-def opened(tile: TerrainTile) -> Tile:
+def opened(tile: StoredTile) -> Tile:
     return Tile(tile.name, grid_of(tile), tile.in_degrees, partial(_local_path, tile), sha256=tile.sha256)
 
 
 def terrain_around(latitude: float, longitude: float, radius_m: float = STUDY_RADIUS_M) -> "Terrain | None":
     """None if no tile is that near. A tile's file is not touched until it is read."""
+    return terrain_over(Box.around(latitude, longitude, radius_m))
+
+
+def terrain_over(box: Box) -> "Terrain | None":
     from mvdds_ops.radio.terrain import Terrain
 
-    tiles = [*map(opened, tiles_around(latitude, longitude, radius_m))]
-    return Terrain(tiles) if tiles else None
+    return Terrain(tiles) if (tiles := [*map(opened, tiles_over(box))]) else None
+
+
+def surfaces_over(box: Box, terrain: "Terrain | None") -> Surfaces | None:
+    files = [SurfaceFile(opened(tile), tile.above_ground) for tile in tiles_over(box, SurfaceTile)]
+    return Surfaces(files, terrain) if files and terrain else None
 
 
 def terrain_fingerprint(latitude: float, longitude: float, radius_m: float = STUDY_RADIUS_M) -> str:
@@ -71,7 +83,7 @@ def hillshade_layer(latitude: float, longitude: float, radius_m: float) -> tuple
     return (hillshade_png(terrain, box), box) if terrain else None
 
 
-def _local_path(tile: TerrainTile) -> Path:
+def _local_path(tile: StoredTile) -> Path:
     storage, name = tile.file.storage, tile.file.name or ""
     try:
         if (path := Path(storage.path(name))).is_file():
@@ -82,7 +94,7 @@ def _local_path(tile: TerrainTile) -> Path:
     if cached.exists():
         return cached
     lost = InputError(
-        f"The stored file of terrain tile {tile} is missing or damaged. Delete the tile and add it again."
+        f"The stored file of {tile._meta.verbose_name} {tile} is missing or damaged. Delete the tile and add it again."
     )
     if not storage.exists(name):
         raise lost

@@ -26,8 +26,10 @@ def run_site_study(run: Run, site_id: int) -> Study:
     return study
 
 
-def run_design_search(run: Run, site_id: int, bounds: dict) -> DesignSearch:
-    return designs.search_designs(site_for_job(site_id), bounds, user=run.user, run=run)
+def run_design_search(run: Run, site_id: int, bounds: dict, safety_margin_db: float = 0.0) -> DesignSearch:
+    return designs.search_designs(
+        site_for_job(site_id), bounds, user=run.user, run=run, safety_margin_db=safety_margin_db
+    )
 
 
 def compare_study_inputs() -> None:

@@ -125,7 +125,7 @@ def test_the_upload_page_adds_several_files_and_names_a_bad_one(admin_client, ad
     tile = TerrainTile.objects.get(name="36")
     assert tile.history.get().history_user == admin_user
     assert "35.99° N to 36.00° N" in admin_client.get(tile.get_absolute_url()).text
-    for name, cause in [("a.zip", "a.zip: the zip archive is damaged"), ("a.pdf", "a.pdf: terrain must be")]:
+    for name, cause in [("a.zip", "a.zip: the zip archive is damaged"), ("a.pdf", "a.pdf: it must be a .hgt")]:
         assert cause in admin_client.post(ADD_PAGE, {"uploads": SimpleUploadedFile(name, b"text")}).text
 
 

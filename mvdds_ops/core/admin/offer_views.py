@@ -44,7 +44,7 @@ def page_form(action: Action, *data: Any, **options: Any) -> ActionForm:
 def _form_page(
     request: HttpRequest, model_admin: Any, item: Action | Export, form: ActionForm, reasons: list[str]
 ) -> TemplateResponse:
-    method = "post" if isinstance(item, Action) else "get"
+    method = "post" if isinstance(item, Action) else item.method
     context = {"opts": model_admin.opts, "record": form.record, "offer": item, "form": form, "reasons": reasons}
     return render_page(request, "core/action.html", item.label, method=method, **context)
 
@@ -69,9 +69,10 @@ def action_view(request: HttpRequest, model_admin: Any, pk: int, name: str) -> H
 
 def export_view(request: HttpRequest, model_admin: Any, pk: int, name: str) -> HttpResponse:
     record, export = _find(request, model_admin, pk, Export, name)
-    form = export.form(request.GET, record=record, user=request.user)
+    given = request.POST if export.method == "post" else request.GET
+    form = export.form(given, request.FILES, record=record, user=request.user)
     if not form.is_valid():
-        form = form if request.GET else export.form(record=record, user=request.user)
+        form = form if given or request.FILES else export.form(record=record, user=request.user)
         return _form_page(request, model_admin, export, form, [])
     try:
         return export.build(record, user=request.user, **form.cleaned_data).response()

@@ -9,7 +9,10 @@ from django.urls import reverse
 
 register = template.Library()
 
-SCRIPTS = ["leaflet/leaflet.js", *(f"core/map/{name}.js" for name in ("canvas", "base", "features", "pickers"))]
+SCRIPTS = [
+    "leaflet/leaflet.js",
+    *(f"core/map/{name}.js" for name in ("canvas", "base", "features", "pickers", "switches")),
+]
 
 
 @register.inclusion_tag("core/map.html", name="map")

@@ -1,7 +1,8 @@
 /* The map kit, started by the `map` template tag.
  *
  * Options: layers (GeoJSON or its URL), legend, bounds and hillshade_bounds (south, west, north, east), hillshade (an
- * image's URL), latitude_input with longitude_input, and county_input (ids of form fields).
+ * image's URL), latitude_input with longitude_input, and county_input (ids of form fields); switches (layers to turn
+ * on and off), surroundings (the URL of a close view's relief and homes) and address_input, for switches.js.
  *
  * A later script can `await MvddsMap.get(id)` for { map, addGeoJson, addPoints, addLegend, say }.
  * Each map on a page includes this file, so it must be safe to run twice.
@@ -67,7 +68,7 @@ window.MvddsMap ??= (() => {
     if (config.latitude_input) parts.pointPicker(kit);
     kit.base = parts.base(kit);
     if (config.county_input) await parts.countyPicker(kit);
-    await kit.base.load();
+    await Promise.all([kit.base.load(), parts.switches(kit)]);
     element.dataset.ready = "true";
     return kit;
   }
