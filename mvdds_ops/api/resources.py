@@ -118,6 +118,7 @@ RESOURCES = [
     Resource("design-searches", "stations.DesignSearch"),
     Resource("coverages", "stations.Coverage"),
     Resource("subscriber-links", "stations.SubscriberLink", NO_ADD),
+    Resource("plans", "stations.Plan"),
     Resource("surface-tiles", "stations.SurfaceTile", NO_ADD),
     Resource("terrain-tiles", "stations.TerrainTile", NO_ADD),
     Resource("operators", "stations.Operator", ALL),

@@ -16,6 +16,7 @@ from licenses.queries.area import area_geojson
 from mvdds_ops import geojson
 from mvdds_ops.core.access import may_view, readable, visible
 from mvdds_ops.core.admin.base import RecordAdmin, StackedInline
+from mvdds_ops.core.admin.bulk import for_selected
 from mvdds_ops.core.links import record_id
 from mvdds_ops.core.templatetags.ui import badge
 from mvdds_ops.core.web.site import staff_page
@@ -99,6 +100,7 @@ class SiteAdmin(RecordAdmin):
     list_filter = [("status", StatusFilter), VerdictFilter, "license"]
     list_select_related = ["license"]
     search_fields = ["name", "license__call_sign"]
+    actions = [for_selected("study", "Run the studies"), for_selected("issue-notices", "Issue the notices")]
     empty_help = "Add a site to learn whether it is lawful, or import the sites that you already have."
 
     class Media:

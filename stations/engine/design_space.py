@@ -114,7 +114,7 @@ class Estimate:
         shielding_db = self.scene.shielding_db(*path, heights_agl_m=[height_m]).get(height_m, 0.0)
         return unit[:, near], tolerated_db[near] + np.nan_to_num(shielding_db)
 
-    def _tolerance(self, height_m: float) -> tuple[Floats, Floats]:
+    def tolerance(self, height_m: float) -> tuple[Floats, Floats]:
         """Unit vectors in east, north and up, and the dBW per 4 kHz that may be sent along each."""
         if height_m not in self._tolerances:
             lead = replace(self.scene.site.strongest, height_agl_m=height_m)
@@ -133,7 +133,7 @@ class Estimate:
         """The people and km² served at the highest lawful EIRP, and that EIRP."""
         if pose not in self._scores:
             antennas = posed(self.scene.site, pose, 0.0)
-            unit, tolerated_db = self._tolerance(pose.height_agl_m)
+            unit, tolerated_db = self.tolerance(pose.height_agl_m)
             sent_db = to_db(sum(from_db(density_dbw_4khz(each) + each.gain_along_db(unit)) for each in antennas))
             eirp = float((tolerated_db - sent_db).min(initial=self.top_eirp))
             view = self.audience.view(pose.height_agl_m)

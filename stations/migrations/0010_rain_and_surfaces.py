@@ -62,10 +62,17 @@ class Migration(migrations.Migration):
             name="homes",
             field=models.PositiveIntegerField(editable=False, null=True, verbose_name="homes passed"),
         ),
-        migrations.AddField(
-            model_name="coverage",
-            name="surface_source",
-            field=models.TextField(default="", editable=False, help_text="Empty if it is all on bare earth."),
+        # AddField would remake the table, which Django cannot do on SpatiaLite when a geometry has no index.
+        migrations.RunSQL(
+            "ALTER TABLE stations_coverage ADD COLUMN surface_source text NOT NULL DEFAULT ''",
+            "ALTER TABLE stations_coverage DROP COLUMN surface_source",
+            state_operations=[
+                migrations.AddField(
+                    model_name="coverage",
+                    name="surface_source",
+                    field=models.TextField(default="", editable=False, help_text="Empty if it is all on bare earth."),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="historicalsubscriberlink",

@@ -35,14 +35,15 @@ def test_block_groups_replace_the_guess_and_name_their_source():
     import_file("population", CAMPBELL.encode(), name="CenPop2020_Mean_BG47.txt")
     people = people_in(["47013"])
     assert (people.total, people.too_coarse, populations()) == (1000, False, {"47013": 1000})
-    assert people.source == "2020 Census block groups, from CenPop2020_Mean_BG47.txt."
-    assert people.within(shapely.box(-84.2, 36.3, -84.0, 36.45)).by_county() == {"47013": 700}
+    assert people.source.startswith("2020 Census block groups, from CenPop2020_Mean_BG47.txt. People with no homes")
+    # The line halfway between the two centers.
+    assert people.within(shapely.box(-85, 36, -83, 36.45)).by_county() == {"47013": 700}
     assert people_in(["47013", "47001"]).too_coarse
 
 
 def test_people_around_a_point_are_those_within_the_radius():
-    import_text("population", CAMPBELL)
-    # The two centers are 0.1° or 11.097 km apart.
+    import_text("population", CAMPBELL.replace("BLKGRPCE", "BLOCKCE"))
+    # The two blocks are 0.1° or 11.097 km apart.
     assert [people_around(36.4, -84.1, radius_m).by_county()["47013"] for radius_m in (11_090, 11_110)] == [700, 1000]
 
 

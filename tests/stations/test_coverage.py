@@ -14,7 +14,7 @@ from mvdds_ops.core.templatetags.ui import action_url, export_url
 from mvdds_ops.radio.shapes import area_km2
 from stations.actions.coverage import set_link_budget
 from stations.actions.studies import study_site
-from stations.models.coverage import BUDGET_FIELDS, Coverage
+from stations.models.coverage import Coverage
 from stations.queries import coverage as coverage_queries
 from stations.queries.coverage import is_current, link_budget, served_area, shape_of
 from stations.queries.studies import is_stale
@@ -59,7 +59,7 @@ def test_new_terrain_outdates_the_area_and_the_next_study_replaces_it(admin_clie
     assert (coverage.terrain_source, is_current(coverage)) == ("ground (93 m cells)", True)
 
 
-def test_the_people_served_are_those_whose_block_group_is_in_sight_and_in_range():
+def test_the_people_served_are_those_whose_block_is_in_sight_and_in_range():
     site = isotropic_site()
     store_ground(wall_to_the_north, *PLACE)
     groups = [
@@ -69,13 +69,13 @@ def test_the_people_served_are_those_whose_block_group_is_in_sight_and_in_range(
     ]
     rows = "".join(f"47,093,000100,{n},{people},{y:+.6f},{x:+.6f}\n" for n, (people, (y, x)) in enumerate(groups, 1))
     rows += "47,009,000100,1,4,+35.700000,-083.950000\n"  # Blount County is partly in range too
-    import_text("population", f"STATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE\n{rows}")
+    import_text("population", f"STATEFP,COUNTYFP,TRACTCE,BLOCKCE,POPULATION,LATITUDE,LONGITUDE\n{rows}")
     assert studied(site).population == 1000
 
 
 def test_a_larger_rain_margin_shrinks_the_area_without_outdating_the_study(admin_client):
     study = study_site(site := isotropic_site())
-    values = {name: getattr(link_budget(site.license_id), name) for name in BUDGET_FIELDS}
+    values = link_budget(site.license_id).as_json()
     url = action_url(site.license, "link-budget")
     assert "greater than or equal to 0" in admin_client.post(url, {**values, "rain_margin_db": -1}).text
     admin_client.post(url, {**values, "rain_margin_db": 9.02})

@@ -49,6 +49,8 @@ PAGE_SUBJECTS = {
     "eligibility": "licenses.Licensee",
     "service-records": "licenses.License",
     "readiness": "licenses.License",
+    "licenses": "licenses.License",
+    "sites": "stations.Site",
 }
 
 
@@ -82,6 +84,7 @@ def drawn_once(monkeypatch, plain_figures):
         return DRAWN[key]
 
     monkeypatch.setattr(Pdf, "render", once)
+    monkeypatch.setattr("stations.queries.service.MAP_CELLS", 20)
     monkeypatch.setattr(hillshade, "hillshade_png", partial(hillshade.hillshade_png, pixels=30))
 
 
@@ -124,7 +127,10 @@ def record_routes():
             for record in samples(apps.get_model(PAGE_SUBJECTS[page.route.partition("/")[0]])):
                 yield (
                     "get",
-                    "/admin/" + page.route.replace("<int:pk>", str(record.pk)).replace("<int:index>", "0"),
+                    "/admin/"
+                    + page.route.replace("<int:pk>", str(record.pk))
+                    .replace("<int:index>", "0")
+                    .replace("<slug:name>", "ngso"),
                     record,
                 )
     for model in apps.get_models():

@@ -1,0 +1,1 @@
+"""Planning a market in stages: candidates, their designs, and the choice among those."""
