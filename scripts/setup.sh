@@ -56,7 +56,7 @@ install_python() {
 }
 
 install_product() {
-    install_system "gdal-bin libsqlite3-mod-spatialite" "gdal libspatialite"
+    install_system "gdal-bin libsqlite3-mod-spatialite fonts-wqy-microhei" "gdal libspatialite"
     install_python "${1:-requirements.lock}"
 }
 

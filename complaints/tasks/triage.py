@@ -27,7 +27,11 @@ def _backlog() -> QuerySet[Complaint]:
 def triage_backlog(run: Run) -> None:
     """Complaints that are imported, reopened, near a site whose dates changed or failed in their job; then the held."""
     ids, failed = list(_backlog().order_by("-status", "-pk").values_list("pk", flat=True)[:BACKLOG_BATCH]), 0
+    others = Job.objects.filter(status=Job.Status.QUEUED).exclude(kind__startswith="complaints.")
     for done, pk in enumerate(ids):
+        # Someone is waiting for a study. The sweep starts this job again, behind theirs.
+        if done and others.exists():
+            break
         try:
             for complaint in _backlog().filter(pk=pk):
                 triage_in_background(complaint)

@@ -8,6 +8,7 @@ from licenses.actions.counties import load_counties
 from licenses.models.counties import County, CountyHolding
 from licenses.models.licenses import License
 from licenses.models.partitions import Partition
+from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.errors import Refused
 
 
@@ -48,6 +49,10 @@ def set_counties(license: License, *, user: Any = None, counties: Iterable[str])
         return False
     if faults := area_faults(license, codes):
         raise Refused(*faults)
+    if allowed_licensee_ids(user) is not None:
+        others = CountyHolding.objects.on(None).exclude(license__licensee=license.licensee_id)
+        if taken := County.objects.filter(holdings__in=others, fips__in=codes - held).distinct():
+            raise Refused(f"Another licensee holds {_names(taken)}. Ask a user who is not limited to some licensees.")
     load_counties(codes)
     for holding in license.holdings.filter(county__in=held - codes):
         holding.credit(user, "Removed from the area").delete()

@@ -3,13 +3,17 @@
 from datetime import timedelta
 from importlib import import_module
 
+from django.conf import settings
 from django.core import checks
+from django.db.models.signals import post_save
 from simple_history.signals import pre_create_historical_record
 
+from mvdds_ops.core.accounts.passwords import revoke_on_new_password
 from mvdds_ops.core.background import mailbox
 from mvdds_ops.core.background.jobs import job, periodic, sweep_jobs
 from mvdds_ops.core.background.mail import sweep_outbox
-from mvdds_ops.core.calendar import audit
+from mvdds_ops.core.backup import schedule
+from mvdds_ops.core.calendar import audit, monitoring
 from mvdds_ops.core.calendar.agenda import alert_source
 from mvdds_ops.core.calendar.reminders import send_reminders
 from mvdds_ops.core.deadlines import inbox_alerts, system_alerts
@@ -23,6 +27,7 @@ import_module("mvdds_ops.core.tasks")
 # Checks and signals
 checks.register(every_model_says_whose_it_is, checks.Tags.models)
 pre_create_historical_record.connect(keep_whole_paths)
+post_save.connect(revoke_on_new_password, sender=settings.AUTH_USER_MODEL)
 
 # Dates and alerts
 alert_source(system_alerts)
@@ -30,6 +35,7 @@ alert_source(inbox_alerts)
 
 # Background work
 job("record_import")(run_import)
+job(schedule.JOB)(schedule.run_backup)
 job(audit.JOB)(audit.run_audit)
 periodic("job sweep", every=timedelta(seconds=15))(sweep_jobs)
 periodic("outbox sweep", every=timedelta(seconds=15))(sweep_outbox)
@@ -38,3 +44,5 @@ periodic(mailbox.DUTY, every=timedelta(minutes=1))(mailbox.poll_mailbox)
 periodic("reminders", every=timedelta(hours=1))(send_reminders)
 periodic("urgent findings", every=timedelta(minutes=15))(audit.mail_urgent_findings)
 periodic("forget_unconfirmed_uploads", every=timedelta(days=1))(forget_unconfirmed_uploads)
+periodic(monitoring.WEBHOOK_DUTY, every=timedelta(minutes=5))(monitoring.post_urgent_findings)
+periodic("daily backup", every=timedelta(days=1))(schedule.queue_backup)

@@ -31,6 +31,7 @@ MIDDLEWARE = [
     "mvdds_ops.core.web.size_limit.limit_request_size",
     "allauth.account.middleware.AccountMiddleware",
     "mvdds_ops.core.accounts.middleware.require_second_factor",
+    "mvdds_ops.core.accounts.middleware.let_sign_in_leave",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
 
@@ -52,14 +53,17 @@ CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
         "img-src": ["'self'", "data:", "blob:", *_origins("MVDDS_TILE_URL")],
-        "form-action": ["'self'", *_origins("MVDDS_OIDC_URL")],
+        "form-action": ["'self'"],
         "base-uri": ["'none'"],
         "frame-ancestors": ["'none'"],
         "object-src": ["'none'"],
     }
 }
 
-AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTHENTICATION_BACKENDS = [
+    "mvdds_ops.core.accounts.shared.SharedRecords",
+    "allauth.account.auth_backends.AuthenticationBackend",
+]
 SESSION_COOKIE_AGE = 12 * 3600
 ACCOUNT_ADAPTER = "mvdds_ops.core.accounts.adapters.AccountAdapter"
 ACCOUNT_FORMS = {"login": "mvdds_ops.core.accounts.adapters.SignInForm"}
@@ -75,6 +79,12 @@ MFA_TOTP_TOLERANCE = 1
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 
 SOCIALACCOUNT_ADAPTER = "mvdds_ops.core.accounts.adapters.SingleSignOnAdapter"
+# For a provider that never says whether an address is verified, and that only your own staff can sign in to.
+MVDDS_OIDC_DOMAINS = [domain.strip().lower() for domain in env.list("MVDDS_OIDC_DOMAINS", default=[])]
+_issuer = urlsplit(env.str("MVDDS_OIDC_URL", ""))
+MVDDS_OIDC_SCHEME = _issuer.scheme
+if MVDDS_OIDC_DOMAINS and _issuer.path.lower().startswith(("/common", "/organizations", "/consumers")):
+    raise unusable("MVDDS_OIDC_DOMAINS", "Anyone can claim an address at this issuer. Use your own tenant's.")
 if env.str("MVDDS_OIDC_URL", ""):
     SOCIALACCOUNT_PROVIDERS = {
         "openid_connect": {
@@ -85,7 +95,7 @@ if env.str("MVDDS_OIDC_URL", ""):
                     "name": env.str("MVDDS_OIDC_NAME", "your company account"),
                     "client_id": env.str("MVDDS_OIDC_CLIENT_ID", ""),
                     "secret": env.str("MVDDS_OIDC_CLIENT_SECRET", ""),
-                    "settings": {"server_url": env.str("MVDDS_OIDC_URL")},
+                    "settings": {"server_url": env.str("MVDDS_OIDC_URL").rstrip("/")},
                 }
             ],
         }

@@ -1,5 +1,6 @@
 """Database, file storage, broker and mail. With nothing set, all of them live in the data folder."""
 
+import os
 import re
 from email.utils import parseaddr
 from importlib.util import find_spec
@@ -73,6 +74,10 @@ if CELERY_BROKER_URL == "filesystem://":
 else:
     # A request must not wait on a broker that is down: the sweep queues the job later.
     CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+# Kombu's own default checks nothing.
+if CELERY_BROKER_URL.startswith("rediss://") and "ssl_cert_reqs" not in CELERY_BROKER_URL:
+    CELERY_BROKER_URL += f"{'&' if '?' in CELERY_BROKER_URL else '?'}ssl_cert_reqs=required"
+    os.environ["CELERY_BROKER_URL"] = CELERY_BROKER_URL  # Celery prefers the variable to the setting
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_DEFAULT_QUEUE = "quick"
@@ -110,3 +115,10 @@ _of_mailbox = _login if "@" in _login else parseaddr(DEFAULT_FROM_EMAIL)[1]
 MVDDS_REPLY_EMAIL = env.str("MVDDS_REPLY_EMAIL", _of_mailbox if MVDDS_IMAP_URL else "")
 if MVDDS_REPLY_EMAIL and not re.fullmatch(r"[^@\s<>,]+@[^@\s<>,]+", MVDDS_REPLY_EMAIL):
     raise unusable("MVDDS_REPLY_EMAIL", "Give a bare address, such as desk@example.com.")
+
+MVDDS_BACKUP_DIR = env.str("MVDDS_BACKUP_DIR", "")
+MVDDS_BACKUPS_KEPT = max(env.int("MVDDS_BACKUPS_KEPT", 7), 1)
+MVDDS_METRICS_TOKEN = env.str("MVDDS_METRICS_TOKEN", "")
+MVDDS_WEBHOOK_URL, MVDDS_WEBHOOK_SECRET = env.str("MVDDS_WEBHOOK_URL", ""), env.str("MVDDS_WEBHOOK_SECRET", "")
+if MVDDS_WEBHOOK_URL and not (MVDDS_WEBHOOK_URL.startswith(("https://", "http://")) and MVDDS_WEBHOOK_SECRET):
+    raise unusable("MVDDS_WEBHOOK_URL", "Give an https address, and a long random MVDDS_WEBHOOK_SECRET to sign with.")

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Max, Min, Q
 from django.utils import timezone
 
-from mvdds_ops.core.access import permission_name
+from mvdds_ops.core.access import allowed_licensee_ids, permission_name
 from mvdds_ops.core.models.base import NAD83
 from mvdds_ops.core.records.batch import Batch
 from mvdds_ops.errors import InputError, Refused
@@ -44,6 +44,22 @@ def claimed_area(options: dict[str, Any]) -> dict[str, Any]:
     return {"everywhere": True, "area_description": "Everywhere"} if options.get("everywhere") else {}
 
 
+def _owner(batch: Batch) -> int | None:
+    if (allowed := allowed_licensee_ids(batch.user)) is None:
+        return None
+    if site := batch.options.get("return_to") or batch.options.get("site"):
+        return site.license.licensee_id
+    if len(allowed) != 1:
+        batch.note("Its area counts for only the first of your licensees. Upload it from a site's page to choose.")
+    return min(allowed, default=0)
+
+
+def _hold(survey: Survey, user: Any) -> Survey:
+    if not survey.lock().may_be_changed_by(user):
+        raise Refused("Other licensees may rely on this list. Ask a user who is not limited to some licensees.")
+    return survey
+
+
 def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Survey | None:
     """The survey that an import of receivers stands for. None if the import says nothing new."""
     options = batch.options
@@ -61,6 +77,7 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
     else:
         batch.note(NO_AREA)
     alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
+    alike = alike.filter(Q(vouches_for=None) | Q(vouches_for=(owner := _owner(batch))))
     if area:
         alike = alike.filter(area_description=area["area_description"], rows_elsewhere=elsewhere)
     if not changes_receivers and (alike.exists() or not (area or stated)):
@@ -73,6 +90,7 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
         file_sha256=batch.table.sha256,
         row_sample=places[:: len(places) // MOST_SAMPLED + 1].tobytes(),
         rows_elsewhere=elsewhere,
+        vouches_for=owner,
         **{"surveyed_on": timezone.localdate(), **stated, **area},
     )
     survey.credit(batch.user, f"Imported from {batch.file_name}").save()
@@ -94,7 +112,7 @@ def set_survey_area(
     """Say where the list is complete, as a circle or as the polygons of a file."""
     from stations.engine.outlines import read_outline
 
-    if survey.lock().removed:
+    if _hold(survey, user).removed:
         raise Refused("This list has been removed. Upload it again.")
     if bool(file) == bool(radius_km and center):
         raise Refused("Give either a radius with its center, or a file.")
@@ -117,7 +135,7 @@ def set_survey_area(
 @transaction.atomic
 def confirm_survey_area(survey: Survey, *, user: Any = None, reason: str) -> None:
     """Say that the area was searched and holds no receiver, though the list has some elsewhere."""
-    if not survey.lock().is_in_doubt:
+    if not _hold(survey, user).is_in_doubt:
         raise Refused("Nothing about this list's area is in doubt.")
     if not reason.strip():
         raise Refused("Say how you know that the area was searched.")
@@ -143,7 +161,7 @@ def _reasons_to_keep(survey: Survey, model: Any, bounds: tuple[float, float, flo
 @transaction.atomic
 def remove_survey(survey: Survey, *, user: Any = None, reason: str) -> None:
     """Take back an upload made in error, with the receivers that it added. The history of each is kept."""
-    model = DbsReceiver if survey.lock().kind == Service.DBS else NgsoReceiver
+    model = DbsReceiver if _hold(survey, user).kind == Service.DBS else NgsoReceiver
     if user and not user.has_perm(permission_name(model, "delete")):
         raise Refused(f"You do not have permission to delete {model._meta.verbose_name_plural}.")
     edges = {"west": Min("longitude"), "south": Min("latitude"), "east": Max("longitude"), "north": Max("latitude")}

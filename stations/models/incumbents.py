@@ -22,6 +22,7 @@ class Incumbent(Record, Place):
     """The receiving end of one path on one frequency. Shared by all licensees."""
 
     licensee_path = None
+    limited_users_may = ("add",)
 
     call_sign = models.CharField(max_length=12)
     path_number = models.PositiveSmallIntegerField(default=1)

@@ -20,6 +20,7 @@ class Operator(Record):
 
     Kind = Service
     licensee_path = None
+    limited_users_may = ("add",)
 
     name = models.CharField(max_length=200)
     kind = models.CharField("service", max_length=4, choices=Service)
@@ -58,6 +59,7 @@ class OperatorList(Record):
     """A person's word that every operator who must be notified is on record. The operators cannot show that."""
 
     licensee_path = None
+    limited_users_may = ("add",)
 
     source = models.CharField("checked against", max_length=200, help_text="Such as the FCC's list of space stations.")
     confirmed_on = models.DateField("confirmed", default=timezone.localdate, editable=False)

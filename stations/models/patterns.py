@@ -29,6 +29,7 @@ class AntennaPattern(Record):
     """A vendor's pattern file, and the two cuts that were read from it."""
 
     licensee_path = None
+    limited_users_may = ("add",)
 
     name = models.CharField(
         max_length=200, unique=True, blank=True, help_text="Leave it empty to use the name in the file."

@@ -30,6 +30,7 @@ class Receiver(Place, Record):
     """`stamp` is drawn anew at each write, so that one sum tells whether any receiver in an area has changed."""
 
     licensee_path = None
+    limited_users_may = ("add",)
 
     identifier = models.CharField("ID", max_length=200, blank=True)
     survey = models.ForeignKey(
@@ -169,6 +170,7 @@ class UnlocatedDish(Record, DishFacts):
     """A dish that has only an address. Its latitude and longitude are the middle of its ZIP code, if it has one."""
 
     licensee_path = None
+    limited_users_may = ("add",)
     private_fields = ("latitude", "longitude")
     FACTS = ("identifier", *(field.attname for field in DishFacts._meta.fields))
 

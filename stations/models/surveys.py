@@ -1,11 +1,13 @@
 """Where each list of receivers came from, and the area for which it is complete."""
 
 from datetime import date, timedelta
+from typing import Any
 
 from django.contrib.gis.db import models
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
+from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.models.base import NAD83, Record
 from stations.models.operators import Operator, Service
 
@@ -23,6 +25,7 @@ class Survey(Record):
 
     Kind = Service
     licensee_path = None
+    limited_users_may = ("add", "change")
 
     kind = models.CharField("service", max_length=4, choices=Service, editable=False)
     operator = models.ForeignKey(
@@ -46,6 +49,8 @@ class Survey(Record):
     row_sample = models.BinaryField(default=b"", editable=False)
     rows_elsewhere = models.BooleanField("no row is in the area", default=False, editable=False)
     area_confirmation = models.TextField("why the area is right all the same", blank=True, editable=False)
+    # Set where its uploader is limited to some licensees. Its receivers count for all, and its area only for this one.
+    vouches_for = models.BigIntegerField("counts only for licensee number", null=True, editable=False)
     created_at = models.DateTimeField("uploaded", default=timezone.now, editable=False)
 
     class Meta:
@@ -62,6 +67,10 @@ class Survey(Record):
     def is_in_doubt(self) -> bool:
         """It looks like another place's list, and so vouches for no area."""
         return self.rows_elsewhere and not self.area_confirmation
+
+    def may_be_changed_by(self, user: Any) -> bool:
+        allowed = allowed_licensee_ids(user)
+        return allowed is None or self.vouches_for in allowed
 
     def clean(self) -> None:
         if not self.kind:

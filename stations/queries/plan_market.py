@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from django.db.models import Q
 
 from licenses.models.licenses import License
 from licenses.queries.area import area_of
@@ -85,13 +86,14 @@ def existing_sites(license: License) -> list[Site]:
     return list(Site.objects.real().filter(license=license).exclude(status__in=CLOSED).prefetch_related("antennas"))
 
 
-def _unsurveyed_homes(box: Box, people: np.ndarray) -> DbsReceivers:
+def _unsurveyed_homes(license: License, box: Box, people: np.ndarray) -> DbsReceivers:
     """Address points, and the points of the population, which stand for homes where there are none."""
     import shapely
 
     near = people[:2, box.holds(*people[:2])][::-1].T
     homes = np.vstack([homes_within((box.west, box.south, box.east, box.north)), near])
     surveys: Any = Survey.objects.filter(kind=Service.DBS, operator=None, area__isnull=False).exclude(IN_DOUBT)
+    surveys = surveys.filter(Q(vouches_for=None) | Q(vouches_for=license.licensee_id))
     surveyed = shapely.union_all([shapely.from_wkb(bytes(area.wkb)) for area in surveys.values_list("area", flat=True)])
     shapely.prepare(surveyed)
     homes = homes[~shapely.contains_xy(surveyed, *homes.T)]
@@ -122,7 +124,7 @@ def _market(license: License, settings: Settings, people: np.ndarray, candidates
     market = Market(
         inputs,
         people,
-        _unsurveyed_homes(near, people),
+        _unsurveyed_homes(license, near, people),
         list(towers),
         link_budget(license.pk),
         surfaces_over(near, terrain),

@@ -26,6 +26,7 @@ def _claiming_area_near(site: Site, service: str) -> QuerySet[Survey]:
     box.srid = NAD83
     # On SpatiaLite a null area meets every test, and `bboverlaps` misses an area that holds the whole box.
     rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__intersects=box), kind=service)
+    rows = rows.filter(Q(vouches_for=None) | Q(vouches_for=site.license.licensee_id))
     return rows.select_related("operator").defer("row_sample")
 
 

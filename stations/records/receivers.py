@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from django.db import connection
 from django.db.models import Q, QuerySet
 
+from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.records.batch import Batch, ColumnError
 from mvdds_ops.core.records.bulk import insert_columns, update_columns
 from mvdds_ops.core.records.kinds import Kind
@@ -111,6 +112,9 @@ def _load(batch: Batch, model: Any, service: str) -> None:
         }
     new, changed, before = _compare(batch, model, columns)
     count = len(placed)
+    if changed and allowed_licensee_ids(batch.user) is not None:
+        cause = "It would change a receiver that all licensees protect. Record a waiver or a survey paper on your site."
+        raise batch.table.error(placed[min(changed)], "", cause)
     batch.count(created=len(new), updated=len(changed), unchanged=count - len(new) - len(changed))
     survey = record_survey(batch, service, changes_receivers=bool(new or changed or (queue and queue.new)))
     if queue and not batch.dry_run:

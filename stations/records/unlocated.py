@@ -10,6 +10,7 @@ from simple_history.utils import bulk_create_with_history
 
 from mvdds_ops.atlas.locator import SEVERAL, Found
 from mvdds_ops.atlas.zip_codes import zip_center, zip_in
+from mvdds_ops.core.access import allowed_licensee_ids
 from mvdds_ops.core.records.batch import Batch
 from stations.actions.staleness import recheck
 from stations.engine.positions import GEOCODER, Positions
@@ -78,15 +79,16 @@ class Queue:
             same_area = not area or (dish.survey is not None and dish.survey.area_description == area)
             if same_area or _is_distinct(dish.identifier, dish.address):
                 stored[dish.operator_id, dish.identifier, dish.address.casefold()].append(dish)
+        may_change = allowed_licensee_ids(batch.user) is None
         names = [name for name in UnlocatedDish.FACTS if name in columns]
         for row in range(len(batch.table)) if stored and "address" in columns else why_not:
             facts = {name: columns[name][row] for name in names}
             same = stored.get((facts["operator_id"], facts.get("identifier", ""), facts["address"].casefold()))
             if row not in why_not:
-                self.placed += [same.pop(0)] if same else []
+                self.placed += [same.pop(0)] if same and may_change else []
             elif not same:
                 self.new.append(self._waiting(facts, why_not[row]))
-            elif (dish := same.pop(0)).facts() | facts != dish.facts():
+            elif (dish := same.pop(0)).facts() | facts != dish.facts() and may_change:
                 vars(dish).update(facts)
                 self.changed.append(dish)
         unchanged = len(why_not) - len(self.new) - len(self.changed)

@@ -111,3 +111,25 @@ def test_single_sign_on_admits_only_known_staff_with_a_verified_address(
     client.get("/accounts/oidc/sso/login/callback/", {"code": "c", "state": state})
     assert is_signed_in(client) == admitted
     assert django_user_model.objects.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("claims", "domains", "admitted"),
+    [
+        ({}, [], False),
+        ({}, ["example.com"], True),
+        ({"xms_edov": True}, [], True),
+        ({"xms_edov": False}, ["example.com"], False),
+        ({"email_verified": False}, ["example.com"], False),
+    ],
+)
+def test_a_provider_that_does_not_verify_addresses_needs_other_proof(
+    client, admin_user, provider, settings, claims, domains, admitted
+):
+    provider.update(email="admin@example.com", **claims)
+    settings.MVDDS_OIDC_DOMAINS, settings.MVDDS_OIDC_SCHEME = domains, "https"
+    policies = [client.get(url).headers["Content-Security-Policy"] for url in ("/admin/login/", "/complaints/new/")]
+    assert ["https:" in policy for policy in policies] == [True, False]
+    state = parse_qs(urlsplit(client.post("/accounts/oidc/sso/login/").url).query)["state"][0]
+    client.get("/accounts/oidc/sso/login/callback/", {"code": "c", "state": state})
+    assert is_signed_in(client) == admitted

@@ -41,7 +41,7 @@ BROKEN = "a server error"
 DRAWN = {}
 NGSO_SECRETS = ["NGSO-SECRET", "36.40127", "84.14193"]
 PUBLIC = re.compile(
-    r"(admin/login/|accounts/|complaints/|sites/|notices/reply/|maps/|calendar/|api/(schema|docs)/|healthz|favicon|$)"
+    r"(admin/login/|accounts/|complaints/|sites/|notices/reply/|maps/|calendar/|api/(schema|docs)/|healthz|metrics|favicon|$)"
 )
 # What the id in each hand-made page's route stands for.
 PAGE_SUBJECTS = {

@@ -4,6 +4,7 @@ from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.forms import LoginForm
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import HttpRequest
@@ -36,13 +37,28 @@ class AccountAdapter(DefaultAccountAdapter):
             super().add_message(request, level, message_template, *args, **kw)
 
 
+def _vouched(email: str, sociallogin: Any) -> bool:
+    """Microsoft Entra sends no `email_verified`. Its optional `xms_edov` says that the tenant owns the domain."""
+    given = sociallogin.account.extra_data
+    claims = given | (given.get("userinfo") or {}) | (given.get("id_token") or {})
+    if "email_verified" in claims:
+        return False
+    if "xms_edov" in claims:
+        return claims["xms_edov"] in (True, "true", "1") and email.lower() == str(claims.get("email")).lower()
+    return email.lower().rpartition("@")[2] in settings.MVDDS_OIDC_DOMAINS
+
+
 class SingleSignOnAdapter(DefaultSocialAccountAdapter):
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         """Admit only a staff account that an administrator made, matched by an address the provider verified."""
         if sociallogin.is_existing:
             return
         staff = User.objects.filter(is_active=True, is_staff=True)
-        verified = [address.email for address in sociallogin.email_addresses if address.verified]
+        verified = [
+            address.email
+            for address in sociallogin.email_addresses
+            if address.verified or _vouched(address.email, sociallogin)
+        ]
         matches = {user for email in verified for user in staff.filter(email__iexact=email)}
         if len(matches) != 1:
             messages.error(request, "No single staff account has that verified email address. Ask an administrator.")

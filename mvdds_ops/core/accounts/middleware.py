@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Any
 
 from allauth.mfa.utils import is_mfa_enabled
 from django.conf import settings
@@ -21,5 +22,17 @@ def require_second_factor(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         guarded = request.path_info.startswith(("/admin/", "/api/")) and request.path_info != "/admin/logout/"
         return redirect("mfa_activate_totp") if guarded and lacks_required_factor(request) else get_response(request)
+
+    return middleware
+
+
+def let_sign_in_leave(get_response: Callable[[HttpRequest], Any]) -> Callable[[HttpRequest], Any]:
+    """Browsers hold a form's redirects to the content policy, and a provider may pass through any of its hosts."""
+
+    def middleware(request: HttpRequest) -> Any:
+        response = get_response(request)
+        if settings.MVDDS_OIDC_SCHEME and request.path.startswith(("/admin/login/", "/accounts/")):
+            response._csp_update = {"form-action": sorted({"https:", f"{settings.MVDDS_OIDC_SCHEME}:"})}
+        return response
 
     return middleware

@@ -1,6 +1,8 @@
 """Whether each part of the system is alive."""
 
+import shutil
 from datetime import timedelta
+from pathlib import Path
 
 from django.conf import settings
 from django.db import Error
@@ -12,6 +14,13 @@ from mvdds_ops.celery import app
 from mvdds_ops.core.models.jobs import Heartbeat
 
 SILENT_AFTER = timedelta(minutes=2)
+DISK_LOW_BYTES, DISK_FULL_BYTES = 2**30, 50 * 2**20
+
+
+def free_bytes() -> int:
+    """On the fuller of the disks that hold the data folder and the stored files."""
+    folders = [folder for folder in (settings.MVDDS_HOME, Path(settings.MEDIA_ROOT)) if folder.is_dir()]
+    return min((shutil.disk_usage(folder).free for folder in folders), default=0)
 
 
 def alive(within: timedelta = SILENT_AFTER) -> set[str]:
@@ -36,6 +45,7 @@ def health() -> dict[str, bool]:
         seen, database = set(), False
     return {
         "database": database,
+        "disk": free_bytes() >= DISK_FULL_BYTES,
         "broker": _broker_answers(),
         "worker": {"worker:quick", "worker:long"} <= seen,
         "scheduler": "scheduler" in seen,

@@ -17,6 +17,16 @@ from mvdds_ops.core.calendar.agenda import Deadline, Scope, open_deadlines
 from mvdds_ops.core.models.reminders import Preferences
 from mvdds_ops.core.tokens import new_token, token_hash
 
+UTC_ZONE = """BEGIN:VTIMEZONE
+TZID:UTC
+BEGIN:STANDARD
+DTSTART:19700101T000000
+TZOFFSETFROM:+0000
+TZOFFSETTO:+0000
+END:STANDARD
+END:VTIMEZONE
+"""
+
 
 def issue_calendar_link(user: Any) -> str:
     """A new address for the user's feed. The earlier one stops working."""
@@ -44,7 +54,7 @@ def _event(deadline: Deadline) -> Any:
 @require_safe
 @never_cache
 def calendar_feed(request: HttpRequest, token: str) -> HttpResponse:
-    from icalendar import Calendar
+    from icalendar import Calendar, Timezone
 
     owner = get_object_or_404(
         Preferences, calendar_token_hash=token_hash(token), user__is_active=True, user__is_staff=True
@@ -53,6 +63,8 @@ def calendar_feed(request: HttpRequest, token: str) -> HttpResponse:
     calendar.add("prodid", f"-//MVDDS Ops//{__version__}//EN")
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", "MVDDS deadlines")
+    # A calendar must have a component (RFC 5545, 3.6), even when no date is open.
+    calendar.add_component(Timezone.from_ical(UTC_ZONE))
     for deadline in open_deadlines(Scope(owner)):
         calendar.add_component(_event(deadline))
     return HttpResponse(calendar.to_ical(), content_type="text/calendar; charset=utf-8")

@@ -20,6 +20,8 @@ class Row(models.Model):
     """A stored thing. `licensee_path` is the lookup from it to its licensee, or None if all share it."""
 
     licensee_path: ClassVar[str | None]
+    # Of add, change and delete, what a user who is limited to some licensees may do to a shared row.
+    limited_users_may: ClassVar[tuple[str, ...]] = ()
 
     class Meta:
         abstract = True

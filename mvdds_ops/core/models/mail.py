@@ -19,7 +19,7 @@ class Mail(Row):
 
     licensee_path = "licensee_id"
     # A body can hold a private link, with which its reader could answer as the customer or the operator.
-    document_permissions = {"body": "core.change_mail", "enclosure": "stations.view_dbsreceiver"}
+    document_permissions = {"body": "core.read_private_links", "enclosure": "stations.view_dbsreceiver"}
 
     key = models.CharField(max_length=255, unique=True, null=True, blank=True)
     licensee_id = models.BigIntegerField(null=True, blank=True)
@@ -38,6 +38,7 @@ class Mail(Row):
     sent_at = models.DateTimeField("sent", null=True, blank=True)
 
     class Meta:
+        permissions = [("read_private_links", "Can read the private links in sent mail")]
         verbose_name = "outbox message"
         verbose_name_plural = "outbox"
         ordering = ["-pk"]
@@ -63,7 +64,7 @@ class IncomingMail(Row):
 
     licensee_path = "licensee_id"
     # The original may quote a private link, which `text` leaves out.
-    document_permissions = {"original": "core.change_incomingmail"}
+    document_permissions = {"original": "complaints.change_complaint"}
     private_fields = ["key"]
 
     key = models.CharField(max_length=64, unique=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from io import BytesIO
+from itertools import zip_longest
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -26,6 +27,15 @@ WIDTH, HEIGHT = LETTER[0] - 2 * MARGIN, LETTER[1] - 2 * MARGIN
 CELL_PADDING = 4
 ROWS_PER_PIECE = 400
 PAGE_OF = {"en": "Page {} of", "es": "Página {} de"}
+
+
+def _one_line(text: str) -> str:
+    return str(text).replace("\n", " ")
+
+
+def _short_rows(row: Sequence[object], rooms: Sequence[float]) -> Iterable[Sequence[object]]:
+    """A row, continued on more rows where its text is long."""
+    return zip_longest(*map(style.pieces, row, rooms), fillvalue="")
 
 
 class _Template(platypus.BaseDocTemplate):
@@ -82,13 +92,13 @@ class Pdf:
     ) -> None:
         self.title, self.author, self.language = title, author, language
         self.footer, self.stamp = " ".join(printable(footer or title).split()), printable(stamp)
-        self.story: list[Any] = [paragraph(title, style.TITLE), paragraph(subtitle, style.SUBTITLE)]
+        self.story: list[Any] = [paragraph(_one_line(title), style.TITLE), paragraph(subtitle, style.SUBTITLE)]
         self._has_top_heading = False
 
     def heading(self, text: str, level: int = 1) -> None:
         """Level 1 or 2. It becomes a bookmark and a line of the contents."""
         self._has_top_heading |= level == 1
-        flowable = paragraph(text, style.HEADINGS[level - 1])
+        flowable = paragraph(_one_line(text), style.HEADINGS[level - 1])
         flowable.outline_entry = (
             level - 1 if self._has_top_heading else 0,
             printable(text),
@@ -97,19 +107,28 @@ class Pdf:
         self.story += [platypus.CondPageBreak(90), flowable]
 
     def text(self, text: object) -> None:
-        self.story.append(paragraph(text))
+        self.story += map(paragraph, style.pieces(text, WIDTH))
 
     def note(self, text: object) -> None:
-        self.story.append(paragraph(text, style.SMALL))
+        self.story += [paragraph(piece, style.SMALL) for piece in style.pieces(text, WIDTH)]
 
     def bullets(self, items: Iterable[object]) -> None:
-        self.story += [paragraph(item, style.BULLET, "•") for item in items]
+        self.story += [
+            paragraph(piece, style.BULLET, None if at else "•")
+            for item in items
+            for at, piece in enumerate(style.pieces(item, WIDTH))
+        ]
 
     def callout(self, tone: str, headline: str, text: str = "") -> None:
         """A box for a verdict or warning. `tone` is pass, fail, attention, incomplete or neutral."""
         ink, fill = style.TONES[tone]
-        lines = [paragraph(headline, ParagraphStyle("callout", style.TITLE, fontSize=11, leading=15, textColor=ink))]
-        lines += [paragraph(text)] if text else []
+        lines = [
+            paragraph(
+                _one_line(headline), ParagraphStyle("callout", style.TITLE, fontSize=11, leading=15, textColor=ink)
+            )
+        ]
+        first, *rest = style.pieces(text, WIDTH)
+        lines += [paragraph(first)] if text else []
         commands = [
             ("BACKGROUND", (0, 0), (-1, -1), fill),
             ("LINEBEFORE", (0, 0), (0, -1), 3, ink),
@@ -118,12 +137,20 @@ class Pdf:
             ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
         ]
         self.story.append(
-            platypus.Table([[lines]], [WIDTH], style=commands, splitInRow=1, spaceBefore=4, spaceAfter=10)
+            platypus.Table(
+                [[lines], *([paragraph(piece)] for piece in rest)],
+                [WIDTH],
+                style=commands,
+                splitInRow=1,
+                spaceBefore=4,
+                spaceAfter=10,
+            )
         )
 
     def facts(self, pairs: Iterable[tuple[str, object]]) -> None:
         """Labels beside their values."""
-        rows = [[paragraph(label, style.HEAD), paragraph(value, style.CELL)] for label, value in pairs]
+        parts = (part for pair in pairs for part in _short_rows(pair, [0.3 * WIDTH, 0.7 * WIDTH]))
+        rows = [[paragraph(label, style.HEAD), paragraph(value, style.CELL)] for label, value in parts]
         if rows:
             self._add_table(rows, [3, 7], has_header=False)
 
@@ -139,7 +166,11 @@ class Pdf:
         """`widths` are relative, and `right` lists the columns of numbers. With no rows it prints `empty`."""
         widths = widths or [1] * len(header)
         rooms = [WIDTH * width / sum(widths) - 2 * CELL_PADDING for width in widths]
-        body = [[style.cell(text, rooms[i], right=i in right) for i, text in enumerate(row)] for row in rows]
+        body = [
+            [style.cell(text, rooms[i], right=i in right) for i, text in enumerate(part)]
+            for row in rows
+            for part in _short_rows(row, rooms)
+        ]
         if not body:
             self.text(empty)
         for start in range(0, len(body), ROWS_PER_PIECE):

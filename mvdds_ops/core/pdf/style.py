@@ -1,5 +1,6 @@
 """The fonts, colors and text styles of every PDF."""
 
+import re
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +14,12 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+ASIAN, ASIAN_FONT_FILES = (
+    "Asian",
+    ("/usr/share/fonts/truetype/wqy/wqy-microhei.ttc", "/Library/Fonts/Arial Unicode.ttf"),
+)
+_ASIAN_RUN = re.compile("([\u2e80-\u9fff\uac00-\ud7a3\uf900-\ufaff\uff01-\uffef]+)")
+_PIECE_LINES, _WIDEST_LETTER = 30, 9
 INK, MUTED, ACCENT = colors.HexColor("#1c2530"), colors.HexColor("#556170"), colors.HexColor("#1f3a56")
 RULE, SHADE = colors.HexColor("#c5ccd4"), colors.HexColor("#eef1f5")
 TONES = {
@@ -53,6 +60,16 @@ def register_fonts() -> frozenset[int]:
     return frozenset(fonts[0].face.charToGlyph) & frozenset(fonts[1].face.charToGlyph)
 
 
+@cache
+def _asian_characters() -> frozenset[int]:
+    """Those of the system's font for Chinese, Japanese and Korean, which is loaded only when a text needs it."""
+    if not (path := next(filter(Path.is_file, map(Path, ASIAN_FONT_FILES)), None)):
+        return frozenset()
+    pdfmetrics.registerFont(font := TTFont(ASIAN, path))
+    pdfmetrics.registerFontFamily(ASIAN, ASIAN, ASIAN, ASIAN, ASIAN)
+    return frozenset(font.face.charToGlyph)
+
+
 def printable(text: object) -> str:
     """A character that the font lacks is written as its code point, where it would print as a box."""
     known = register_fonts()
@@ -60,13 +77,33 @@ def printable(text: object) -> str:
     return "".join(char if char == "\n" or ord(char) in known else f"[U+{ord(char):04X}]" for char in plain)
 
 
+def _marked(run: str) -> str:
+    if _ASIAN_RUN.fullmatch(run) and _asian_characters().issuperset(map(ord, run)):
+        return f'<font name="{ASIAN}">{run}</font>'
+    return escape(printable(run)).replace("\n", "<br/>")
+
+
 def paragraph(text: object, style: ParagraphStyle = BODY, bullet: str | None = None) -> Paragraph:
-    return Paragraph(escape(printable(text)).replace("\n", "<br/>"), style, bulletText=bullet)
+    return Paragraph(
+        "".join(map(_marked, _ASIAN_RUN.split("" if text is None else str(text)))), style, bulletText=bullet
+    )
+
+
+def pieces(text: object, room: float) -> list[str]:
+    """A text in parts that each fit a page at this width. reportlab fails or crawls when it must split a tall cell."""
+    plain, across = "" if text is None else str(text), max(int(room / _WIDEST_LETTER), 1)
+    found, lines = [""], 0.0
+    for word in re.findall(rf"\n|[^\s]{{1,{across}}}|[^\S\n]", plain) if len(plain) > _PIECE_LINES else [plain]:
+        if lines >= _PIECE_LINES:
+            found, lines = [*found[:-1], found[-1].removesuffix("\n"), ""], 0
+        found[-1] += word
+        lines += 1 if word == "\n" else len(word if word.isascii() and word.isprintable() else printable(word)) / across
+    return found
 
 
 def cell(text: object, room: float, *, right: bool = False) -> Paragraph | str:
     """Text that fits on one line stays a string, which a table draws several times faster than a paragraph."""
     plain = printable(text)
-    if "\n" not in plain and pdfmetrics.stringWidth(plain, CELL.fontName, CELL.fontSize) <= room:
+    if "\n" not in plain and "[U+" not in plain and pdfmetrics.stringWidth(plain, CELL.fontName, CELL.fontSize) <= room:
         return " ".join(plain.split())
     return paragraph(text, CELL_RIGHT if right else CELL)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from django.conf import settings
 from django.db.models import Model
 
-from mvdds_ops.core.access import may_view, permission_name
+from mvdds_ops.core.access import allowed_licensee_ids, may_view, permission_name
 from mvdds_ops.core.offers import ActionForm
 from mvdds_ops.core.registry import add, added
 from mvdds_ops.core.tables.columns import Column
@@ -60,7 +60,9 @@ class Kind:
         return user is None or not self.permission or user.has_perm(self.permission)
 
     def may_import(self, user: Any) -> bool:
-        needed = [permission_name(self.model, verb) for verb in ("add", "change")]
+        # A limited user's file may only add to what all share, which `load` must see to.
+        only_adds = getattr(self.model, "licensee_path", "") is None and allowed_licensee_ids(user) is not None
+        needed = [permission_name(self.model, verb) for verb in (("add",) if only_adds else ("add", "change"))]
         return (user is None or user.has_perms(needed)) and self._has_extra_permission(user)
 
     def may_view(self, user: Any) -> bool:
