@@ -123,6 +123,7 @@ def test_health_names_the_part_that_is_down(client):
         record_heartbeat(name)
     reply = client.get("/healthz")
     assert reply.status_code == 503
-    assert reply.json() == {"status": "down", "database": "ok", "broker": "ok", "worker": "down", "scheduler": "ok"}
+    working = dict.fromkeys(("database", "broker", "scheduler", "disk"), "ok")
+    assert reply.json() == {"status": "down", "worker": "down", **working}
     record_heartbeat("worker:long")
     assert client.get("/healthz").status_code == 200

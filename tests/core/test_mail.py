@@ -1,6 +1,7 @@
 import smtplib
 
 import pytest
+from django.contrib.auth.models import Permission
 from django.core.mail import EmailMessage
 from django.utils import timezone
 
@@ -66,11 +67,14 @@ def test_with_no_server_staff_read_the_message_and_are_told_that_it_was_not_sent
         mail.resend_mail(message)
 
 
-@pytest.mark.parametrize(("role", "shown"), [("Auditor", False), ("Compliance", True)])
-def test_a_private_link_is_shown_only_to_those_who_may_send_the_message(client, role, shown):
+@pytest.mark.parametrize(("role", "shown"), [("Auditor", False), ("Compliance", False), ("Support", True)])
+def test_a_private_link_is_shown_only_to_those_given_that_right(client, role, shown):
     token = new_token()
     message = queue(body=f"Follow it at {mail.absolute_url(f'/complaints/case/{token}/')}")
-    client.force_login(make_staff(role))
+    user = make_staff(role)
+    if shown:
+        user.user_permissions.add(Permission.objects.get(codename="read_private_links"))
+    client.force_login(user)
     for url in (message.get_absolute_url(), f"/api/v1/outbox/{message.pk}/"):
         reply = client.get(url)
         assert (reply.status_code, token in reply.text) == (200, shown)

@@ -21,8 +21,8 @@ def test_text_is_printed_as_typed_everywhere(typed, pdf_text):
 
 def test_a_character_the_font_lacks_is_named_not_boxed(pdf_text):
     pdf = Pdf("Title")
-    pdf.text("王")
-    assert "[U+738B]" in pdf_text(pdf.render())
+    pdf.text("王 \U00013000")
+    assert "王 [U+13000]" in pdf_text(pdf.render())
 
 
 def test_a_long_table_loses_no_row_and_a_cell_may_outgrow_a_page(pdf_text):
