@@ -47,3 +47,7 @@ def test_headings_become_bookmarks_and_the_bytes_repeat():
         ("Second", 1),
     ]
     assert build() == build()
+
+
+def test_a_name_in_chinese_is_printed_in_the_footer_too(pdf_text):
+    assert pdf_text(Pdf("王小明 <b>").render()).count("王小明 <b>") == 2

@@ -48,16 +48,19 @@ class _Template(platypus.BaseDocTemplate):
 
 
 def _canvas_with_footer(footer: str, stamp: str, language: str) -> type[Canvas]:
-    while stringWidth(footer, style.REGULAR, 7) > WIDTH - 150:
+    footer = footer[:200]
+    while stringWidth(printable(footer), style.REGULAR, 7) > WIDTH - 150:
         footer = footer[:-2] + "…"
+    line = paragraph(footer, style.FOOTER)
+    line.wrap(WIDTH, MARGIN)
 
     class FooterCanvas(Canvas):
         """Each page points to one form with the page count, which is filled in last."""
 
         def showPage(self) -> None:
+            line.drawOn(self, MARGIN, 32)
             self.setFont(style.REGULAR, 7)
             self.setFillColor(style.MUTED)
-            self.drawString(MARGIN, 32, footer)
             page_of = PAGE_OF[language].format(self.getPageNumber())
             self.drawRightString(MARGIN + WIDTH - 16, 32, f"MVDDS Ops {__version__} · {page_of}")
             self.doForm("page-count")
@@ -91,7 +94,7 @@ class Pdf:
         language: str = "en",
     ) -> None:
         self.title, self.author, self.language = title, author, language
-        self.footer, self.stamp = " ".join(printable(footer or title).split()), printable(stamp)
+        self.footer, self.stamp = " ".join(str(footer or title).split()), printable(stamp)
         self.story: list[Any] = [paragraph(_one_line(title), style.TITLE), paragraph(subtitle, style.SUBTITLE)]
         self._has_top_heading = False
 

@@ -34,6 +34,7 @@ BODY = ParagraphStyle(
     "body", fontName=REGULAR, fontSize=9, leading=13, textColor=INK, spaceAfter=6, bulletFontName=REGULAR
 )
 SMALL = ParagraphStyle("small", BODY, fontSize=7.5, leading=10.5, textColor=MUTED)
+FOOTER = ParagraphStyle("footer", SMALL, fontSize=7, leading=7)
 BULLET = ParagraphStyle("bullet", BODY, leftIndent=14, bulletIndent=3, spaceAfter=3)
 TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=18, leading=23, textColor=ACCENT, spaceAfter=3)
 SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=10.5, leading=15, textColor=MUTED, spaceAfter=12)
