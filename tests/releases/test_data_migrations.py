@@ -10,9 +10,14 @@ from django.db import connection
 from django.db.migrations import RunPython
 
 from licenses.models.licenses import License
+from stations.actions.studies import study_site
 from stations.models.consents import SpacingAgreement, Waiver
+from stations.models.patterns import AntennaPattern
+from stations.models.receivers import DbsReceiver
+from stations.queries.studies import is_stale
 from tests.factories import stations as make
 from tests.factories.licenses import LicenseFactory
+from tests.factories.patterns import AntennaPatternFactory
 
 pytestmark = pytest.mark.django_db
 
@@ -60,3 +65,20 @@ def test_an_upgrade_dates_tracked_from_by_the_change_that_set_it(go_to):
     License.objects.update(tracked_from_entered_on=None)
     carry_forward("0003_date_older_facts", "licenses")
     assert license.lock().excused_before == date(2025, 6, 2)
+
+
+@pytest.mark.parametrize(("installed_on", "stale"), [(date(2025, 3, 3), False), (date(2025, 3, 4), True)])
+def test_an_upgrade_outdates_a_study_that_excused_a_dish_installed_in_the_future(go_to, installed_on, stale):
+    go_to(date(2025, 3, 3))
+    make.DbsReceiverFactory(latitude=35.955, longitude=-83.92)
+    DbsReceiver.objects.update(installed_on=installed_on)
+    study = study_site(make.SiteFactory())
+    carry_forward("0009_address_points")
+    assert is_stale(study) is stale
+
+
+def test_an_upgrade_reads_each_stored_pattern_again_from_its_file():
+    misread, right = AntennaPatternFactory.create_batch(2)
+    AntennaPattern.objects.filter(pk=misread.pk).update(cuts={}, sha256="")
+    carry_forward("0009_address_points")
+    assert list(AntennaPattern.objects.values_list("cuts", "sha256")) == [(right.cuts, right.sha256)] * 2

@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from licenses.models.licenses import License
 from licenses.queries.population import people_in
-from mvdds_ops.core.background.jobs import run_job
+from mvdds_ops.core.background.jobs import recover_jobs, run_job
 from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.core.records.actions import import_file
 from mvdds_ops.errors import InputError, Refused
@@ -154,6 +154,29 @@ def test_pieces_can_be_canceled_resumed_chosen_from_again_and_adopted(license, a
     assert Site.objects.get(name="Town").status == "proposed"
     with pytest.raises(Refused):
         plans.adopt_plan(plan)
+
+
+def test_a_worker_that_dies_loses_only_its_own_piece(license, monkeypatch):
+    design, begun = plans.design_piece, []
+
+    def die_once(*args, **kwargs):
+        begun.append(args)
+        if len(begun) == 2:
+            raise SystemExit
+        return design(*args, **kwargs)
+
+    monkeypatch.setattr(plans, "PIECE", 2)
+    monkeypatch.setattr(plans, "design_piece", die_once)
+    plan = plans.start_plan(
+        license, file=ContentFile(TOWERS.encode(), "t.csv"), settings=Settings(), goal=Goal(sites=1)
+    )
+    with pytest.raises(SystemExit):
+        work()
+    work()
+    assert (plan.lock().status, plan.pieces.count()) == ("working", 2)
+    recover_jobs()
+    work()
+    assert (plan.lock().status, plan.pieces.count(), len(begun)) == ("ready", 3, 4)
 
 
 @pytest.mark.parametrize("kind", ["csv", "kml"])
