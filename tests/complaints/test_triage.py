@@ -9,6 +9,9 @@ from complaints.actions.triage import triage_in_background
 from complaints.models.complaints import Complaint
 from complaints.queries.case import Case
 from complaints.queries.classes import classes_of
+from complaints.tasks.triage import sweep_untriaged
+from mvdds_ops.core.background.jobs import run_job
+from mvdds_ops.core.models.jobs import Job
 from mvdds_ops.errors import Refused
 from tests.factories.complaints import ComplaintFactory, triaged_complaint
 from tests.factories.licenses import LicenseFactory
@@ -182,3 +185,13 @@ def test_the_time_of_submission_cannot_be_edited():
     complaint.received_on = date(2025, 7, 1)
     with pytest.raises(ValidationError, match="legal time of receipt"):
         complaint.full_clean()
+
+
+@pytest.mark.parametrize(("waiting", "left"), [("stations.study", 2), ("complaints.triage", 0)])
+def test_a_backlog_gives_way_to_a_job_that_someone_waits_for(waiting, left):
+    ComplaintFactory.create_batch(3)
+    sweep_untriaged()
+    backlog = Job.objects.get()
+    Job.objects.create(kind=waiting)
+    run_job(backlog.pk)
+    assert Complaint.objects.filter(triaged_at=None).count() == left
