@@ -190,6 +190,7 @@ def test_the_time_of_submission_cannot_be_edited():
 @pytest.mark.parametrize(("waiting", "left"), [("stations.study", 2), ("complaints.triage", 0)])
 def test_a_backlog_gives_way_to_a_job_that_someone_waits_for(waiting, left):
     ComplaintFactory.create_batch(3)
+    Job.objects.all().delete()
     sweep_untriaged()
     backlog = Job.objects.get()
     Job.objects.create(kind=waiting)
