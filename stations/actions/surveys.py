@@ -17,6 +17,7 @@ from stations.engine.misplaced import rows_are_elsewhere
 from stations.models.operators import Service
 from stations.models.receivers import DbsReceiver, NgsoReceiver, UnlocatedDish
 from stations.models.surveys import Survey, is_in_the_future
+from stations.queries.surveys import vouching_for
 
 NO_AREA = "No area was given, so this list does not count as complete until its area is set on its page."
 ELSEWHERE = (
@@ -77,7 +78,8 @@ def record_survey(batch: Batch, service: str, *, changes_receivers: bool) -> Sur
     else:
         batch.note(NO_AREA)
     alike = Survey.objects.filter(kind=service, removed=False, operator=options.get("operator"), **stated)
-    alike = alike.filter(Q(vouches_for=None) | Q(vouches_for=(owner := _owner(batch))))
+    owner = _owner(batch)
+    alike = alike.filter(vouching_for(owner))
     if area:
         alike = alike.filter(area_description=area["area_description"], rows_elsewhere=elsewhere)
     if not changes_receivers and (alike.exists() or not (area or stated)):

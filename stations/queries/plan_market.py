@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from django.db.models import Q
 
 from licenses.models.licenses import License
 from licenses.queries.area import area_of
@@ -31,7 +30,7 @@ from stations.queries.coverage import link_budget
 from stations.queries.former import former_around
 from stations.queries.incumbents import incumbent_checks
 from stations.queries.receivers import dbs_columns, ngso_columns
-from stations.queries.surveys import IN_DOUBT
+from stations.queries.surveys import IN_DOUBT, vouching_for
 from stations.queries.terrain import surfaces_over, terrain_over
 
 PIECE = 25
@@ -93,7 +92,7 @@ def _unsurveyed_homes(license: License, box: Box, people: np.ndarray) -> DbsRece
     near = people[:2, box.holds(*people[:2])][::-1].T
     homes = np.vstack([homes_within((box.west, box.south, box.east, box.north)), near])
     surveys: Any = Survey.objects.filter(kind=Service.DBS, operator=None, area__isnull=False).exclude(IN_DOUBT)
-    surveys = surveys.filter(Q(vouches_for=None) | Q(vouches_for=license.licensee_id))
+    surveys = surveys.filter(vouching_for(license.licensee_id))
     surveyed = shapely.union_all([shapely.from_wkb(bytes(area.wkb)) for area in surveys.values_list("area", flat=True)])
     shapely.prepare(surveyed)
     homes = homes[~shapely.contains_xy(surveyed, *homes.T)]

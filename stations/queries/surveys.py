@@ -20,13 +20,18 @@ IN_DOUBT = Q(rows_elsewhere=True, area_confirmation="")
 EVERY_OPERATOR = "All operators"
 
 
+def vouching_for(licensee_id: int | None) -> Q:
+    """A filter for the surveys that a licensee may rely on: its own, and those that hold for all."""
+    return Q(vouches_for=None) | Q(vouches_for=licensee_id)
+
+
 def _claiming_area_near(site: Site, service: str) -> QuerySet[Survey]:
     x, y = site.longitude, site.latitude
     box = Polygon.from_bbox((x - NEARBY_DEG, y - NEARBY_DEG, x + NEARBY_DEG, y + NEARBY_DEG))
     box.srid = NAD83
     # On SpatiaLite a null area meets every test, and `bboverlaps` misses an area that holds the whole box.
     rows = Survey.objects.filter(Q(everywhere=True) | Q(area__isnull=False, area__intersects=box), kind=service)
-    rows = rows.filter(Q(vouches_for=None) | Q(vouches_for=site.license.licensee_id))
+    rows = rows.filter(vouching_for(site.license.licensee_id))
     return rows.select_related("operator").defer("row_sample")
 
 
