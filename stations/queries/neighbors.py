@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from django.db.models import Q, QuerySet
@@ -20,11 +20,13 @@ from stations.engine.checks import ATTENTION, PASS, Check
 from stations.engine.inputs import SiteSpec
 from stations.models.coordination import CoordinationAgreement, SiteView
 from stations.models.sites import Site
+from stations.queries.as_built import built_specs, differences
 from stations.queries.extensions import Extra
 from stations.queries.specs import site_spec
 from stations.queries.terrain import terrain_around, terrain_fingerprint
 
 if TYPE_CHECKING:
+    from mvdds_ops.radio.sight import Sighting
     from mvdds_ops.radio.terrain import Terrain
 
 RULE = "§101.1421(c)"
@@ -41,32 +43,56 @@ class Duty:
     agreement: CoordinationAgreement | None
 
 
-def _view_digest(spec: SiteSpec) -> str:
-    place = float(spec.latitude), float(spec.longitude)
-    top_m = float(max(antenna.height_agl_m for antenna in spec.antennas))
-    ground_m = None if spec.ground_elevation_m is None else float(spec.ground_elevation_m)
-    return hashlib.sha256(repr([place, ground_m, top_m, terrain_fingerprint(*place)]).encode()).hexdigest()
+class Lookout(NamedTuple):
+    place: tuple[float, float]
+    ground_m: float | None
+    height_m: float
+
+
+def _lookouts(site: Site, spec: SiteSpec) -> list[Lookout]:
+    """The view is optical, so it is from the highest antenna: as designed, and as built where that differs."""
+    found = (
+        Lookout(
+            (float(each.latitude), float(each.longitude)),
+            None if each.ground_elevation_m is None else float(each.ground_elevation_m),
+            float(max(antenna.height_agl_m for antenna in each.antennas)),
+        )
+        for each in (spec, *built_specs(spec, differences(site)))
+    )
+    return list(dict.fromkeys(found))
+
+
+def _view_digest(lookouts: list[Lookout]) -> str:
+    inputs = [value for lookout in lookouts for value in (*lookout, terrain_fingerprint(*lookout.place))]
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
 def stored_view(site: Site, spec: SiteSpec) -> SiteView | None:
     """The view that a study left, if it is still that of `spec` on the stored terrain."""
-    return SiteView.objects.filter(site=site.pk, inputs_sha256=_view_digest(spec)).first()
+    return SiteView.objects.filter(site=site.pk, inputs_sha256=_view_digest(_lookouts(site, spec))).first()
 
 
-def compute_view(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> SiteView:
-    """An unsaved row. The view is optical, so it is from the highest antenna and in every direction."""
+def _seen_from(lookout: Lookout, terrain: "Terrain | None") -> dict[str, "Sighting"]:
     from mvdds_ops.atlas.counties import counties_near
     from mvdds_ops.radio.sight import LEAST_REACH_M, MOST_REACH_M, sightings
 
-    digest, place = _view_digest(spec), (spec.latitude, spec.longitude)
-    mapped_m = float(terrain.elevations_m(*place)) if terrain else np.nan
+    mapped_m = float(terrain.elevations_m(*lookout.place)) if terrain else np.nan
     # The higher of the two, since an elevation given too low would hide everything.
-    ground_m = np.fmax(mapped_m, np.nan if spec.ground_elevation_m is None else spec.ground_elevation_m)
-    top_m = float(ground_m + max(antenna.height_agl_m for antenna in spec.antennas))
-    box = Box.around(*place, MOST_REACH_M if terrain else LEAST_REACH_M)
+    top_m = float(np.fmax(mapped_m, np.nan if lookout.ground_m is None else lookout.ground_m) + lookout.height_m)
+    box = Box.around(*lookout.place, MOST_REACH_M if terrain else LEAST_REACH_M)
     areas = {county.fips: county.outline for county in counties_near(box.west, box.south, box.east, box.north)}
-    found = sightings(None if np.isnan(top_m) else terrain, *place, top_m, areas)
-    counties = {fips: [round(sighting.distance_m), bool(sighting.certain)] for fips, sighting in found.items()}
+    return sightings(None if np.isnan(top_m) else terrain, *lookout.place, top_m, areas)
+
+
+def compute_view(site: Site, spec: SiteSpec, terrain: "Terrain | None") -> SiteView:
+    """An unsaved row, with every county that is in sight in any direction from any lookout."""
+    lookouts = _lookouts(site, spec)
+    digest = _view_digest(lookouts)
+    counties: dict[str, list[int]] = {}
+    for lookout in lookouts:
+        for fips, sighting in _seen_from(lookout, terrain).items():
+            distance_m, certain = counties.get(fips, (np.inf, False))
+            counties[fips] = [round(min(distance_m, sighting.distance_m)), bool(certain or sighting.certain)]
     return SiteView(site_id=site.pk, counties=counties, inputs_sha256=digest)
 
 

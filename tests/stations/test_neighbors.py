@@ -8,6 +8,7 @@ from licenses.queries.partition_parts import Conveyed, Division, Move, parts_of
 from mvdds_ops.core.calendar.agenda import Scope, open_deadlines
 from mvdds_ops.core.links import tab_url
 from mvdds_ops.core.templatetags.ui import action_url
+from stations.actions.commissioning import record_commissioning
 from stations.actions.coordination import convey_agreements
 from stations.actions.coverage import set_link_budget
 from stations.actions.studies import study_site
@@ -17,6 +18,7 @@ from stations.queries.neighbors import current_view, duties_of, unmet_coordinati
 from stations.queries.studies import is_stale
 from tests.factories.ground import store_ground
 from tests.factories.licenses import LicenseFactory, counties
+from tests.factories.life import operating_site
 from tests.factories.neighbors import agreement, coordinate
 from tests.factories.stations import SiteFactory
 
@@ -55,6 +57,29 @@ def test_a_site_that_known_ground_hides_has_no_duty():
 def test_a_ground_elevation_given_too_low_hides_nothing():
     store_bowl(gap=True)
     assert open_counties(SiteFactory(ground_elevation_m=0))[0] == BLOUNT
+
+
+@pytest.mark.parametrize(("built_m", "duties"), [(58, []), (62, [BLOUNT])])
+def test_a_county_that_only_the_built_antenna_sees_holds_the_site_until_it_is_coordinated(built_m, duties):
+    """A rim to 3.7 km and a hill in Blount at 19 km are both as high as the design's antenna, 330 m.
+
+    On a 4/3 Earth, a roof on the hill is 0.2 mrad below the rim from there. From 2 m higher it is 0.3 mrad above it.
+    """
+
+    def height_of(north, east):
+        rim, hill = abs(np.hypot(north, east) - 3000) < 700, np.hypot(north + 20_000, east) < 1000
+        return np.where(rim | hill, 330, 270)
+
+    store_ground(height_of, 35.96, -83.92, half_deg=1.2, step_deg=1 / 300)
+    study_site(site := operating_site())
+    assert open_counties(site) == []
+    measured = {"assigned_mhz": 12_450, "measured_mhz": 12_450, "fixed": True, "digital": True, "subscription": True}
+    record_commissioning(site, antenna=site.antennas.get(), measured_on=DAY, built_height_agl_m=built_m, **measured)
+    assert (open_counties(site), len(unmet_coordination(site, DAY))) == (duties, len(duties))
+    assert study_site(site).checks["coordination"]["status"] == ("attention" if duties else "pass")
+    assert open_counties(site) == duties
+    agreement(site.license, theirs=[BLOUNT])
+    assert unmet_coordination(site, DAY) == []
 
 
 def test_line_of_sight_raises_a_duty_that_an_agreement_recorded_on_the_sites_page_meets(admin_client):
