@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from licenses.models.licenses import License
 from licenses.queries.standing import standings
@@ -15,16 +15,16 @@ from reports.airtime.spans import local_time
 from reports.models.service import Outage
 from reports.queries.airtime import start_of
 
-_TERMS = ("site_id", "channel", "started_at", "ended_at")
+_IDENTITY = ("site_id", "channel", "started_at")
 
 
 def _decisive(licenses: Iterable[License]) -> Iterator[tuple[License, QuerySet[Outage]]]:
-    """One that is still open is left out, since its true end may only now be known."""
     for now in standings(licenses).values():
         if (ended := now.discontinuance) and ended.shown:
             days = ended.since, add_days(ended.last_day, 1)
             first, last = (local_time(start_of(day, now.license), "UTC") for day in days)
-            yield now.license, Outage.objects.filter(site__license=now.license, ended_at__gt=first, started_at__lt=last)
+            reaching = Q(ended_at=None) | Q(ended_at__gt=first)
+            yield now.license, Outage.objects.filter(reaching, site__license=now.license, started_at__lt=last)
 
 
 def _refusal(license: License) -> Refused:
@@ -35,9 +35,10 @@ def _refusal(license: License) -> Refused:
 
 
 def guard_outage(instance: Outage, raw: bool = False, origin: Any = None, **details: Any) -> None:
-    """Before an outage is saved or deleted."""
+    """Before an outage is saved or deleted. An open one may be given its end, which may only now be known."""
     stored = None if raw or instance.credited[1] else Outage.objects.filter(pk=instance.pk).first()
-    if stored and (origin is not None or any(getattr(stored, name) != getattr(instance, name) for name in _TERMS)):
+    terms = (*_IDENTITY, "ended_at") if stored and stored.ended_at else _IDENTITY
+    if stored and (origin is not None or any(getattr(stored, name) != getattr(instance, name) for name in terms)):
         for license, rows in _decisive([stored.site.license]):
             if rows.filter(pk=stored.pk).exists():
                 raise _refusal(license)
@@ -47,7 +48,8 @@ def guard_outage(instance: Outage, raw: bool = False, origin: Any = None, **deta
 def guarding_outages(licenses: Iterable[License]) -> Iterator[None]:
     """Around an import, which writes in bulk. Use it inside the import's transaction."""
     before: dict[License, dict[int, Any]] = {
-        license: dict(rows.values_list("pk", "ended_at")) for license, rows in _decisive(licenses)
+        license: dict(rows.exclude(ended_at=None).values_list("pk", "ended_at"))
+        for license, rows in _decisive(licenses)
     }
     yield
     for license, ends in before.items():

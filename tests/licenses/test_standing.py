@@ -1,6 +1,6 @@
 """The limits of each thing that keeps a license in force. Its five years end on Tuesday 2025-06-03."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -214,6 +214,26 @@ def test_an_outage_that_ended_a_license_changes_only_with_a_reason(built, api):
     assert (api.patch(url, {"reason": "Ice"}).status_code, label(built)) == (200, "Ended by discontinuance")
     withdraw_outage(Outage.objects.get(), reason="It was another licensee's")
     assert label(built) == "In force"
+
+
+@pytest.mark.parametrize("way", ["api", "import"])
+def test_an_open_outage_that_ended_a_license_can_only_be_given_its_end(built, api, way):
+    record("outages", built, "Ridge,2025-09-01,")
+    url = f"/api/v1/outages/{Outage.objects.get().pk}/"
+    changes = [{"started_at": "2026-12-01T00:00Z"}, {"channel": "7"}]
+    assert [api.patch(url, change).status_code for change in changes] == [409, 409]
+    assert (api.delete(url).status_code, label(built)) == (409, "Ended by discontinuance")
+    if way == "api":
+        assert api.patch(url, {"ended_at": "2025-09-02T00:00Z"}).status_code == 200
+    else:
+        record("outages", built, "Ridge,2025-09-01,2025-09-02")
+    assert label(built) == "In force"
+
+
+@pytest.mark.parametrize(("days", "status"), [(180, 204), (181, 409)])
+def test_an_open_outage_can_be_deleted_until_it_ends_the_license(built, api, days, status):
+    record("outages", built, f"Ridge,{TODAY - timedelta(days)} 12:00,")
+    assert api.delete(f"/api/v1/outages/{Outage.objects.get().pk}/").status_code == status
 
 
 @pytest.mark.parametrize("filed_by", ["nobody", "the seller"])
