@@ -6,7 +6,7 @@ from importlib import import_module
 
 from mvdds_ops import __version__
 from mvdds_ops.errors import InputError, Refused
-from mvdds_ops.startup import uncollected
+from mvdds_ops.startup import uncollected, with_deep_stack
 
 # These need neither Django nor a data folder. Each module has `main(arguments) -> exit status`.
 STAND_ALONE_COMMANDS = {"study": "stations.engine.command"}
@@ -55,7 +55,7 @@ def _run(argv: list[str]) -> int:
 
 def main() -> None:
     try:
-        sys.exit(_run(sys.argv))
+        sys.exit(with_deep_stack(_run, sys.argv))
     except (InputError, Refused) as error:
         print("\n".join(getattr(error, "reasons", [str(error)])), file=sys.stderr)
         sys.exit(2)

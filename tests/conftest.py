@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mvdds_ops.startup import with_deep_stack
+
 pytest_plugins = [f"tests.fixtures.{path.stem}" for path in sorted(Path(__file__).parent.glob("fixtures/[a-z]*.py"))]
 
 settings.register_profile(
@@ -36,6 +38,15 @@ def pytest_collection_modifyitems(items):
         uses_database = item.get_closest_marker("django_db") or {"db", "transactional_db"} & set(item.fixturenames)
         if uses_database and not (item.get_closest_marker("browser") or item.get_closest_marker("one_database")):
             item.add_marker(pytest.mark.services)
+
+
+def pytest_collection(session):
+    with_deep_stack(session.perform_collect)
+    return True
+
+
+def pytest_runtest_protocol(item, nextitem):
+    return with_deep_stack(item.config.pluginmanager.get_plugin("runner").pytest_runtest_protocol, item, nextitem)
 
 
 def pytest_collection_finish(session):
