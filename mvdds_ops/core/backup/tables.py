@@ -23,7 +23,7 @@ def tables_of(registry: Apps) -> dict[str, type[models.Model]]:
 
 def _encode(value: Any) -> str:
     if isinstance(value, GEOSGeometry):
-        return value.hexewkb.decode()
+        return value.ewkb.hex().upper()
     if isinstance(value, bytes | memoryview):
         return base64.b64encode(value).decode()
     # Dates, times to the microsecond, decimals, durations and UUIDs: each field's to_python reads these.
@@ -41,7 +41,9 @@ def dump_lines(model: type[models.Model]) -> Iterator[bytes]:
 def _decode(field: Any, value: Any) -> Any:
     if value is None:
         return None
-    return GEOSGeometry(value) if isinstance(field, GeometryField) else field.to_python(value)
+    return (
+        GEOSGeometry(memoryview(bytes.fromhex(value))) if isinstance(field, GeometryField) else field.to_python(value)
+    )
 
 
 def load_lines(model: type[models.Model], lines: Iterable[bytes]) -> None:
