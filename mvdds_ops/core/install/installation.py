@@ -19,6 +19,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from mvdds_ops.core.discovery import app_modules
+from mvdds_ops.core.install.upgrade import upgrade
 from mvdds_ops.core.registry import add, added
 from mvdds_ops.errors import InputError
 from mvdds_ops.home import locked
@@ -108,7 +109,7 @@ def _make_up_to_date() -> None:
         if connection.vendor == "sqlite":
             print(f"The database was copied to {_copy_embedded_database()} before its upgrade.", file=sys.stderr)
         print("Upgrading the database...", file=sys.stderr)
-        call_command("migrate", interactive=False, verbosity=0)
+        upgrade(executor)
     # The pages say which lists need a search index.
     app_modules("admin")
 
