@@ -29,6 +29,8 @@ class Terrain:
         self.tiles = sorted(tiles, key=lambda tile: (tile.name.startswith(SEA), round(tile.grid.row_step_deg, 9)))
         self._boxes = [tile.grid.box for tile in self.tiles]
         self._windows: deque[tuple[Grid, Heights]] = deque(maxlen=3)
+        # Kept apart, so that they push out no large one.
+        self._small_windows: deque[tuple[Grid, Heights]] = deque(maxlen=8)
 
     @classmethod
     def open(cls, *paths: str | PathLike[str]) -> "Terrain":
@@ -84,14 +86,14 @@ class Terrain:
 
     def read(self, grid: Grid) -> Heights:
         """Heights at the centers of the grid's cells. The array may be shared: do not write to it."""
-        for held, heights in self._windows:
+        for held, heights in (*self._windows, *self._small_windows):
             if offset := held.offset_of(grid):
                 row, column = offset
                 if 0 <= row <= held.rows - grid.rows and 0 <= column <= held.columns - grid.columns:
                     return np.ascontiguousarray(heights[row : row + grid.rows, column : column + grid.columns])
         heights = self._mosaic(grid)
-        if 10_000 < heights.size <= (WINDOW_CELLS + 1) ** 2:
-            self._windows.append((grid, heights))
+        if heights.size <= (WINDOW_CELLS + 1) ** 2:
+            (self._windows if heights.size > 10_000 else self._small_windows).append((grid, heights))
         return heights
 
     def windows(self, grid: Grid) -> Iterator[tuple[Heights, int, int]]:

@@ -131,6 +131,15 @@ def test_scattered_points_are_read_through_small_windows(monkeypatch):
     assert max(sizes) <= 50
 
 
+def test_ground_that_was_just_read_is_not_read_from_the_file_again(tmp_path):
+    """Row 0 is 100 m, and each row to the south is 1 m higher. The first read takes in the second's point."""
+    path = write_geotiff(tmp_path / "a.tif", np.tile(100.0 + np.arange(20)[:, None], 20), 36, -84)
+    grid = (terrain := Terrain.open(path)).tiles[0].grid
+    assert terrain.elevations_m(grid.latitude_of([3, 15]), grid.longitude_of([3, 15])) == pytest.approx([103, 115])
+    path.unlink()
+    assert terrain.elevations_m(grid.latitude_of(7.5), grid.longitude_of(9)) == pytest.approx(107.5)
+
+
 def test_the_fingerprint_follows_the_content_of_a_file_that_a_vrt_lists(tmp_path):
     write_geotiff(tmp_path / "a.tif", LEVEL, 36, -84)
     path = write_vrt(tmp_path / "all.vrt", "a.tif", 10, 36, -84)
