@@ -1,7 +1,6 @@
 """A map for a PDF, with counties, towns, a scale and a legend. It reads in gray."""
 
 from collections.abc import Sequence
-from io import BytesIO
 from math import cos, floor, log10, radians
 from typing import Any, Self
 
@@ -21,6 +20,7 @@ from mvdds_ops.atlas.borders import Borders
 from mvdds_ops.atlas.counties import County, counties_near, in_one_piece, outline_of
 from mvdds_ops.atlas.files import unwrapped
 from mvdds_ops.atlas.places import places_within
+from mvdds_ops.figures import png_of
 from mvdds_ops.fonts import ASIAN_RUN, asian_font_file
 from mvdds_ops.radio.lattice import KM_PER_DEG
 
@@ -211,6 +211,4 @@ class PrintMap:
             legend = self.axes.legend(frameon=False, fontsize=7.5, handleheight=1.3, **place)
             for text in legend.get_texts():
                 text.set_parse_math(False)
-        output = BytesIO()
-        self.figure.savefig(output, format="png", bbox_inches="tight", pad_inches=0.02, metadata={"Software": None})
-        return output.getvalue()
+        return png_of(self.figure, bbox_inches="tight", pad_inches=0.02, metadata={"Software": None})

@@ -1,11 +1,11 @@
 """Polar plots of an antenna's two cuts, and the figures that an engineer checks against the data sheet."""
 
-import io
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from mvdds_ops.figures import png_of
 from mvdds_ops.radio.geometry import wrap_deg
 from mvdds_ops.radio.transmit import TwoCut
 
@@ -89,6 +89,4 @@ def pattern_figure(pattern: TwoCut) -> Any:
 
 
 def pattern_png(pattern: TwoCut) -> bytes:
-    content = io.BytesIO()
-    pattern_figure(pattern).savefig(content, format="png", dpi=150)
-    return content.getvalue()
+    return png_of(pattern_figure(pattern), dpi=150)

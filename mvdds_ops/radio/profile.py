@@ -1,12 +1,12 @@
 """The ground along one path, and its plot."""
 
-import io
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mvdds_ops.figures import png_of
 from mvdds_ops.radio.geometry import Floats, destination, geodesic
 from mvdds_ops.radio.haat import sample_spacing_m
 from mvdds_ops.radio.lattice import EARTH_RADIUS_M
@@ -103,6 +103,4 @@ def profile_figure(profile: PathProfile, title: str = "") -> "Figure":
 
 
 def profile_png(profile: PathProfile, title: str = "") -> bytes:
-    image = io.BytesIO()
-    profile_figure(profile, title).savefig(image, format="png", dpi=150)
-    return image.getvalue()
+    return png_of(profile_figure(profile, title), dpi=150)

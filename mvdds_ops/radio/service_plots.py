@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from mvdds_ops.figures import png_of
 from mvdds_ops.radio.geometry import destination, geodesic
 from mvdds_ops.radio.paths import EFFECTIVE_RADIUS_M
 from mvdds_ops.radio.service import SERVED, Answers
@@ -53,8 +54,7 @@ def path_png(answers: Answers, row: int = 0) -> bytes:
     whole.set(xlabel="Distance from the site (km)", ylabel="Height above sea level (m)")
     near.set(xlabel="Distance to the dish (m)", xlim=(length_m - near_m + 0.01, -0.04 * (length_m - near_m)))
     figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False, fontsize=9)
-    figure.savefig(image := io.BytesIO(), format="png", dpi=130)
-    return image.getvalue()
+    return png_of(figure, dpi=130)
 
 
 def area_png(answers: Answers, shape: tuple[int, int], *, by_server: bool) -> bytes:

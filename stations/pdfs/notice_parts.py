@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from hashlib import sha256
-from io import BytesIO
 
 import numpy as np
 
 from mvdds_ops.core.pdf import Pdf
 from mvdds_ops.core.tables.writers import csv_bytes
+from mvdds_ops.figures import png_of
 from mvdds_ops.radio.transmit import Pattern
 from mvdds_ops.rules.siting import NGSO_SPACING
 from stations.engine.checks import floored
@@ -49,9 +49,7 @@ def _pattern_png(pattern: Pattern) -> bytes:
         axes.set_ylabel("Gain relative to peak (dB)", fontsize=8)
         axes.tick_params(labelsize=7)
         axes.grid(color="#d5dbe2")
-    output = BytesIO()
-    figure.savefig(output, format="png", dpi=150)
-    return output.getvalue()
+    return png_of(figure, dpi=150)
 
 
 def add_patterns(pdf: Pdf, site: Site) -> None:

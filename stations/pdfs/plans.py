@@ -1,9 +1,9 @@
-import io
 from typing import Any
 
 from licenses.models.licenses import License
 from licenses.queries.area import area_of
 from mvdds_ops.core.pdf.document import Pdf
+from mvdds_ops.figures import png_of
 from stations.models.sites import Site
 from stations.queries.plan_market import existing_sites
 from stations.queries.plan_result import NO_PASS, headline_facts, tower_rows
@@ -27,8 +27,7 @@ def curve_png(result: dict[str, Any]) -> bytes:
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="lower right")
-    figure.savefig(image := io.BytesIO(), format="png", dpi=140)
-    return image.getvalue()
+    return png_of(figure, dpi=140)
 
 
 def plan_pdf(license: License, result: dict[str, Any]) -> bytes:

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
-from io import BytesIO
 
 import numpy as np
 
+from mvdds_ops.figures import png_of
 from mvdds_ops.rules import emissions
 
 
@@ -30,6 +30,4 @@ def trace_png(
         axes.grid(color="#d5dbe2")
     pair[0].set_ylabel(f"Level (dBm in {resolution_khz:g} kHz)")
     figure.legend(*pair[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    output = BytesIO()
-    figure.savefig(output, format="png", dpi=120)
-    return output.getvalue()
+    return png_of(figure, dpi=120)
