@@ -84,3 +84,7 @@ install_test_tools() {
             [ -d "/Applications/Google Chrome.app" ] || install_system "chromium" "google-chrome"
     fi
 }
+
+install_services() {
+    install_system "postgresql postgresql-postgis redis-server nginx-light openssl dovecot-imapd" ""
+}

@@ -19,11 +19,14 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 from mvdds_ops.settings import *  # noqa: E402, F403
 from mvdds_ops.settings import DATABASES, INSTALLED_APPS, MVDDS_HOME  # noqa: E402
 
-DATABASES["default"]["CONN_MAX_AGE"] = 0
 if "spatialite" in DATABASES["default"]["ENGINE"]:
     # On disk, so that threads and live servers lock as they do in use.
     DATABASES["default"]["TEST"] = {"NAME": str(MVDDS_HOME / "test.sqlite3")}
     DATABASES["default"]["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
+    DATABASES["default"]["OPTIONS"]["cached_statements"] = 4000
+else:
+    # PostgreSQL does not drop a database that a thread is still connected to.
+    DATABASES["default"]["CONN_MAX_AGE"] = 0
 
 INSTALLED_APPS = list(dict.fromkeys([*INSTALLED_APPS, "allauth.socialaccount.providers.openid_connect"]))
 CELERY_TASK_ALWAYS_EAGER = True

@@ -36,6 +36,7 @@ def test_a_license_with_an_unknown_county_is_not_made(api):
     assert not License.objects.exists()
 
 
+@pytest.mark.one_database
 def test_the_schema_offers_counties_on_a_new_license(client):
     body = client.get("/api/schema/").json()["paths"]["/api/v1/licenses/"]["post"]["requestBody"]
     assert "counties" in str(body["content"]["application/json"])

@@ -60,6 +60,7 @@ def test_a_level_over_the_limit_or_an_on_off_test_demonstrates_interference(
     assert ("Correct or cease" in admin_client.get(complaint_site.get_absolute_url()).text) is shown
 
 
+@pytest.mark.one_database
 def test_only_a_later_remedy_that_works_corrects(complaint):
     remedy(complaint)
     visit(complaint, -160)
@@ -89,6 +90,7 @@ def test_a_waiver_covers_a_confirmed_dish_up_to_its_level(complaint_site, confir
     assert visit(complaint, level).demonstrates is shown
 
 
+@pytest.mark.one_database
 def test_ceasing_suspends_the_site_and_resuming_needs_the_correction(complaint, complaint_site):
     with pytest.raises(Refused, match="No operating site"):
         cease_operation(complaint)
@@ -113,6 +115,7 @@ def test_a_complaint_from_inside_the_year_stays_a_duty_after_it(complaint):
     assert must_correct_or_cease()
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("outcome", "message"),
     [
@@ -131,6 +134,7 @@ def test_each_outcome_needs_its_evidence(complaint, outcome, message):
         close_complaint(complaint, outcome=outcome)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("outcome", ["withdrawn", "spam", "no_interference", "corrected"])
 def test_demonstrated_interference_cannot_be_closed_away(complaint, outcome):
     visit(complaint, on_off_test="clears")

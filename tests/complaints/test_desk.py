@@ -44,6 +44,7 @@ def test_several_cases_are_worked_at_once_and_each_by_its_own_rules(client, comp
     assert untested.lock().status == "open"
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("before", "last_day", "alerts"), [(0, 16, True), (0, 17, False), (1, 16, True), (2, 16, False)]
 )
@@ -63,6 +64,7 @@ def test_the_chart_counts_each_week_at_the_likeliest_site(complaint_site, admin_
     assert [(cell["count"], bool(cell["step"])) for cell in row["cells"][-3:]] == [(1, False), (2, True), (0, False)]
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("source", "rule"), [("neighbor", "§101.1421(b)"), ("public_safety", "§101.1409"), ("foreign", "§101.1423")]
 )
@@ -78,6 +80,7 @@ def test_a_station_is_owed_its_own_rule_with_no_year_or_cut_off(complaint_site, 
     assert "satellite" not in pdf_text(acknowledgment_letter(complaint).content)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("latitude", "level", "unlawful"), [(35.93, -134.99, True), (35.93, -135, False), (35.94, -120, False)]
 )

@@ -66,6 +66,7 @@ def neighbor(site, status, **fields):
     return other
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("off", "test", "counts"),
     [
@@ -196,6 +197,7 @@ def test_after_the_year_the_limit_still_binds_at_a_customer_of_record(complaint_
     assert ("or cease" in why_not(complaint, "outside_window"), complaint.is_closed) == (binds, not binds)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("answer", ["must_resolve", "outside_window"])
 def test_a_complaint_from_just_before_the_start_asks_whether_it_goes_on(complaint_site, answer, pdf_text):
     complaint = triaged_complaint(received_on=date(2024, 5, 27), site=complaint_site)

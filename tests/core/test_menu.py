@@ -17,6 +17,7 @@ def unfolded(client, role, page="/admin/"):
     return [section["name"] for section in client.get(page).context["menu"] if section["unfolded"]]
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("role", "sections"),
     [
@@ -33,6 +34,7 @@ def test_the_section_of_the_page_is_unfolded_too(client):
     assert unfolded(client, "Support", "/admin/core/mail/") == ["Complaints", "System"]
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("role", "route"), [("Compliance", "do/draft-package/?kind=five_year"), ("Support", "change/")]
 )

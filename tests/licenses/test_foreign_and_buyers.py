@@ -47,6 +47,7 @@ def foreign(license):
     return foreign_ownership(ownership_table(license.licensee), license, CLOSING)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("links", "verdict"),
     [

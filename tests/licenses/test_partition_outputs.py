@@ -54,6 +54,7 @@ def test_the_command_names_what_is_wrong(license, call_sign, codes, cause):
         preview(call_sign, f"--counties={codes}", "--on=2026-06-01")
 
 
+@pytest.mark.one_database
 def test_the_exhibit_has_every_part_and_prints_names_as_typed(license, pdf_text):
     partition = draft(license, ["47013"], assignee=LicenseeFactory(name="Łukasz & Nguyễn <Co>"))
     text = pdf_text(partition_pdf(preview_of(partition), partition))
@@ -82,6 +83,7 @@ def test_a_county_around_an_independent_city_has_a_file_for_the_part_left_out():
     assert archive.namelist() == ["area-1.txt", "area-1-excluded-part-1.txt"]
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("held", "name", "coordinate"),
     [

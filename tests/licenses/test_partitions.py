@@ -184,6 +184,7 @@ def divisions(draw):
     return held, held[:cut], held[: draw(st.integers(1, cut - 1))]
 
 
+@pytest.mark.one_database
 @settings(max_examples=15, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 @given(divisions())
 def test_partitions_conserve_counties_population_and_area(division):

@@ -65,6 +65,7 @@ def test_an_expired_license_owes_no_report_for_later_years():
     assert [row[0] for row in reports_due(date(2028, 1, 1))] == ["2025-03-01"]
 
 
+@pytest.mark.one_database
 def test_180_days_run_from_the_last_transmission():
     record("transmissions", station(**BUILT), "Ridge,1,2023-01-01,2025-01-10 15:00", "Ridge,1,2025-09-01")
     assert silence_dates(date(2025, 1, 9)) == {}

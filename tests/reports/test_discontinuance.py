@@ -23,6 +23,7 @@ def suspended_on_january_10(license):
     return site
 
 
+@pytest.mark.one_database
 def test_a_license_that_was_dark_for_over_180_days_cannot_resume_without_an_order(admin_client):
     site = suspended_on_january_10(station(**BUILT))
     with time_machine.travel(LAST_DAY):

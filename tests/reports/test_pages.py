@@ -56,6 +56,7 @@ def test_a_second_report_for_a_year_is_refused_on_the_add_page(admin_client):
     assert "already has this annual report" in text_of(response)
 
 
+@pytest.mark.one_database
 def test_one_pdf_holds_all_of_a_licensees_reports_and_is_a_draft_until_all_are_approved(admin_client, pdf_text):
     first = serving_station(call_sign="WQAA001")
     second = LicenseFactory(licensee=first.licensee, call_sign="WQAA002")

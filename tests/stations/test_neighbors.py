@@ -59,6 +59,7 @@ def test_a_ground_elevation_given_too_low_hides_nothing():
     assert open_counties(SiteFactory(ground_elevation_m=0))[0] == BLOUNT
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(("built_m", "duties"), [(58, []), (62, [BLOUNT])])
 def test_a_county_that_only_the_built_antenna_sees_holds_the_site_until_it_is_coordinated(built_m, duties):
     """A rim to 3.7 km and a hill in Blount at 19 km are both as high as the design's antenna, 330 m.

@@ -97,6 +97,7 @@ def work():
         run_job(job.pk)
 
 
+@pytest.mark.one_database
 def test_a_plan_is_lawful_and_a_filing_counts_the_same_people(license, tmp_path, go_to):
     go_to(date(2026, 3, 2))
     (towers := tmp_path / "towers.csv").write_text(TOWERS)

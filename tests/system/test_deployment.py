@@ -10,7 +10,7 @@ import requests
 
 from tests.installation import POSTGIS_URL, ROOT, Installation, add_site, free_port, wait_for
 
-pytestmark = [pytest.mark.process, pytest.mark.services]
+pytestmark = pytest.mark.process
 
 NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 TEMPORARY = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
@@ -70,6 +70,7 @@ def test_staff_sign_in_and_programs_upload_through_the_example_site(with_a_site,
         assert {cookie.name for cookie in session.cookies if cookie.secure} == {"csrftoken", "sessionid"}
 
 
+@pytest.mark.services
 @pytest.mark.skipif(not POSTGIS_URL, reason="machines share PostGIS and Redis")
 def test_a_worker_elsewhere_needs_only_the_database_broker_and_storage(set_up, tmp_path):
     storage = {"BACKEND": "tests.system.remote_storage.RemoteStorage", "OPTIONS": {"location": str(tmp_path / "store")}}

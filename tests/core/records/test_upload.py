@@ -113,6 +113,7 @@ def test_each_page_needs_its_permission(client, staff, verbs, statuses):
     assert [f'"{url}"' in index for url in (urls[0], urls[2])] == [statuses[0] == 200, statuses[2] == 200]
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("file_format", ["csv", "xlsx"])
 def test_every_kinds_blank_template_is_read_without_a_remark(admin_client, file_format):
     for kind in (kind for kind in all_kinds() if kind.columns):

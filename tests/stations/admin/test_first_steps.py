@@ -48,6 +48,7 @@ def step_at(client, query=""):
     return client.get(GUIDE + query).context["step"].key
 
 
+@pytest.mark.one_database
 def test_the_guide_offers_a_step_only_to_those_who_can_take_it(db, client):
     assert GUIDE in guide(client, staff("Compliance")) and "Import a ULS file" in client.get(GUIDE).text
     engineers = guide(client, staff("Engineer"))

@@ -19,6 +19,7 @@ def open_tab(page):
     return next(tab["label"] for tab in page.context["tabs"] if tab["open"]), page.context["hides_form"]
 
 
+@pytest.mark.one_database
 def test_a_record_opens_on_its_summary_and_a_faulty_form_comes_back_in_view(admin_client):
     url = (site := SiteFactory()).get_absolute_url()
     pages = [admin_client.get(each) for each in (url, tab_url(site, "nonsense"), tab_url(site, "study"))]
@@ -33,6 +34,7 @@ def test_a_tab_is_shown_only_to_those_who_may_see_its_panels(client):
     assert open_tab(page)[0] == "Summary" and "Interference study" not in page.text
 
 
+@pytest.mark.one_database
 def test_a_site_on_the_air_opens_on_what_the_audit_found_there(admin_client):
     site = operating_site()
     assert "on the air with no complete study" in admin_client.get(site.get_absolute_url()).text

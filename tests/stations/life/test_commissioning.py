@@ -31,6 +31,7 @@ def test_a_clean_transmitter_passes_at_the_tolerance_and_keeps_its_trace_and_plo
     assert record.plot.read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("inputs", "verdict"),
     [
@@ -47,6 +48,7 @@ def test_any_fault_fails_and_anything_unmeasured_is_incomplete(inputs, verdict):
     assert commission(operating_site(), **inputs).verdict == verdict
 
 
+@pytest.mark.one_database
 def test_a_failure_is_urgent_and_keeps_the_site_off_until_it_is_measured_again():
     site = operating_site()
     commission(site, measured_mhz=12_451)

@@ -188,7 +188,6 @@ def test_a_waiver_at_the_level_in_the_letter_clears_that_customer(walk, pdf_text
 @pytest.mark.parametrize(
     ("planned_on", "words"), [(date(2026, 5, 30), "As soon as the 90 days"), (date(2026, 5, 31), "2026-05-31")]
 )
-@pytest.mark.services
 def test_the_dbs_notice_names_its_surveys_and_no_start_inside_the_90_days(walk, pdf_text, planned_on, words):
     Site.objects.update(planned_start_on=planned_on)
     SurveyFactory(operator=walk.other_dbs, author="Rival Surveyors")

@@ -52,6 +52,7 @@ def test_a_bounce_stops_the_clocks_and_reopens_the_duty_and_a_delay_changes_noth
     assert (bounces(), Delivery.objects.last().sent_on) == ([], DAY_90)
 
 
+@pytest.mark.one_database
 def test_on_the_air_a_bounce_is_urgent_until_90_days_after_the_operator_has_the_notice(walk):
     notice, sent = emailed(walk, walk.dbs)
     walk.build()

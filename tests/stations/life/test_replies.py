@@ -52,6 +52,7 @@ def test_an_ngso_operators_empty_list_shows_that_the_spacing_is_met(walk):
     assert walk.site.studies.first().verdict == "pass"
 
 
+@pytest.mark.one_database
 def test_a_rejected_reply_counts_for_nothing(walk):
     alpha, *_ = walk.ready()
     reply = replies.submit_reply(alpha, position="objects", sender="Jo", receiver_list=a_list())

@@ -8,6 +8,7 @@ from stations.actions.studies import study_site
 from tests.factories.stations import DbsOperatorFactory, DbsReceiverFactory, SiteFactory, survey_around
 
 
+@pytest.mark.one_database
 def test_an_inactive_operator_is_named_on_the_site_and_on_its_timeline_for_good(walk, client, admin_user):
     walk.operators.remove(walk.other_dbs)
     client.force_login(admin_user)
@@ -29,6 +30,7 @@ def test_an_operator_with_receivers_cannot_change_its_service(db):
         operator.full_clean()
 
 
+@pytest.mark.one_database
 def test_an_operators_copy_of_a_study_keeps_the_verdict_and_hides_its_competitors_dishes(db, admin_client, pdf_text):
     site, ours, theirs = SiteFactory(), DbsOperatorFactory(name="Alpha Dish"), DbsOperatorFactory()
     survey_around(site)

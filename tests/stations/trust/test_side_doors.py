@@ -311,7 +311,6 @@ def test_a_dbs_notice_is_signed_lists_every_dish_and_gives_away_no_other_tower(w
     assert findings("unsigned_notice") == []
 
 
-@pytest.mark.services
 def test_a_notice_with_no_signer_is_a_finding_until_a_signed_copy_is_on_record(walk):
     walk.notify()
     assert len(findings("unsigned_notice")) == 1
