@@ -48,18 +48,21 @@ def test_a_backup_never_replaces_a_file(source):
     assert "already exists" in source.run("backup", "backup.zip", status=2).stderr
 
 
-@pytest.mark.services
 def test_a_damaged_or_newer_backup_is_refused_before_anything_is_written(source, tmp_path):
-    def from_the_future(name, content):
-        manifest = name == "manifest.json" and json.loads(content)
-        return json.dumps({**manifest, "migrations": [["stations", "9999_later"]]}) if manifest else content
+    def claiming(*migrations):
+        def change(name, content):
+            manifest = name == "manifest.json" and json.loads(content)
+            return json.dumps({**manifest, "migrations": migrations}) if manifest else content
+
+        return change
 
     (tmp_path / "short.zip").write_bytes((source.folder / "backup.zip").read_bytes()[:-200])
     causes = {
         rewritten(
             source, tmp_path / "edited.zip", lambda name, content: content.replace(b"Ridge", b"Rodge")
         ): "SHA-256",
-        rewritten(source, tmp_path / "newer.zip", from_the_future): "newer release",
+        rewritten(source, tmp_path / "newer.zip", claiming(["stations", "9999_later"])): "newer release",
+        rewritten(source, tmp_path / "no-release.zip", claiming()): "does not account for",
         tmp_path / "short.zip": "damaged",
     }
     target = Installation(tmp_path)

@@ -80,33 +80,34 @@ def _restore_files(archive: zipfile.ZipFile, hashes: dict[str, str]) -> None:
             default_storage.save(stored, content)
 
 
-def _schema_of_backup(migrations: set[tuple[str, str]]) -> Any:
-    """Bring the empty database to the backup's release, and return that release's models."""
-    executor = MigrationExecutor(connection)
-    graph = executor.loader.graph
-    latest = [
-        key
-        for key in migrations
-        if not any(c[0] == key[0] and c.key in migrations for c in graph.node_map[key].children)
-    ]
-    registry = executor.loader.project_state(latest).apps
-    if executor.loader.applied_migrations:
-        executor.migrate(sorted(latest))
-    else:
-        create_schema(executor, registry, migrations)
-    return registry
+def _last_of(executor: MigrationExecutor, migrations: set[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each app's latest."""
+    nodes = executor.loader.graph.node_map
+    return sorted(
+        key for key in migrations if not any(c[0] == key[0] and c.key in migrations for c in nodes[key].children)
+    )
+
+
+def _refuse_other_tables(hashes: dict[str, str], registry: Any, path: Path) -> None:
+    """A table that the backup's release does not have would be left out in silence."""
+    expected = {f"tables/{table}.jsonl" for table in tables_of(registry)}
+    held = {name for name in hashes if name.startswith("tables/")}
+    if lacking := sorted(expected - held):
+        raise InputError(f"{path} is damaged: it has no {lacking[0]}. Nothing was restored.")
+    if extra := sorted(held - expected):
+        raise InputError(
+            f"{path} is damaged: its list of migrations does not account for {extra[0]}. Nothing was restored."
+        )
 
 
 @transaction.atomic
 @unsealed_evidence()
-def _restore_tables(archive: zipfile.ZipFile, hashes: dict[str, str], registry: Any) -> None:
+def _restore_tables(archive: zipfile.ZipFile, registry: Any) -> None:
     tables = tables_of(registry)
     # Every table is named, and SQLite would take seconds to look for others.
     flush = connection.ops.sql_flush(no_style(), list(tables), allow_cascade=connection.vendor != "sqlite")
     connection.ops.execute_sql_flush(flush)
     for table, model in tables.items():
-        if f"tables/{table}.jsonl" not in hashes:
-            raise InputError(f"The backup has no table {table}. Nothing was restored.")
         with archive.open(f"tables/{table}.jsonl") as lines:
             load_lines(model, lines)
     with connection.cursor() as cursor:
@@ -123,10 +124,19 @@ def restore_backup(path: Path) -> None:
         raise InputError(f"{path} is damaged or is not a backup. Nothing was restored.") from None
     with archive, setting_up():
         manifest = _verified_manifest(archive, path)
-        refuse_newer_release(open_database(), manifest["migrations"], str(path))
+        executor, migrations = open_database(), manifest["migrations"]
+        refuse_newer_release(executor, migrations, str(path))
         _refuse_if_in_use()
+        last = _last_of(executor, migrations)
+        registry = executor.loader.project_state(last).apps
+        _refuse_other_tables(manifest["sha256"], registry, path)
         _restore_files(archive, manifest["sha256"])
-        _restore_tables(archive, manifest["sha256"], _schema_of_backup(manifest["migrations"]))
+        # The empty database is brought to the backup's release.
+        if executor.loader.applied_migrations:
+            executor.migrate(last)
+        else:
+            create_schema(executor, registry, migrations)
+        _restore_tables(archive, registry)
         if "secret_key" in manifest["sha256"]:
             store_secret_key(archive.read("secret_key").decode())
     prepare_installation()
