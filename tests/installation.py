@@ -26,7 +26,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, what, timeout_s=300, pause_s=0.1):
+def wait_for(condition, what, timeout_s=300, pause_s=0.25):
     deadline = time.monotonic() + timeout_s
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -97,10 +97,11 @@ class Installation:
         return len(matched)
 
     @contextmanager
-    def serving(self, *arguments):
+    def serving(self, *arguments, web_workers=1):
+        """Each web worker loads the PDF and map libraries for itself, so one is quicker."""
         if self.redis:
             self.redis.start()
-        server = Server(self, arguments)
+        server = Server(self, [*arguments, f"--web-workers={web_workers}"])
         try:
             server.wait_until_announced()
             yield server

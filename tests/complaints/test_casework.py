@@ -42,6 +42,7 @@ def must_correct_or_cease():
     return any(alert.urgent and alert.title.startswith("Correct or cease") for alert in open_alerts(Scope()))
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("level", "test", "shown"),
     [
@@ -142,6 +143,7 @@ def test_demonstrated_interference_cannot_be_closed_away(complaint, outcome):
         close_complaint(complaint, outcome=outcome, reason="Because")
 
 
+@pytest.mark.one_database
 def test_a_measured_excess_needs_a_measurement_within_the_limit_to_close(complaint):
     visit(complaint, -160)
     remedy(complaint)
@@ -254,6 +256,7 @@ def test_an_excess_that_was_never_measured_again_is_not_closed_as_a_duplicate(co
         close_complaint(later, outcome="duplicate", duplicate_of=complaint)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(("level", "status"), [(None, "open"), (-170, "closed")])
 def test_a_ceased_case_reopens_if_its_remedy_leaves_the_excess_unmeasured(complaint, level, status):
     visit(complaint, -160)

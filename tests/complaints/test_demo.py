@@ -9,6 +9,7 @@ from tests.factories.licenses import LicenseFactory
 from tests.factories.life import operating_site
 
 
+@pytest.mark.one_database
 @pytest.mark.django_db
 def test_the_demo_has_a_case_of_each_class():
     license = LicenseFactory(granted_on=date.today() - timedelta(days=1700))

@@ -132,6 +132,7 @@ def test_with_no_location_a_retired_site_is_no_ground_for_turning_down(complaint
     assert "no location" in why_not(complaint, "outside_window")
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("way", ["page", "page while waiting", "phone"])
 def test_after_not_fixed_the_old_evidence_closes_nothing(complaint, complaint_site, way):
     old = visit(complaint, complaint_site, -180)

@@ -36,6 +36,7 @@ def outsider(django_user_model):
     return user
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("url", [QUEUE, QUEUE + "?view=late", "/admin/complaint-map/", "/admin/"])
 def test_the_query_count_does_not_grow_with_the_rows(admin_client, admin_user, complaint_site, url):
     def queries_after_adding(count):

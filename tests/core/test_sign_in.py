@@ -116,6 +116,7 @@ def test_single_sign_on_admits_only_known_staff_with_a_verified_address(
     assert django_user_model.objects.count() == 1
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize(
     ("claims", "domains", "admitted"),
     [

@@ -67,6 +67,7 @@ def test_each_count_opens_exactly_its_rows(work, admin_client):
     assert [part for part in wanted if part not in counted] == []
 
 
+@pytest.mark.one_database
 def test_each_role_starts_with_its_own_work(work, client):
     def first_heading(role):
         client.force_login(make_staff(role))

@@ -180,7 +180,6 @@ def test_a_buyers_credit_needs_its_basis_and_its_first_report_says_whose_service
     assert License.objects.get(call_sign="WBUY001").in_force_on(date(2028, 7, 1))
 
 
-@pytest.mark.services
 def test_a_whole_license_is_sold_with_its_repayment(office):
     """In license year 4: $1,000,000 x (35% - 15%) x 50%, and 3.6% of that for 1,299 days."""
     me = office("WPAR001")

@@ -36,6 +36,7 @@ def test_every_page_of_the_app_shows_its_record(admin_client):
         assert admin_client.get(reverse(f"admin:licenses_{record._meta.model_name}_changelist")).status_code == 200
 
 
+@pytest.mark.one_database
 def test_a_missed_date_shows_on_the_license_until_its_showing_is_recorded(admin_client):
     license = LicenseFactory(granted_on=date(2020, 1, 6), expires_on=date(2037, 1, 6))
     assert "missed its five-year construction date" in admin_client.get(license.get_absolute_url()).text

@@ -130,6 +130,7 @@ def test_an_official_border_line_is_checked_and_then_used(admin_client):
     assert "Mexico: the imported line whole.kml" in stored_borders().sources
 
 
+@pytest.mark.one_database
 @pytest.mark.reference
 def test_every_real_market_list_loads_with_each_retired_code_accounted_for(acme, reference_data):
     path, markets = reference_data / "dma" / "county_dma.csv", defaultdict(set)

@@ -66,6 +66,7 @@ def test_a_refused_draft_adds_no_buyer(seller, license, changes, cause):
     assert (Partition.objects.count(), Licensee.objects.count()) == (0, 1)
 
 
+@pytest.mark.one_database
 def test_the_copy_to_sign_has_no_draft_mark_and_needs_a_complete_exhibit(admin_client, license, pdf_text):
     partition = draft(license, [CAMPBELL], assignee=LicenseeFactory(frn=""))
     assert "registration number" in admin_client.get(export_url(partition, "final-exhibit")).text

@@ -78,6 +78,7 @@ def test_pending_partitions_cannot_share_a_county_or_take_the_last_between_them(
     assert draft(license, [CAMPBELL]).county_codes == [CAMPBELL]
 
 
+@pytest.mark.one_database
 def test_the_steps_run_in_order_and_filing_keeps_the_exhibit(license, pdf_text):
     partition = draft(license, [CAMPBELL])
     with pytest.raises(Refused, match="draft, not approved"):

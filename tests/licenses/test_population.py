@@ -130,6 +130,7 @@ def test_a_missing_or_cut_off_download_imports_nothing(mirror, answer):
     assert not PopulationCenter.objects.exists()
 
 
+@pytest.mark.one_database
 @pytest.mark.reference
 def test_the_whole_2020_census_loads_with_no_one_lost(reference_data):
     import_file("population", reference_data / "population" / "cenpop_county2020.csv")

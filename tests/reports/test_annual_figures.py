@@ -129,6 +129,7 @@ def test_a_retired_channel_has_no_outage():
     assert by_channel(report_figures(license, 2025), "outages")["Old"] == []
 
 
+@pytest.mark.one_database
 def test_the_queries_do_not_grow_with_channels_or_sites(django_assert_max_num_queries):
     license = station(*(f"S{number}" for number in range(8)))
     record("transmissions", license, *(f"S{number % 8},{number},2023-01-01" for number in range(40)))

@@ -113,6 +113,7 @@ def test_an_fcc_order_gives_more_time_off_the_air():
     assert silence_dates(date(2025, 8, 1))["discontinuance"] == ("2026-01-05", False)
 
 
+@pytest.mark.one_database
 def test_the_sources_take_the_same_queries_for_many_licenses():
     counts = set()
     for licenses in range(1, 7):

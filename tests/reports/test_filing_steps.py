@@ -94,6 +94,7 @@ def test_only_an_approved_report_is_filed_and_on_a_possible_day():
         mark_filed(report, date(2026, 2, 1))
 
 
+@pytest.mark.one_database
 def test_changed_records_are_noticed_and_an_amendment_shows_the_differences(
     pdf_text, django_capture_on_commit_callbacks
 ):

@@ -289,7 +289,6 @@ def test_a_proposed_site_is_not_named_as_silent():
     assert not any("East" in text for text in readiness.service_of(license, DAY, sites).figures["data_warnings"])
 
 
-@pytest.mark.services
 def test_a_grant_on_the_day_of_its_figures_leaves_the_package_in_its_own_term():
     license = renewable()
     record("outages", license, "Ridge,2025-05-01,2025-05-04")

@@ -51,6 +51,7 @@ def test_a_study_stores_the_served_area_and_says_when_the_ground_was_assumed_lev
     assert "the ground was taken as level" in admin_client.get(tab_url(site, "coverage")).text
 
 
+@pytest.mark.one_database
 def test_new_terrain_outdates_the_area_and_the_next_study_replaces_it(admin_client):
     studied(site := isotropic_site())
     store_ground(wall_to_the_north, *PLACE)
@@ -148,6 +149,7 @@ def test_the_kml_keeps_names_as_text_and_gdal_reads_it(admin_client, mapped_site
     assert listing.stdout.count("MULTIPOLYGON") == 2
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("name", ["kml", "geojson"])
 def test_dishes_are_left_out_for_a_user_who_may_not_view_them(client, django_user_model, mapped_site, name):
     user = django_user_model.objects.create(username="viewer", is_staff=True)

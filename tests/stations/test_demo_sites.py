@@ -9,6 +9,7 @@ from stations.models.sites import Site
 from stations.queries.studies import current_study, what_changed
 
 
+@pytest.mark.one_database
 @pytest.mark.django_db
 def test_the_demo_has_a_site_that_passes_and_one_that_fails(no_study_pdf):
     modules = {module.__name__ for module in (licenses, terrain, sites, coordination)}

@@ -84,6 +84,7 @@ def test_other_incumbents_are_listed_only_and_other_bands_are_ignored():
     assert found.details == ("KXYZ1 path 1, 12,450 MHz (20.0 km): not public safety, so not entitled to protection.",)
 
 
+@pytest.mark.one_database
 @pytest.mark.parametrize("links", [[], [{"latitude": 45, "longitude": -69}], [{"transmitter_eirp_dbm": 70}]])
 def test_a_list_is_no_pass_until_it_is_recorded_as_complete(complete_list, links, admin_client):
     complete_list.delete()

@@ -48,6 +48,7 @@ def test_with_no_terrain_the_duty_stands_for_every_county_around():
     assert unmet_coordination(site, DAY)[0].startswith("For lack of terrain, line of sight cannot be ruled out")
 
 
+@pytest.mark.one_database
 def test_a_site_that_known_ground_hides_has_no_duty():
     store_bowl()
     assert study_site(site := SiteFactory()).checks["coordination"]["status"] == "pass"
@@ -83,6 +84,7 @@ def test_a_county_that_only_the_built_antenna_sees_holds_the_site_until_it_is_co
     assert unmet_coordination(site, DAY) == []
 
 
+@pytest.mark.one_database
 def test_line_of_sight_raises_a_duty_that_an_agreement_recorded_on_the_sites_page_meets(admin_client):
     store_bowl(gap=True)
     counties(BLOUNT, MONROE)
@@ -132,6 +134,7 @@ def test_a_licensee_does_not_coordinate_with_its_own_other_license_while_that_is
     assert BLOUNT not in open_counties(site) and ANDERSON in open_counties(site)
 
 
+@pytest.mark.one_database
 def test_a_site_that_has_moved_since_its_study_is_judged_where_it_now_is():
     store_bowl()
     study_site(site := SiteFactory())

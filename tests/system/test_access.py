@@ -5,14 +5,18 @@ import random
 import re
 import traceback
 import zipfile
+from contextlib import nullcontext
 from functools import cache, partial
-from io import BytesIO
+from io import BytesIO, StringIO
 
 import pytest
 from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import CharField, TextField
 from django.test import Client, override_settings
 from django.urls import URLResolver, get_resolver, reverse
@@ -26,6 +30,7 @@ from licenses.models.partitions import Partition
 from mvdds_ops.api.resources import RESOURCES, resource_of
 from mvdds_ops.core.access import may_view
 from mvdds_ops.core.accounts.roles import ROLES
+from mvdds_ops.core.backup.write import write_backup
 from mvdds_ops.core.documents import document_fields
 from mvdds_ops.core.install.installation import load_demo
 from mvdds_ops.core.models.base import unsealed_evidence
@@ -49,7 +54,7 @@ from tests.factories.stations import NgsoReceiverFactory
 from tests.factories.tables import import_text
 from tests.fixtures.staff import make_staff, tab_urls
 from tests.fixtures.studies import blank_figures
-from tests.installation import POSTGIS_URL, ROOT
+from tests.installation import POSTGIS_URL, ROOT, Installation
 
 pytestmark = pytest.mark.django_db
 
@@ -307,6 +312,24 @@ def test_an_auditor_can_only_view():
     assert {name.partition(".")[2].partition("_")[0] for name in make_staff("Auditor").get_all_permissions()} == {
         "view"
     }
+
+
+@pytest.mark.process
+@pytest.mark.skipif(not POSTGIS_URL, reason="the served demo shows it for SpatiaLite")
+def test_a_backup_of_every_kind_of_record_moves_from_postgis_to_spatialite(tmp_path, monkeypatch):
+    # The demo is in this test's transaction, which a snapshot would end.
+    monkeypatch.setattr("mvdds_ops.core.backup.write._snapshot", nullcontext)
+    # These tests' tables are made without migrations, and a backup must name them.
+    (recorder := MigrationRecorder(connection)).ensure_schema()
+    with override_settings(MIGRATION_MODULES={}):
+        for migration in MigrationLoader(None).disk_migrations:
+            recorder.record_applied(*migration)
+    assert write_backup(tmp_path / "demo.zip") == []
+    assert any(name.startswith("files/stations.study/") for name in zipfile.ZipFile(tmp_path / "demo.zip").namelist())
+    (restored := Installation(tmp_path, embedded=True)).run("restore", "demo.zip")
+    call_command("deadlines", "--json", stdout=(deadlines := StringIO()))
+    assert "WDEM001" in deadlines.getvalue()
+    assert restored.run("deadlines", "--json").stdout == deadlines.getvalue()
 
 
 # What reportlab is slowest to lay out, or could take for markup.

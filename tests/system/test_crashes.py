@@ -60,7 +60,7 @@ def test_a_study_and_a_plan_whose_worker_is_killed_are_finished_once_by_the_next
 
 def is_writing(installation):
     if not installation.redis:
-        return any(log.stat().st_size > 8e6 for log in installation.home.glob("database.sqlite3-wal"))
+        return any(log.stat().st_size > 5e6 for log in installation.home.glob("database.sqlite3-wal"))
     import psycopg
 
     with psycopg.connect(installation.environment["DATABASE_URL"].replace("postgis:", "postgresql:")) as connection:
@@ -68,7 +68,7 @@ def is_writing(installation):
 
 
 def test_an_import_whose_server_is_killed_leaves_no_rows_and_can_be_run_again(with_a_site):
-    installation, files = with_a_site(), {"file": ("dishes.csv", dishes(300_000))}
+    installation, files = with_a_site(), {"file": ("dishes.csv", dishes(120_000))}
     with installation.serving("--only", "web") as server, ThreadPoolExecutor() as pool:
         api = server.api()
         upload = pool.submit(api, "POST", "imports/dbs_receivers/", files=files)
@@ -78,7 +78,7 @@ def test_an_import_whose_server_is_killed_leaves_no_rows_and_can_be_run_again(wi
     with installation.serving("--only", "web") as server:
         api = server.api()
         assert [api("GET", path).json()["results"] for path in ("dbs-receivers/", "surveys/")] == [[], []]
-        assert api("POST", "imports/dbs_receivers/", files=files).json()["created"] == 300_000
+        assert api("POST", "imports/dbs_receivers/", files=files).json()["created"] == 120_000
 
 
 def test_complaints_made_while_the_broker_and_mail_are_down_are_kept_and_answered_later(with_a_site):

@@ -10,7 +10,7 @@ import zipfile
 import pytest
 import requests
 
-from tests.installation import CHECKOUT, POSTGIS_URL, ROOT, Installation, processes_of, wait_for
+from tests.installation import ROOT, Installation, processes_of, wait_for
 from tests.system.manual import run_the_manual
 
 pytestmark = pytest.mark.process
@@ -42,16 +42,13 @@ def test_the_installed_study_command_stores_nothing(installed, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def demo(request, tmp_path_factory):
-    """The database has no part in packaging, so PostGIS is spared building and compiling the wheel."""
-    command = CHECKOUT if POSTGIS_URL else request.getfixturevalue("installed")
-    return Installation(tmp_path_factory.mktemp("demo"), command=command)
+def demo(installed, tmp_path_factory):
+    return Installation(tmp_path_factory.mktemp("demo"), command=installed)
 
 
-@pytest.mark.services
 def test_the_installed_product_serves_the_demo_runs_a_study_and_stops_on_ctrl_c(demo):
     installation, tmp_path = demo, demo.folder
-    with installation.serving("--demo") as server:
+    with installation.serving("--demo", web_workers=2) as server:
         first = workers(installation)
         session, api = server.sign_in(), server.api()
         wait_for(lambda: server.health()["status"] == "ok", "every part")
@@ -80,14 +77,13 @@ def test_the_installed_product_serves_the_demo_runs_a_study_and_stops_on_ctrl_c(
     assert any(name.startswith("files/stations.study/") for name in before)
     if not installation.redis:  # PostgreSQL reorders the keys of JSON, and SQLite keeps fewer zeros in a decimal
         assert after == before
-    assert restored.run("deadlines", "--json").stdout == installation.run("deadlines", "--json").stdout
+    assert restored.run("deadlines", "--json").stdout == installation.run("deadlines", "--json").stdout != "[]\n"
 
 
 def workers(installation):
     return [pid for pid, name in processes_of(installation.home).items() if name == "mvdds-quick"]
 
 
-@pytest.mark.skipif(bool(POSTGIS_URL), reason="needs the wheel's command")
 def test_each_command_in_the_docs_runs(demo, tmp_path):
     with demo.serving("--demo", "--only", "web") as server:
         run_the_manual(demo, server, tmp_path)

@@ -12,7 +12,6 @@ pytestmark = pytest.mark.one_database
 
 
 @pytest.mark.django_db
-@pytest.mark.services
 def test_the_demo_has_a_site_in_each_state_and_those_on_the_air_pass(no_study_pdf):
     for step in (add_licenses, add_demo_terrain, add_sites, life.add_site_life):
         step()

@@ -218,7 +218,6 @@ def test_the_anniversary_calls_for_a_new_list_and_a_new_test_on_the_day(walk, go
     assert "2028-03-02" in refusal(commence_operation, walk.site)[0]
 
 
-@pytest.mark.services
 def test_an_expired_agreement_with_a_neighbor_blocks(walk):
     walk.ready()
     walk.site.license.coordination_agreements.update(expires_on=date(2026, 5, 30))
@@ -287,7 +286,6 @@ def test_construction_on_a_list_older_than_the_ngso_notice_waits_for_the_time_to
     assert walk.site.status == "under_construction"
 
 
-@pytest.mark.services
 def test_a_site_that_was_checked_against_a_partial_list_needs_a_search_on_record(walk):
     IncumbentList.objects.all().delete()
     walk.ready()

@@ -49,7 +49,6 @@ def pass_commissioning(site):
 
 @pytest.mark.parametrize(("north_seconds", "status"), [(4.9, "pass"), (5.1, "fail")])
 @pytest.mark.parametrize("as_revision", [False, True])
-@pytest.mark.services
 def test_a_spacing_agreement_does_not_follow_a_site_that_moves(walk, as_revision, north_seconds, status):
     NgsoReceiverFactory(operator=walk.ngso, latitude=35.99, longitude=-83.92)
     SpacingAgreementFactory(site=walk.site, operator=walk.ngso)
@@ -88,7 +87,6 @@ def test_a_failed_transmitter_does_not_go_on_the_air_under_a_revision_until_it_p
     assert list(commissioning_faults(Scope())) == []
 
 
-@pytest.mark.services
 def test_a_start_cannot_be_dated_to_a_day_on_which_a_commissioning_failure_stood(walk, go_to):
     walk.ready()
     fail_commissioning(walk.site)

@@ -105,6 +105,7 @@ def test_a_reply_is_dated_between_the_notice_and_today(walk, received_on):
     assert "must be dated" in refusal(replies.record_reply, gamma, received_on=received_on, position="agrees")[0]
 
 
+@pytest.mark.one_database
 def test_silence_is_shown_as_silence(walk, go_to, client, admin_user):
     walk.notify(walk.ngso)
     go_to(date(2026, 3, 17))

@@ -63,7 +63,6 @@ def test_a_studied_site_takes_no_earlier_date_from_a_file_under_any_name(failed,
         import_site(failed, "Another name", **{column: "2024-03-01"})
 
 
-@pytest.mark.services
 def test_true_history_loads_with_a_reason_and_a_paper(failed, admin_user):
     dates = {"dbs_notified_on": date(2024, 3, 1), "commenced_on": date(2024, 6, 3)}
     assert "attach the paper" in refusal(record_history, failed, reason="Bought", document=None, **dates)[0]
@@ -272,7 +271,6 @@ def test_the_site_changed_only_if_a_revision_was_applied(walk, objection):
     assert not any("disputed" in each.text for each in Gates(walk.site.lock()).cautions())
 
 
-@pytest.mark.services
 def test_the_known_operators_are_offered_and_a_finding_stays_until_the_list_is_confirmed(client):
     client.force_login(make_staff("Compliance"))
     make.DbsOperatorFactory(name="DirecTV LLC")
@@ -329,7 +327,6 @@ def test_a_waiver_letter_asks_for_enough_to_pass_on_unknown_ground(site, pdf_tex
     assert check(site)["status"] == "pass"
 
 
-@pytest.mark.services
 def test_a_statement_backs_relaxed_assumptions_only_as_they_were(walk):
     """At 0 dBm the dish is over the limit by 0.4 dB, so a factor of 0 or 0.2 dB in place of 1 dB passes it."""
 

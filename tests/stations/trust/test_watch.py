@@ -59,7 +59,6 @@ def audit(*options):
     ],
     ids=["dish", "order", "terrain"],
 )
-@pytest.mark.services
 def test_a_site_that_becomes_unlawful_is_studied_again_and_staff_are_told_once(on_air, change, with_jobs):
     staff = {"a@example.com": None, "b@example.com": [on_air.license.licensee], "other@example.com": []}
     for address, licensees in staff.items():
@@ -90,7 +89,6 @@ def test_a_proposal_is_left_alone_and_a_study_that_cannot_run_is_not_tried_each_
     assert "stale_study" in [each["kind"] for each in audit()[1]]
 
 
-@pytest.mark.services
 def test_deleting_the_terrain_that_failed_a_site_does_not_clear_the_finding(on_air):
     make.DbsReceiverFactory(**HILLSIDE, shielding_db=4)
     tile = hill()
