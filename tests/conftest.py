@@ -64,4 +64,5 @@ class LongestFirst:
 
 
 def pytest_configure(config):
-    config.pluginmanager.register(LongestFirst())
+    if hasattr(config, "workerinput"):
+        config.pluginmanager.register(LongestFirst())

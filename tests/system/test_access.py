@@ -14,9 +14,7 @@ from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.core.management import call_command
-from django.db import connection, transaction
-from django.db.migrations.loader import MigrationLoader
-from django.db.migrations.recorder import MigrationRecorder
+from django.db import transaction
 from django.db.models import CharField, TextField
 from django.test import Client, override_settings
 from django.urls import URLResolver, get_resolver, reverse
@@ -316,14 +314,9 @@ def test_an_auditor_can_only_view():
 
 @pytest.mark.process
 @pytest.mark.skipif(not POSTGIS_URL, reason="the served demo shows it for SpatiaLite")
-def test_a_backup_of_every_kind_of_record_moves_from_postgis_to_spatialite(tmp_path, monkeypatch):
+def test_a_backup_of_every_kind_of_record_moves_from_postgis_to_spatialite(tmp_path, monkeypatch, migrations_on_record):
     # The demo is in this test's transaction, which a snapshot would end.
     monkeypatch.setattr("mvdds_ops.core.backup.write._snapshot", nullcontext)
-    # These tests' tables are made without migrations, and a backup must name them.
-    (recorder := MigrationRecorder(connection)).ensure_schema()
-    with override_settings(MIGRATION_MODULES={}):
-        for migration in MigrationLoader(None).disk_migrations:
-            recorder.record_applied(*migration)
     assert write_backup(tmp_path / "demo.zip") == []
     assert any(name.startswith("files/stations.study/") for name in zipfile.ZipFile(tmp_path / "demo.zip").namelist())
     (restored := Installation(tmp_path, embedded=True)).run("restore", "demo.zip")

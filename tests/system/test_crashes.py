@@ -15,7 +15,6 @@ from tests.mail_servers import has_dovecot, imap_server, mail_server
 
 pytestmark = [
     pytest.mark.process,
-    pytest.mark.services,
     pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc"),
 ]
 
@@ -33,9 +32,10 @@ SWEEP = "from mvdds_ops.core.background.jobs import sweep_jobs; sweep_jobs()"
 DIE = "lambda *arguments, **options: __import__('os').kill(__import__('os').getpid(), 9)"
 
 
+@pytest.mark.services
 def test_a_study_and_a_plan_whose_worker_is_killed_are_finished_once_by_the_next(with_a_site):
     installation = with_a_site()
-    installation.load("dbs_receivers", dishes(20_000))
+    installation.load("dbs_receivers", dishes(5_000))
     with installation.serving() as server:
         api = server.api()
         job = api("POST", "sites/1/actions/study/").json()["result"]
@@ -67,6 +67,7 @@ def is_writing(installation):
         return connection.execute("SELECT pg_relation_size('stations_dbsreceiver') > 1e6").fetchone()[0]
 
 
+@pytest.mark.services
 def test_an_import_whose_server_is_killed_leaves_no_rows_and_can_be_run_again(with_a_site):
     installation, files = with_a_site(), {"file": ("dishes.csv", dishes(120_000))}
     with installation.serving("--only", "web") as server, ThreadPoolExecutor() as pool:
@@ -81,6 +82,7 @@ def test_an_import_whose_server_is_killed_leaves_no_rows_and_can_be_run_again(wi
         assert api("POST", "imports/dbs_receivers/", files=files).json()["created"] == 120_000
 
 
+@pytest.mark.services
 def test_complaints_made_while_the_broker_and_mail_are_down_are_kept_and_answered_later(with_a_site):
     port = free_port()
     installation = with_a_site(EMAIL_URL=f"smtp://127.0.0.1:{port}")

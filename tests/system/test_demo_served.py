@@ -84,33 +84,36 @@ def workers(installation):
     return [pid for pid, name in processes_of(installation.home).items() if name == "mvdds-quick"]
 
 
-def test_each_command_in_the_docs_runs(demo, tmp_path):
+@pytest.fixture(scope="module")
+def server(demo):
+    demo.environment["MVDDS_API_REQUESTS_PER_MINUTE"] = "1000000"
     with demo.serving("--demo", "--only", "web") as server:
-        run_the_manual(demo, server, tmp_path)
+        yield server
+
+
+def test_each_command_in_the_docs_runs(demo, server, tmp_path):
+    run_the_manual(demo, server, tmp_path)
 
 
 def hashes(path):
     return json.loads(zipfile.ZipFile(path).read("manifest.json"))["sha256"]
 
 
-def test_no_request_is_a_server_error(demo, tmp_path):
+def test_no_request_is_a_server_error(demo, server, tmp_path):
     """Schemathesis sends each operation in the schema valid and invalid requests. It comes last, since it deletes."""
-    installation = demo
-    installation.environment["MVDDS_API_REQUESTS_PER_MINUTE"] = "1000000"
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
-    with installation.serving("--demo", "--only", "web") as server:
-        token = installation.run("api_token", "admin").stdout.strip()
-        command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/api/schema/"]
-        options = ["--checks=not_a_server_error", "--phases=fuzzing", f"--max-examples={EXAMPLES}", "--seed=1"]
-        options += ["--suppress-health-check=all", "--no-shrink", "--request-timeout=300", "--max-redirects=0"]
-        # Deleting comes last, or it would take away the records that the other requests name.
-        for methods in ("--exclude-method=DELETE", "--include-method=DELETE"):
-            done = subprocess.run(
-                [*command, *options, methods, f"--header=Authorization: Bearer {token}"],
-                cwd=tmp_path,
-                capture_output=True,
-                text=True,
-            )
-            assert done.returncode == 0, done.stdout[-20_000:] + done.stderr + server.log.read_text()[-20_000:]
-            print(done.stdout[-1500:])
+    token = demo.run("api_token", "admin").stdout.strip()
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/api/schema/"]
+    options = ["--checks=not_a_server_error", "--phases=fuzzing", f"--max-examples={EXAMPLES}", "--seed=1"]
+    options += ["--suppress-health-check=all", "--no-shrink", "--request-timeout=300", "--max-redirects=0"]
+    # Deleting comes last, or it would take away the records that the other requests name.
+    for methods in ("--exclude-method=DELETE", "--include-method=DELETE"):
+        done = subprocess.run(
+            [*command, *options, methods, f"--header=Authorization: Bearer {token}"],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout[-20_000:] + done.stderr + server.log.read_text()[-20_000:]
+        print(done.stdout[-1500:])
     assert "Traceback" not in server.log.read_text()
