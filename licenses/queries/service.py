@@ -10,12 +10,14 @@ from typing import Any
 class Discontinuance:
     """No operation from `since` through `last_day`, the last day to resume (§1.953).
 
-    It is not `shown` if the transmission records only run out, while a site is on record as operating.
+    It is not `shown` if the transmission records only run out, while a site is on record as operating. Nor is
+    it for a partition's buyer that has not `ever_operated`, whose sites may be on records of its own.
     """
 
     since: date
     last_day: date
     shown: bool = True
+    ever_operated: bool = True
 
 
 @dataclass(frozen=True)

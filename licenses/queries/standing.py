@@ -213,7 +213,7 @@ class Standing:
     def discontinuance(self) -> Discontinuance | None:
         """A seller's silence that began before a partition ends the buyer's license too, unless the buyer served."""
         sellers = self.parent.discontinuance if self.parent else None
-        if sellers and sellers.shown and sellers.since < self.license.held_since:
+        if sellers and (sellers.shown or not sellers.ever_operated) and sellers.since < self.license.held_since:
             before = sellers.last_day < self.license.held_since
             if before or not self.together.was_serving(self.license, sellers.last_day):
                 return sellers
@@ -267,6 +267,8 @@ class Standing:
             else:
                 fact = f"{dark}. Unless it operated, that ended the license after {silence.last_day} ({rule})."
                 remedy = "A site was on record as operating then, so import its newer transmission records."
+                if not silence.ever_operated:
+                    remedy = "If it did operate, import its sites. If the FCC allowed more time, record its order."
                 yield Lapse(kind, "Operation unknown", rule, fact, remedy, certain=False)
 
     @cached_property

@@ -20,10 +20,14 @@ from stations.queries.blockers import Blocker
 def _deadlines(standing: Standing, silence: Silence) -> Iterator[Deadline]:
     license, today = standing.license, standing.on
     title = f"Resume operation: off the air since {silence.since}"
-    if not silence.from_site_status:
+    if not silence.ever_operated:
+        title = f"Start operation, or import the sites: none has operated since the partition of {silence.since}"
+    elif not silence.from_site_status:
         title = f"Resume operation, or import newer records: no transmission since {silence.since}"
     required_from, time = service_required_from(standing), time_to_resume(standing, silence.since)
     warn_on = add_days(silence.since, DISCONTINUANCE_DAYS.value)
+    if not silence.ever_operated and max(today, warn_on) < required_from:
+        return
     early = today <= warn_on < required_from
     due_on = warn_on if early else time.due_on if today <= time.due_on else time.last_day
     if ended := standing.discontinuance:
@@ -71,7 +75,7 @@ def discontinuance(scope: Scope) -> Iterator[Deadline]:
     for now in held:
         ended, silence = now.discontinuance, silent.get(now.license.pk)
         if ended and not now.live(Kind.ENDED):
-            yield from _deadlines(now, Silence(ended.since, ended.shown))
+            yield from _deadlines(now, Silence(ended.since, ended.shown, ended.ever_operated))
         elif silence and not ended:
             yield from _deadlines(now, silence)
 

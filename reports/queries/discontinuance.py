@@ -18,7 +18,7 @@ from reports.airtime.spans import local_time
 from reports.models.service import Outage, Transmission
 from reports.queries.airtime import start_of
 from reports.queries.holdings import sites_held_on, successors
-from reports.queries.silence import never_silent_since, silences
+from reports.queries.silence import Silence, never_silent_since, silences
 from stations.models.events import SiteEvent
 from stations.models.sites import Site
 from stations.queries.periods import statuses_on
@@ -54,7 +54,7 @@ class TimeToResume:
 
 def _clock_start(standing: Standing, since: date) -> date:
     """A buyer's days run from the closing, unless the seller's whole station was already silent then."""
-    if not standing.parent or since >= (closed_on := standing.license.held_since):
+    if not standing.parent or since > (closed_on := standing.license.held_since):
         return since
     sellers = silences([standing.parent.license], add_days(closed_on, -1)).get(standing.parent.license.pk)
     return _clock_start(standing.parent, sellers.since) if sellers else closed_on
@@ -62,10 +62,13 @@ def _clock_start(standing: Standing, since: date) -> date:
 
 def time_to_resume(standing: Standing, since: date) -> TimeToResume:
     """For a silence that began on a day. One that would run out before the rule binds is counted from when it does."""
-    since = _clock_start(standing, since)
-    if add_days(since, DAYS) < _counts_from(standing) or since < DISCONTINUANCE_DAYS.starts_on:
-        since = _counts_from(standing)
-    due_on, order = standing.orders.moved("discontinuance", add_days(since, DAYS))
+    start = _clock_start(standing, since)
+    if add_days(start, DAYS) < _counts_from(standing) or start < DISCONTINUANCE_DAYS.starts_on:
+        start = _counts_from(standing)
+    # Days that ran out before the closing are judged with the seller's standing. The buyer's own still count.
+    if add_days(start, DAYS) < since == standing.license.held_since:
+        start = since
+    due_on, order = standing.orders.moved("discontinuance", add_days(start, DAYS))
     return TimeToResume(due_on, order, standing.request_for(LicenseFiling.Extends.SILENCE, due_on, order))
 
 
@@ -96,8 +99,8 @@ def serving(licenses: list[License], day: date) -> set[int]:
 
 def _long_silences(
     standings: list[Standing], first_day: Callable[[Standing], date], *, by_status: bool = False
-) -> Iterator[tuple[Standing, date, date]]:
-    """Each that outlasted its last day, with its start and that day.
+) -> Iterator[tuple[Standing, Silence, date]]:
+    """Each that outlasted its last day, with that day.
 
     Any such silence takes in one of the days that are looked at, so no log is read whole.
     """
@@ -110,12 +113,15 @@ def _long_silences(
                 if (last_day := time_to_resume(now, found.since).last_day) < now.on:
                     then = silences([now.license], last_day, by_status=by_status).get(pk)
                     if then and then.since == found.since:
-                        yield now, found.since, last_day
+                        yield now, found, last_day
         day = add_days(day, -DAYS)
 
 
 def _first_stops(standings: list[Standing]) -> dict[int, date]:
-    """For each license that has sites, a day by its first outage or suspension. With none, the last of all days."""
+    """For each license that has sites, a day by its first outage or suspension. With none, the last of all days.
+
+    A partition's buyer may have taken no site, so it is watched from the closing.
+    """
     families = successors(now.license for now in standings)
     ids = {pk for family in families.values() for pk in family}
     first = dict.fromkeys(
@@ -126,6 +132,8 @@ def _first_stops(standings: list[Standing]) -> dict[int, date]:
         for pk, at in rows.filter(site__license__in=first).order_by().values_list("site__license").annotate(Min(name)):
             first[pk] = min(first[pk], add_days(at.date(), -1))
     days = {pk: [first[each] for each in family if each in first] for pk, family in families.items()}
+    for now in standings:
+        days[now.license.pk] += filter(None, [now.license.partitioned_on])
     return {pk: min(found) for pk, found in days.items() if found}
 
 
@@ -148,13 +156,14 @@ def discontinuances(standings: list[Standing]) -> dict[int, Discontinuance]:
     silent = {}
     watched = [now for now in bound if now.license.pk in stops]
     steady = never_silent_since([now.license for now in watched], min(map(first_day, watched))) if watched else set()
-    for now, since, last_day in _long_silences([now for now in watched if now.license.pk not in steady], first_day):
+    for now, gap, last_day in _long_silences([now for now in watched if now.license.pk not in steady], first_day):
         silent[now.license.pk] = now
         if last_day >= now.license.excused_before:
-            found.append((now.license.pk, Discontinuance(since, last_day, _logged_after(now.license, last_day))))
-    for now, since, last_day in _long_silences(list(silent.values()), first_day, by_status=True):
+            shown = gap.ever_operated and _logged_after(now.license, last_day)
+            found.append((now.license.pk, Discontinuance(gap.since, last_day, shown, gap.ever_operated)))
+    for now, gap, last_day in _long_silences(list(silent.values()), first_day, by_status=True):
         logged = silences([now.license], last_day).get(now.license.pk)
         tracked = last_day >= now.license.excused_before or _was_down(now.license, last_day)
-        if logged and logged.since <= since and tracked:
-            found.append((now.license.pk, Discontinuance(since, last_day)))
+        if gap.ever_operated and logged and logged.since <= gap.since and tracked:
+            found.append((now.license.pk, Discontinuance(gap.since, last_day)))
     return dict(sorted(found, key=lambda pair: (not pair[1].shown, pair[1].last_day), reverse=True))

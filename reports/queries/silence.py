@@ -21,8 +21,11 @@ from stations.models.sites import Site
 
 @dataclass(frozen=True)
 class Silence:
+    """Unless it `ever_operated`, the license is a partition's buyer and `since` is the closing."""
+
     since: date
     from_site_status: bool
+    ever_operated: bool = True
 
 
 def _latest_end(model: Any, name: str, moment: float) -> dict[str, Any]:
@@ -103,15 +106,17 @@ def _silences_at(
         log = logs[site_pk]
         on_air = map(log.on_air, list(log.sent)) if recorded[pk] else [log.less_outages(operating[site_pk])]
         last[pk] = max([last[pk], *(_last_end(spans, limit) for spans in on_air)])
-    return {
-        license.pk: Silence(local_time(last[license.pk], license.time_zone).date(), not recorded[license.pk])
-        for license in licenses
-        if -inf < last[license.pk] < moment
-    }
+    found = {}
+    for license in licenses:
+        if -inf < (end := last[license.pk]) < moment:
+            found[license.pk] = Silence(local_time(end, license.time_zone).date(), not recorded[license.pk])
+        elif end == -inf and license.partitioned_on and start_of(license.partitioned_on, license) < moment:
+            found[license.pk] = Silence(license.partitioned_on, True, ever_operated=False)
+    return found
 
 
 def silences(licenses: Iterable[License], as_of: date | None = None, *, by_status: bool = False) -> dict[int, Silence]:
-    """The licenses that once operated and are off the air at the end of a day, by default each one's today.
+    """Those that once operated or came from a partition, and are off the air at the end of a day, by default today.
 
     A license with no transmission records at all is judged by its sites' status and its outages, and so is
     every license with `by_status`.

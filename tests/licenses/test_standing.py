@@ -236,10 +236,16 @@ def test_an_open_outage_can_be_deleted_until_it_ends_the_license(built, api, day
     assert api.delete(f"/api/v1/outages/{Outage.objects.get().pk}/").status_code == status
 
 
+def start_late(buyer):
+    """Too late for the five-year date, and in time for §1.953."""
+    operating_site(day("2025-09-02"), None, license=buyer, name="Maryville", latitude=35.7, longitude=-83.95)
+
+
 @pytest.mark.parametrize("filed_by", ["nobody", "the seller"])
 def test_a_partition_in_the_15_days_after_the_date_leaves_the_buyer_with_the_showing(license, filed_by):
     build(license)
     buyer = consummated(license, [BLOUNT], on=day("2025-06-10")).new_license
+    start_late(buyer)
     assert due("substantial_service_5", "2025-06-11") == ["2025-06-03", "2025-06-03"]
     if filed_by == "the seller":
         show(license, "2025-06-12")
@@ -250,6 +256,7 @@ def test_a_partition_in_the_15_days_after_the_date_leaves_the_buyer_with_the_sho
 def test_one_partys_showing_counts_for_the_other_only_if_they_share_construction(license, construction, found):
     build(license)
     buyer = consummated(license, [BLOUNT], on=day("2024-06-03"), construction=construction).new_license
+    start_late(buyer)
     filing = show(license)
     assert label(buyer) == found
     record_answer(filing, status="dismissed", on=TODAY)
