@@ -93,10 +93,12 @@ def _summary(request: HttpRequest, license: License) -> dict[str, Any]:
     dates = [each for each in open_deadlines(scope) if each.license == license and not each.milestone]
     # What is urgent or overdue comes before what is only next.
     steps: list[Any] = [*(each for each in findings if each.urgent), *dates, *findings]
+    # The page opens with the lapses, so none is the next step as well.
+    lapsed = {lapse.kind for lapse in now.lapses}
     return {
         "standing": now,
         "standing_badge": standing_badge(now),
-        "step": steps[0] if steps else None,
+        "step": next((each for each in steps if each.kind not in lapsed), None),
         "findings": findings,
         "dates": dates[:SHOWN],
         "counties": counties_of(license).aggregate(count=Count("pk"), people=Sum("population")),

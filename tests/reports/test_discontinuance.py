@@ -90,6 +90,15 @@ def test_a_buyer_that_takes_no_site_has_180_days_from_the_closing(seller):
 
 
 @pytest.mark.one_database
+def test_the_buyers_pages_say_what_to_do(seller, admin_client):
+    buyer = consummated(seller, [CAMPBELL], CLOSING).new_license
+    opening, _, step = admin_client.get(buyer.get_absolute_url()).text.partition("Next step: ")
+    assert "import its sites" in opening
+    assert step.startswith("Start operation, or import the sites")
+    assert "No site has operated since the partition" in admin_client.get(f"/admin/service-records/{buyer.pk}/").text
+
+
+@pytest.mark.one_database
 @pytest.mark.parametrize(("commenced_on", "label"), [(JULY_9, "In force"), (JULY_10, "Operation unknown")])
 def test_a_buyers_first_site_counts_only_if_it_is_in_time(seller, commenced_on, label):
     buyer = consummated(seller, [CAMPBELL], CLOSING).new_license
