@@ -1,7 +1,11 @@
 import gc
+import time
+from contextlib import nullcontext
+from datetime import datetime
 from pathlib import Path
 
 import pytest
+import time_machine
 from hypothesis import HealthCheck, settings
 
 from mvdds_ops.startup import with_deep_stack
@@ -45,8 +49,14 @@ def pytest_collection(session):
     return True
 
 
+# The factories' licenses fall due and lapse on set days, so every run starts on the same day.
+CLOCK_SHIFT_S = datetime.fromisoformat("2026-12-15 12:00-05:00").timestamp() - time.time()
+
+
 def pytest_runtest_protocol(item, nextitem):
-    return with_deep_stack(item.config.pluginmanager.get_plugin("runner").pytest_runtest_protocol, item, nextitem)
+    """A test that starts real processes keeps the real clock, as they do."""
+    with nullcontext() if item.get_closest_marker("process") else time_machine.travel(time.time() + CLOCK_SHIFT_S):
+        return with_deep_stack(item.config.pluginmanager.get_plugin("runner").pytest_runtest_protocol, item, nextitem)
 
 
 def pytest_collection_finish(session):

@@ -72,8 +72,9 @@ class Office:
 
 
 @pytest.fixture
-def office(go_to, api, pdf_text, round_coverage):
+def office(go_to, request, pdf_text, round_coverage):
     go_to(TODAY)
+    api = request.getfixturevalue("api")  # Its token dates from the day that it is made.
     return lambda call_sign: Office(api, pdf_text, call_sign)
 
 

@@ -9,7 +9,6 @@ from openpyxl import load_workbook
 from mvdds_ops.core.calendar.agenda import Scope, open_alerts
 from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import InputError, Refused
-from mvdds_ops.rules.dates import today_in
 from reports.actions.annual import approve_annual_reports, draft_annual_report, file_annual_reports
 from reports.actions.filings import amend_filing, approve_filing, dismiss_changes, recheck_filing
 from reports.models.annual import AnnualReport
@@ -163,14 +162,19 @@ def test_all_of_a_licensees_reports_go_through_a_step_or_none_does(go_to):
     assert [(row.status, row.proof.read_bytes()) for row in AnnualReport.objects.all()] == [("filed", b"both")] * 2
 
 
-def test_last_years_reports_are_drafted_once_and_only_where_they_are_tracked():
-    this_year = today_in("America/New_York").year
-    due = LicenseFactory(granted_on=date(this_year - 3, 5, 1))
-    LicenseFactory(granted_on=date(this_year, 1, 1))
-    LicenseFactory(granted_on=date(this_year - 3, 5, 1), tracked_from=date(this_year, 3, 2))
+@pytest.mark.parametrize(
+    ("today", "excused"), [(date(2027, 1, 1), False), (date(2027, 3, 1), False), (date(2027, 3, 2), True)]
+)
+def test_last_years_reports_are_drafted_once_and_only_where_they_are_tracked(go_to, today, excused):
+    """The report for 2026 is due on Monday, March 1. A day of tracking entered by then does not excuse it."""
+    go_to(today)
+    due = LicenseFactory(granted_on=date(2024, 5, 1))
+    LicenseFactory(granted_on=date(2027, 1, 1))
+    later = LicenseFactory(granted_on=date(2024, 5, 1), tracked_from=date(2027, 3, 2))
     draft_last_years_reports()
     draft_last_years_reports()
-    assert list(AnnualReport.objects.values_list("license", "year", "status")) == [(due.pk, this_year - 1, "draft")]
+    drafted = sorted(AnnualReport.objects.values_list("license", "year", "status"))
+    assert drafted == [(license.pk, 2026, "draft") for license in ([due] if excused else [due, later])]
 
 
 def test_the_command_prints_json_writes_files_and_stores_nothing(tmp_path, pdf_text):
