@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 import time_machine
+from django.db import connection
+from django.db.models.expressions import Col
 from hypothesis import HealthCheck, settings
 
 from mvdds_ops.startup import with_deep_stack
@@ -22,6 +24,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Django hashes each column of each ordered query by inspecting its constructor. Equal columns still hash alike.
+Col.__hash__ = lambda column: hash((column.alias, column.target.name))
+
 
 @pytest.fixture(scope="session")
 def django_db_setup(django_db_setup, django_db_blocker):
@@ -30,6 +35,10 @@ def django_db_setup(django_db_setup, django_db_blocker):
 
     with django_db_blocker.unblock():
         build_text_indexes()
+        if connection.vendor == "sqlite":
+            # Django checks every foreign key after each test, and SpatiaLite's 6,000 rows here take most of that time.
+            with connection.cursor() as cursor:
+                cursor.execute("DELETE FROM spatial_ref_sys_aux WHERE srid NOT IN (4269, 4326)")
 
 
 # Started first, so that no worker is left alone with one of them at the end.
