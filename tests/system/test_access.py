@@ -268,8 +268,12 @@ def test_another_licensees_user_sees_and_changes_nothing_of_this_one(client_of):
     assert not faults, "\n".join(map(str, faults))
 
 
+# The quick run signs in as the role that may see NGSO data, and as the one that may view nearly all else.
+LOGINS = [pytest.param(role, marks=[] if role in ("Engineer", "Auditor") else pytest.mark.slow) for role in ROLES]
+
+
 # On PostGIS, one user with the two roles that between them open every page is enough to try each query.
-@pytest.mark.parametrize("role", ["Engineer and Compliance"] if POSTGIS_URL else [*ROLES, "no role"])
+@pytest.mark.parametrize("role", ["Engineer and Compliance"] if POSTGIS_URL else [*LOGINS, "no role"])
 def test_a_role_opens_only_what_it_may_view_and_ngso_data_is_for_engineers(client_of, role):
     client = client_of(user := make_staff(*role.split(" and ")))
     faults, showing_ngso = [], []
@@ -346,6 +350,7 @@ def fill_every_text(draw):
                 model._base_manager.filter(pk=pk).update(**texts)
 
 
+@pytest.mark.slow
 @pytest.mark.one_database
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.parametrize("seed", range(int(os.environ.get("MVDDS_PDF_SEEDS", "1"))))

@@ -125,6 +125,7 @@ def test_the_downloads_are_of_the_licenses_area_and_the_nations_people(
     assert PopulationCenter.objects.get().population == 1200
 
 
+@pytest.mark.slow
 @pytest.mark.browser
 def test_from_an_empty_installation_to_the_air_and_a_modification(page, axe_findings, go_to, no_study_pdf, tmp_path):
     go_to(NOTICE_DAY)

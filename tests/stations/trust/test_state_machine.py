@@ -307,6 +307,7 @@ def budget(runs, steps):
     return settings(max_examples=runs, stateful_step_count=steps, phases=[Phase.generate], **quiet)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["proposed", "ready", "on the air"])
 def test_no_mix_of_steps_gives_a_false_pass(machine, stage):
     machine(stage, LONG_RUNS or 2, 10 if LONG_RUNS else 6)
