@@ -82,7 +82,6 @@ def test_an_urgent_finding_is_posted_signed_until_it_is_taken(settings, monkeypa
     )
 
 
-@pytest.mark.process
 @pytest.mark.django_db(transaction=True)
 def test_only_a_backup_that_restores_replaces_an_old_one(settings, tmp_path, monkeypatch, migrations_on_record):
     settings.MVDDS_BACKUP_DIR, settings.MVDDS_BACKUPS_KEPT = str(folder := tmp_path / "backups"), 1

@@ -229,3 +229,26 @@ def test_confirming_leads_back_to_the_page_where_each_missing_revenue_is_a_link(
     assert admin_client.post(action_url(license.licensee, "confirm-ownership")).url == page
     html = admin_client.get(page, {"as_of": DAY}).text
     assert all(f"&amp;year={year}" in html for year in (2022, 2023, 2024))
+
+
+EVE, MORROW = date(2025, 6, 1), date(2025, 6, 3)
+
+
+@pytest.mark.parametrize(
+    ("model", "sound", "change", "message"),
+    [
+        (CableOverlap, {"counted_on": DAY}, {"counted_on": MORROW}, "in the future"),
+        (CableOverlap, {"counted_on": DAY, "subscribers": 9, "mvpd_households": 9}, {"subscribers": 10}, "than all"),
+        (CableWaiver, {"requested_on": DAY, "granted_on": DAY, "order": "DA 1"}, {"granted_on": MORROW}, "future"),
+        (CableWaiver, {"requested_on": DAY, "granted_on": DAY, "order": "DA 1"}, {"granted_on": EVE}, "before"),
+        (CableWaiver, {"requested_on": DAY, "granted_on": DAY, "order": "DA 1"}, {"denied_on": DAY}, "not both"),
+        (CableWaiver, {"requested_on": DAY, "granted_on": DAY, "order": "DA 1"}, {"order": ""}, "Name the order"),
+        (Divestiture, {"completed_on": DAY, "divested_to": "Trust"}, {"divested_to": ""}, "buyer or trustee"),
+        (Divestiture, {"completed_on": DAY, "divested_to": "Trust"}, {"completed_on": MORROW}, "in the future"),
+    ],
+)
+def test_a_cable_record_that_cannot_be_true_is_refused(go_to, license, cable, model, sound, change, message):
+    go_to(DAY)
+    model(license=license, operator=cable, **sound).clean()
+    with pytest.raises(ValidationError, match=message):
+        model(license=license, operator=cable, **sound | change).clean()

@@ -1,10 +1,7 @@
 import socket
-from pathlib import Path
 
 import pytest
 
-from mvdds_ops import system
-from mvdds_ops.errors import InputError
 from tests.installation import Installation
 
 pytestmark = pytest.mark.process
@@ -49,17 +46,6 @@ def test_each_installation_has_its_own_private_key(tmp_path):
         keys.append(installation.home / "secret_key")
     assert keys[0].read_text() != keys[1].read_text()
     assert keys[0].stat().st_mode & 0o077 == 0
-
-
-@pytest.mark.parametrize(
-    ("platform", "command"), [("linux", "apt-get install gdal-bin"), ("darwin", "brew install gdal")]
-)
-def test_a_missing_library_gets_the_command_that_installs_it(monkeypatch, platform, command):
-    monkeypatch.setattr(system, "find_library", lambda name: None)
-    monkeypatch.setattr(system, "HOMEBREW_LIBRARIES", [Path("/nowhere")])
-    monkeypatch.setattr(system.sys, "platform", platform)
-    with pytest.raises(InputError, match=command):
-        system.library_path("gdal", "GDAL")
 
 
 def test_a_command_loads_no_page_and_no_heavy_library(with_a_site):

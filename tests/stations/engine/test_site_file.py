@@ -96,6 +96,10 @@ def test_a_vendor_file_is_found_beside_the_site_file_and_hashed(read, tmp_path):
         ("= 12", "= 12\n[assumptions]\ndish_diameter_m = 45", "key dish_diameter_m: 45 is out of range"),
         ("= 270", "= 270\nhaat_m = 80", "key haat_source: It is missing"),
         ("= 270", "= 270\ndbs_notified_on = 5", "key dbs_notified_on"),
+        ("= 12", '= 12\nemission_designator = "wide"', "key emission_designator: .*as in 24M0G7W"),
+        ("= 12", '= 12\n[[orders]]\nlimit = "power"\nvalue = 20\ncitation = "DA 1"', "'power' is not one of eirp"),
+        ("= 270", "= 270\nassumptions = 5", "key assumptions: It must be one section"),
+        ("= 270", "= 270\nlowest_frequency_mhz = 12700", "key lowest_frequency_mhz: It must be below"),
         ('"Ridge Road"', "Ridge Road", "site.toml: the file is not valid TOML.*line 1"),
     ],
 )
@@ -108,3 +112,25 @@ def test_every_fault_is_reported_at_once(read):
     with pytest.raises(InputError) as raised:
         read(SITE_TOML.replace("= 60", "= -1").replace("= 180", "= 400").replace("35.96", "95"))
     assert len(str(raised.value).splitlines()) == 3
+
+
+@pytest.mark.parametrize(("designator", "studied_mhz"), [("6M00G7W", 6), ("24M0G7W", 24), ("36M0G7W", 24)])
+def test_an_antenna_is_studied_no_wider_than_its_emission_designator(read, designator, studied_mhz):
+    file = read(f'{SITE_TOML}emission_designator = "{designator}"\n')
+    assert file.site.antennas[0].occupied_bandwidth_mhz == studied_mhz
+    assert any("allows only 6 MHz" in note for note in file.notes) is (studied_mhz == 6)
+
+
+def test_a_file_may_have_64_antennas_and_one_megabyte(read):
+    antenna = SITE_TOML[SITE_TOML.index("[[antennas]]") :]
+    assert len(read(SITE_TOML + antenna * 63).site.antennas) == 64
+    with pytest.raises(InputError, match="limit of 64"):
+        read(SITE_TOML + antenna * 64)
+    assert read(SITE_TOML.ljust(2**20, "#")).site == ridge_road()
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        read(SITE_TOML.ljust(2**20 + 1, "#"))
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match="Cannot read .*gone.toml"):
+        read_site_file(tmp_path / "gone.toml")
