@@ -13,6 +13,7 @@ from mvdds_ops.core.documents import new_file
 from mvdds_ops.errors import Refused
 from reports.models.packages import FACTORS, SAFE_HARBOR
 from tests.factories.tables import import_text
+from tests.fixtures.staff import api_client
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
@@ -72,9 +73,9 @@ class Office:
 
 
 @pytest.fixture
-def office(go_to, request, pdf_text, round_coverage):
+def office(go_to, admin_user, pdf_text, round_coverage):
     go_to(TODAY)
-    api = request.getfixturevalue("api")  # Its token dates from the day that it is made.
+    api = api_client(admin_user)  # Its token dates from the day that it is made.
     return lambda call_sign: Office(api, pdf_text, call_sign)
 
 
